@@ -1,0 +1,14 @@
+// Compiles packages/*/src into dist/. Plain Node, as npm also runs it when it installs from a git URL.
+import { spawnSync } from 'node:child_process';
+import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { dirname, join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+
+const root = fileURLToPath(new URL('..', import.meta.url));
+const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin', 'tsc');
+
+rmSync(join(root, 'dist'), { recursive: true, force: true });
+const { status } = spawnSync(process.execPath, [tsc, '--project', root], { stdio: ['ignore', 2, 2] });
+if (status !== 0) process.exit(status ?? 1);
+chmodSync(join(root, JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).bin.drover), 0o755);

@@ -1,0 +1,78 @@
+export const ERROR_CODES = [
+  'INVALID_CALL',
+  'NOT_FOUND',
+  'FORBIDDEN',
+  'R_ERROR',
+  'TIMEOUT',
+  'CANCELLED',
+  'CRASHED',
+  'LIMIT',
+  'PACKAGE_CHANGED',
+  'NO_MATCH',
+  'UNAVAILABLE',
+] as const;
+
+export type ErrorCode = (typeof ERROR_CODES)[number];
+
+/** An R condition, as R saw it. */
+export interface RError {
+  message: string;
+  /** The condition's classes, most specific first. */
+  classes: string[];
+  /** The call that signalled it, or `null` when R names none. */
+  call: string | null;
+  /** The calls on the stack, outermost first. */
+  traceback: string[];
+}
+
+/** What a `DroverError` knows besides its code and message. */
+export interface ErrorDetails {
+  jobId?: string;
+  stdout?: string;
+  stderr?: string;
+  r?: RError;
+  cause?: unknown;
+}
+
+/** The one kind of error that Drover rejects with. Tell them apart by `code`. */
+export class DroverError extends Error {
+  override readonly name = 'DroverError';
+  readonly code: ErrorCode;
+  /** The job that failed, once there is one. */
+  readonly jobId: string | undefined;
+  /** What R wrote to stdout before the failure. */
+  readonly stdout: string;
+  /** What R wrote to stderr before the failure. */
+  readonly stderr: string;
+  /** The R condition, when `code` is `'R_ERROR'`. */
+  readonly r: RError | undefined;
+
+  constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
+    super(message, details.cause === undefined ? undefined : { cause: details.cause });
+    this.code = code;
+    this.jobId = details.jobId;
+    this.stdout = details.stdout ?? '';
+    this.stderr = details.stderr ?? '';
+    this.r = details.r;
+  }
+}
+
+/** An error as data, to cross a thread or Redis. */
+export interface Failure {
+  code: ErrorCode;
+  message: string;
+  r?: RError;
+}
+
+export function toFailure(error: unknown, otherwise: ErrorCode = 'CRASHED'): Failure {
+  if (!(error instanceof DroverError)) return { code: otherwise, message: messageOf(error) };
+  return { code: error.code, message: error.message, ...(error.r && { r: error.r }) };
+}
+
+export function fromFailure({ code, message, r }: Failure, details: ErrorDetails = {}): DroverError {
+  return new DroverError(code, message, { ...details, r });
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof Error ? error.message : String(error);
+}

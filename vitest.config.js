@@ -1,0 +1,24 @@
+import { fileURLToPath } from 'node:url';
+import { defineConfig } from 'vitest/config';
+
+// Tests run the build, as pool threads and worker processes must.
+const built = (path) => fileURLToPath(new URL(`dist/${path}`, import.meta.url));
+
+export default defineConfig({
+  resolve: {
+    alias: [
+      { find: /^#(\w+)\//, replacement: built('$1/src/') },
+      { find: /^drover$/, replacement: built('main/src/index.js') },
+      { find: /^drover\/hordes$/, replacement: built('main/src/hordes/index.js') },
+      { find: /^drover\/(\w+)$/, replacement: built('$1/src/index.js') },
+    ],
+  },
+  test: {
+    include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
+    server: { deps: { external: [/\/dist\//] } },
+    maxWorkers: 2,
+    testTimeout: 90_000,
+    hookTimeout: 90_000,
+    expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },
+  },
+});
