@@ -7,6 +7,8 @@ export interface Dependency {
   version?: string;
 }
 
+export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
+
 const FIELD = /^([^\s:]+)[ \t]*:(.*)$/s;
 const DEPENDENCY = /^([A-Za-z][A-Za-z0-9.]*)\s*(?:\(\s*([<>]=?|[=!]=)\s*(r?\d[\d.-]*)\s*\))?$/;
 
@@ -43,15 +45,18 @@ export function parseDcf(text: string): Record<string, string>[] {
 
 /** What a package needs in order to load: its Depends and Imports, without R itself. */
 export function dependenciesOf(description: Record<string, string>): Dependency[] {
-  return ['Depends', 'Imports']
-    .flatMap((field) =>
-      (description[field] ?? '')
-        .split(',')
-        .map((entry) => entry.trim())
-        .filter((entry) => entry !== '')
-        .map((entry) => parseDependency(field, entry)),
-    )
-    .filter(({ name }) => name !== 'R');
+  return requirementsOf(description).filter(({ name }) => name !== 'R');
+}
+
+/** Depends and Imports, with the entry for R. */
+export function requirementsOf(description: Record<string, string>): Dependency[] {
+  return ['Depends', 'Imports'].flatMap((field) =>
+    (description[field] ?? '')
+      .split(',')
+      .map((entry) => entry.trim())
+      .filter((entry) => entry !== '')
+      .map((entry) => parseDependency(field, entry)),
+  );
 }
 
 function parseDependency(field: string, entry: string): Dependency {
