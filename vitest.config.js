@@ -16,6 +16,7 @@ export default defineConfig({
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     server: { deps: { external: [/\/dist\//] } },
+    setupFiles: ['test/support/setup.ts'],
     maxWorkers: 2,
     testTimeout: 90_000,
     hookTimeout: 90_000,

@@ -1,0 +1,49 @@
+# Sourced by test: installs missing programs and R packages, from Debian where it can and otherwise from CRAN.
+
+as_root() {
+  if [ "$(id -u)" = 0 ]; then "$@"; else sudo "$@"; fi
+}
+
+has_apt() {
+  command -v apt-get >/dev/null && { [ "$(id -u)" = 0 ] || command -v sudo >/dev/null; } || return 1
+  [ -n "${apt_updated:-}" ] || as_root apt-get update -qq >&2 || return 1
+  apt_updated=yes
+}
+
+apt_install() {
+  say "Installing from Debian: $*"
+  as_root env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "$@" >/dev/null </dev/null
+}
+
+# Of PROGRAM:DEBIAN-PACKAGE pairs, those whose program is missing.
+missing_programs() {
+  for pair in "$@"; do command -v "${pair%%:*}" >/dev/null || printf '%s\n' "$pair"; done
+}
+
+require_programs() {
+  missing=$(missing_programs "$@")
+  if [ -n "$missing" ] && has_apt; then apt_install $(echo "$missing" | cut -d: -f2) || true; fi
+  missing=$(missing_programs "$@" | cut -d: -f1)
+  [ -z "$missing" ] || { say "The tests need these programs, which could not be installed:" $missing; exit 1; }
+}
+
+missing_r_packages() {
+  Rscript "$root/infra/r-packages.R" missing "$@"
+}
+
+require_r_packages() {
+  missing=$(missing_r_packages "$@")
+  if [ -n "$missing" ] && has_apt; then
+    debian=$(for name in $missing; do
+      package="r-cran-$(echo "$name" | tr '[:upper:]' '[:lower:]')"
+      if apt-cache show "$package" >/dev/null 2>&1; then echo "$package"; fi
+    done)
+    [ -z "$debian" ] || apt_install $debian || true
+    missing=$(missing_r_packages "$@")
+  fi
+  [ -n "$missing" ] || return 0
+  say "Installing from CRAN:" $missing
+  Rscript "$root/infra/r-packages.R" install $missing >&2 || true
+  missing=$(missing_r_packages "$@")
+  [ -z "$missing" ] || { say "The tests need these R packages, which could not be installed:" $missing; exit 1; }
+}

@@ -1,0 +1,90 @@
+import type { BatchBackend, BatchProgress, BatchReadOptions, BatchSnapshot } from '#queue/backend.js';
+import { DroverError } from '#queue/errors.js';
+import type { Run } from '#queue/outcome.js';
+import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#queue/validate.js';
+import { lost } from '../follow.js';
+import { onAbort } from '../on-abort.js';
+import { type Result, toResult, toValue } from '../result.js';
+
+/** One item's end. `result` is there when `details` were asked for. */
+export type BatchItem<Value = unknown> =
+  | { index: number; value: Value; result?: Result<Value>; error?: undefined }
+  | { index: number; error: DroverError; value?: undefined; result?: undefined };
+
+export interface BatchResultsOptions {
+  /** The index to start at. Default 0. */
+  from?: number;
+  /** Also give each item's whole `result`: output, warnings, plots and files. Default `false`. */
+  details?: boolean;
+  /** Ends the iteration. The batch goes on. */
+  signal?: AbortSignal;
+}
+
+/** Many calls of one function. With Redis it outlives the client that made it. */
+export interface Batch<Value = unknown> {
+  readonly id: string;
+  /** Resolves when this client has no more input to store, and may exit. Rejects if the input failed. */
+  readonly submitted: Promise<void>;
+  progress(): Promise<BatchProgress>;
+  /** Each item's value or error, in input order, as they are ready. Throws `CANCELLED` where a cancel cut it short. */
+  results(options?: BatchResultsOptions): AsyncGenerator<BatchItem<Value>, void>;
+  /** Stops the items that have not finished. Resolves to `false` if the batch had already ended. */
+  cancel(): Promise<boolean>;
+}
+
+const resultsSchema = settings({ from: wholeNumber(0, Number.MAX_SAFE_INTEGER), details: flag, signal: abortSignal });
+
+export function createBatch<Value>(batches: BatchBackend, id: string, submitted = Promise.resolve()): Batch<Value> {
+  let inputError: unknown;
+  submitted.catch((error) => {
+    inputError = error;
+  });
+  const read = async (options: BatchReadOptions): Promise<BatchSnapshot> => {
+    const snapshot = await batches.read(id, options);
+    if (!snapshot) throw lost('batch', id);
+    return snapshot;
+  };
+  return {
+    id,
+    submitted,
+    progress: async () => (await read({ from: Infinity, repair: true })).progress,
+    cancel: () => batches.cancel(id),
+    async *results(options = {}) {
+      const { from = 0, details = false, signal } = parseOptions(resultsSchema, options);
+      const watch = batches.watch(id);
+      const stopListening = onAbort(signal, watch.stop);
+      try {
+        for (let index = from, quiet = false; !signal?.aborted; ) {
+          const { progress, runs, abandoned } = await read({ from: index, follow: true, repair: quiet });
+          for (const run of runs) yield toItem(run, index++, id, details);
+          if (progress.submitted && index >= progress.total && progress.state !== 'running') return;
+          quiet = false;
+          if (runs.length > 0) continue;
+          if (progress.state === 'completed') throw lost('batch', id);
+          if (progress.state === 'cancelled')
+            throw inputError ?? new DroverError('CANCELLED', 'The batch was cancelled.', { jobId: id });
+          if (abandoned && index >= progress.total) throw unfinishedInput(id, progress);
+          quiet = await watch.next();
+        }
+      } finally {
+        stopListening();
+        watch.stop();
+      }
+    },
+  };
+}
+
+function toItem<Value>({ outcome, events }: Run, index: number, id: string, details: boolean): BatchItem<Value> {
+  try {
+    if (!details) return { index, value: toValue(outcome, events, id) };
+    const result = toResult<Value>(outcome, events, id);
+    return { index, value: result.value, result };
+  } catch (error) {
+    return { index, error: error as DroverError };
+  }
+}
+
+function unfinishedInput(id: string, { total }: BatchProgress): DroverError {
+  const message = `The client that was sending the batch stopped after ${total} items. Send it again with the same id to resume.`;
+  return new DroverError('UNAVAILABLE', message, { jobId: id });
+}

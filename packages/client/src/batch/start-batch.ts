@@ -1,0 +1,73 @@
+import { createHash, randomUUID } from 'node:crypto';
+import type { BatchBackend } from '#queue/backend.js';
+import { type Call, inputHash, type Target } from '#queue/call.js';
+import { DroverError } from '#queue/errors.js';
+import { buildCall } from '../build-call.js';
+import { onAbort } from '../on-abort.js';
+import type { BatchOptions } from '../options.js';
+import { refuseAborted } from '../submit.js';
+import { type Batch, createBatch } from './batch.js';
+import { type ArgumentLists, encodeItem, feed } from './feed.js';
+
+const DEFAULT_MAX_PENDING = 10_000;
+
+/** Resolves once the input is stored or, for an iterable that is not an array, once the rest of it has to wait. */
+export async function startBatch<Value>(
+  batches: BatchBackend,
+  target: Target,
+  input: ArgumentLists,
+  options: BatchOptions,
+): Promise<Batch<Value>> {
+  if (typeof input !== 'object' || input === null || !(Symbol.iterator in input || Symbol.asyncIterator in input)) {
+    throw new DroverError('INVALID_CALL', 'A batch takes an array or an iterable of argument lists.');
+  }
+  const { id = randomUUID(), signal, chunkSize, priority, attempts } = options;
+  refuseAborted(signal);
+  const call = buildCall(target, options.shared, options);
+  const digest = options.id === undefined ? id : digestOf(call, input);
+  const skip = await batches.create({ id, call, digest, chunkSize, priority, attempts });
+  const cancel = (): void => void batches.cancel(id).catch(() => {});
+  const stopListening = onAbort(signal, cancel);
+  const maxPending = options.maxPending ?? (Array.isArray(input) ? Infinity : DEFAULT_MAX_PENDING);
+  let onWaiting = (): void => {};
+  const waiting = new Promise<void>((resolve) => {
+    onWaiting = resolve;
+  });
+  const submitted = feed(batches, { id, input, skip, maxPending, onWaiting });
+  const batch = createBatch<Value>(batches, id, submitted);
+  // A closed connection leaves the batch to be resumed. Any other failure of its input ends it.
+  submitted.catch(cancel);
+  if (signal) void untilOver(batches, id).then(stopListening, stopListening);
+  await (maxPending === Infinity ? submitted : Promise.race([submitted, waiting]));
+  return batch;
+}
+
+/** Every value in input order. The first error cancels the rest. */
+export async function mapBatch<Value>(batches: BatchBackend, batch: Batch<Value>, keep: boolean): Promise<Value[]> {
+  const values: Value[] = [];
+  try {
+    for await (const { index, value, error } of batch.results()) {
+      if (error) throw new DroverError(error.code, `Item ${index}: ${error.message}`, error);
+      values.push(value);
+    }
+    return values;
+  } finally {
+    await (keep ? batches.cancel(batch.id) : batches.remove(batch.id)).catch(() => {});
+  }
+}
+
+/** An iterable can be read only once, so under one id only arrays are compared item by item. */
+function digestOf(call: Call, input: ArgumentLists): string {
+  const hash = createHash('sha256').update(inputHash(call));
+  if (Array.isArray(input)) for (const args of input) hash.update(encodeItem(args));
+  return hash.digest('hex');
+}
+
+async function untilOver(batches: BatchBackend, id: string): Promise<void> {
+  const watch = batches.watch(id);
+  try {
+    while ((await batches.read(id, { from: Infinity, follow: true }))?.progress.state === 'running') await watch.next();
+  } finally {
+    watch.stop();
+  }
+}

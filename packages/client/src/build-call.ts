@@ -1,0 +1,73 @@
+import { inspect } from 'node:util';
+import { type Call, checkCall, type JobFile, type Target } from '#queue/call.js';
+import { PACKAGE_NAME } from '#queue/call-schema.js';
+import { DroverError } from '#queue/errors.js';
+import { type Arguments, encodeArguments } from '#queue/values/arguments.js';
+import { type CallOptions, withDefaults } from './options.js';
+
+const DEFAULT_TIMEOUT = 600_000;
+const DEFAULT_CACHE = { ttl: 86_400_000, refresh: false };
+const DEFAULT_PLOTS = { format: 'png', width: 800, height: 600, dpi: 96 } as const;
+
+/** Turns a user's call, with options that are already checked, into what travels. */
+export function buildCall(target: Target, args: Arguments | undefined, options: CallOptions): Call {
+  const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots = {}, cache, seed = null, hash = null } = options;
+  const call: Call = {
+    target,
+    args: encodeArguments(args),
+    files: toFiles(options.files ?? {}),
+    output,
+    plots: plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
+    seed,
+    hash,
+    timeout,
+    cache: cache ? (withDefaults(DEFAULT_CACHE, cache === true ? {} : cache) as Call['cache']) : null,
+  };
+  if (target.kind === 'eval' && hash) throw invalid("'hash' pins a package, and eval names none.");
+  if (target.kind === 'eval' && call.args.some(([name]) => name === '')) {
+    throw invalid('The variables of eval are an object of values by name.');
+  }
+  checkCall(call);
+  return call;
+}
+
+export function callTarget(packageName: string, name: string): Target {
+  if (!isRText(name) || name === '' || name.length > 2000)
+    throw invalid(`A function is named by a string; got ${show(name)}.`);
+  return { kind: 'call', package: checkPackageName(packageName), name };
+}
+
+export function evalTarget(source: string): Target {
+  if (!isRText(source)) throw invalid(`eval takes R source as a string with no NUL; got ${show(source)}.`);
+  return { kind: 'eval', source };
+}
+
+export function checkPackageName(name: string): string {
+  if (typeof name === 'string' && PACKAGE_NAME.test(name) && name.length <= 200) return name;
+  const hint = String(name).includes('::') ? ' Give the package and the function as two arguments.' : '';
+  throw invalid(`${show(name)} is not the name of an R package.${hint}`);
+}
+
+function toFiles(files: NonNullable<CallOptions['files']>): JobFile[] {
+  return Object.keys(files)
+    .sort()
+    .map((name) => {
+      const file = files[name];
+      const { data, executable = false } = typeof file === 'object' && 'data' in file ? file : { data: file };
+      if (name.endsWith('/')) return { path: name.slice(0, -1), data: null, executable: false };
+      // A copy, as an embedded call reads it later.
+      return { path: name, data: Buffer.from(data as string), executable };
+    });
+}
+
+function isRText(text: unknown): text is string {
+  return typeof text === 'string' && !text.includes('\0') && text.isWellFormed();
+}
+
+function show(value: unknown): string {
+  return inspect(value, { depth: 0, maxStringLength: 60, breakLength: Infinity });
+}
+
+function invalid(message: string): DroverError {
+  return new DroverError('INVALID_CALL', message);
+}

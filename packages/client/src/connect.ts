@@ -1,0 +1,37 @@
+import { type QueueOptions, queueFields } from '#queue/redis/location.js';
+import type { RedisBackend } from '#queue/redis/redis-backend.js';
+import { parseOptions, settings } from '#queue/validate.js';
+import { type Connection, createConnection } from './connection.js';
+import { type CallDefaults, defaultsSchema } from './options.js';
+
+export interface ClientOptions extends QueueOptions {
+  /** Options for every call and batch of this connection. A call's own take their place. */
+  defaults?: CallDefaults;
+}
+
+const schema = settings({ ...queueFields, defaults: defaultsSchema }).extend({ redis: queueFields.redis });
+
+const warn = (message: string): void => process.emitWarning(message, 'DroverWarning');
+
+/** Connects to the queue that workers serve. Rejects with `UNAVAILABLE` if Redis does not answer in time. */
+export async function connectToQueue(options: ClientOptions): Promise<Connection> {
+  const { defaults, ...queue } = parseOptions(schema, options ?? {});
+  // Loaded here, so that a program which runs embedded never pays for BullMQ.
+  const { RedisBackend } = await import('#queue/redis/redis-backend.js');
+  const backend = await RedisBackend.open(queue, warn);
+  warnOfNoWorker(backend);
+  return createConnection(backend, defaults);
+}
+
+function warnOfNoWorker(backend: RedisBackend): void {
+  const { link } = backend;
+  const check = async (): Promise<void> => {
+    if (!link.ready || (await backend.workers()).length > 0 || !link.onQuiet) return;
+    if ((await backend.stats()).queued === 0 || !link.onQuiet) return;
+    link.onQuiet = undefined;
+    warn(
+      `A call is waiting on the queue '${link.queue}', which has no worker. Start one: drover worker --queue ${link.queue}`,
+    );
+  };
+  link.onQuiet = () => void check().catch(() => {});
+}

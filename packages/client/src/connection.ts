@@ -1,0 +1,171 @@
+import { z } from 'zod';
+import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
+import type { Call, Target } from '#queue/call.js';
+import { DroverError } from '#queue/errors.js';
+import { JOB_STATES, type JobState } from '#queue/events.js';
+import { oneOf, parseOptions, settings, wholeNumber } from '#queue/validate.js';
+import type { Arguments } from '#queue/values/arguments.js';
+import { type Batch, createBatch } from './batch/batch.js';
+import type { ArgumentLists } from './batch/feed.js';
+import { mapBatch, startBatch } from './batch/start-batch.js';
+import { buildCall, callTarget, checkPackageName, evalTarget } from './build-call.js';
+import { createJob, type Job } from './job.js';
+import {
+  type BatchOptions,
+  batchSchema,
+  type CallDefaults,
+  type CallOptions,
+  callSchema,
+  identifier,
+  withDefaults,
+} from './options.js';
+import { callForValue, submitJob } from './submit.js';
+
+/** A package's functions. Each takes R's arguments as its own, with `r.named` for named ones. */
+export type Library = Record<string, <Value = unknown>(...args: unknown[]) => Promise<Value>>;
+
+export interface PackageDescription {
+  version: string;
+  /** Changes with the package's DESCRIPTION or, for a source package, with any of its files. */
+  hash: string;
+  /** The exported functions that may be called, with the names of their arguments. */
+  functions: { name: string; args: string[] }[];
+}
+
+/** The way to R: to a queue's workers, or to a pool in this process. Every rejection is a `DroverError`. */
+export interface Connection extends AsyncDisposable {
+  /** Calls an exported function, and resolves to its value. */
+  call<Value = unknown>(packageName: string, name: string, args?: Arguments, options?: CallOptions): Promise<Value>;
+  /** Evaluates R source with `variables` defined, and resolves to its last value. Put no user's text in `source`. */
+  eval<Value = unknown>(source: string, variables?: Record<string, unknown>, options?: CallOptions): Promise<Value>;
+  /** Like `call`, but resolves to the job as soon as it is accepted. */
+  submit<Value = unknown>(
+    packageName: string,
+    name: string,
+    args?: Arguments,
+    options?: CallOptions,
+  ): Promise<Job<Value>>;
+  /** Like `eval`, but resolves to the job as soon as it is accepted. */
+  submitEval<Value = unknown>(
+    source: string,
+    variables?: Record<string, unknown>,
+    options?: CallOptions,
+  ): Promise<Job<Value>>;
+  /** The job with this id. With Redis, any process may have submitted it. */
+  job<Value = unknown>(id: string): Promise<Job<Value>>;
+  /** A package as an object of functions, each called with these options. Nothing is checked until one is called. */
+  library<Functions extends object = Library>(packageName: string, options?: Omit<CallOptions, 'id'>): Functions;
+  describe(packageName: string, options?: Pick<CallOptions, 'signal'>): Promise<PackageDescription>;
+  /** Calls a function once for each argument list. The first error rejects, and cancels the rest. */
+  map<Value = unknown>(
+    packageName: string,
+    name: string,
+    lists: ArgumentLists,
+    options?: BatchOptions,
+  ): Promise<Value[]>;
+  /** Like `map`, but resolves to the batch: when an array is stored, or when the rest of an iterable has to wait. */
+  batch<Value = unknown>(
+    packageName: string,
+    name: string,
+    lists: ArgumentLists,
+    options?: BatchOptions,
+  ): Promise<Batch<Value>>;
+  /** The batch with this id. With Redis, any process may have submitted it. */
+  getBatch<Value = unknown>(id: string): Promise<Batch<Value>>;
+  readonly cache: {
+    /** Forgets the cached calls of one package, or all. Resolves to how many there were. */
+    clear(options?: { package?: string }): Promise<number>;
+  };
+  /** Recent jobs, newest first: at most `limit`, which defaults to 50. */
+  jobs(options?: { state?: JobState; limit?: number }): Promise<JobStatus[]>;
+  workers(): Promise<WorkerInfo[]>;
+  stats(): Promise<Stats>;
+  /** Rejects what is still waited for. Embedded, that cancels the jobs; with Redis they go on. */
+  close(): Promise<void>;
+}
+
+const clearSchema = settings({ package: z.string('a package name') });
+const jobsSchema = settings({ state: oneOf(...JOB_STATES), limit: wholeNumber(1, 1000) });
+
+export function createConnection(backend: Backend, defaults: CallDefaults = {}): Connection {
+  const { jobs, batches } = backend;
+  const { files: _files, ...batchDefaults } = defaults;
+  const prepare = (
+    target: Target,
+    args: Arguments | undefined,
+    given: CallOptions = {},
+  ): [Backend, Call, CallOptions] => {
+    const options = withDefaults(defaults, parseOptions(callSchema, given));
+    return [backend, buildCall(target, args, options), options];
+  };
+  let closing: Promise<void> | undefined;
+
+  const connection: Connection = {
+    call: async (packageName, name, args, options) =>
+      callForValue(...prepare(callTarget(packageName, name), args, options)),
+    eval: async (source, variables, options) => callForValue(...prepare(evalTarget(source), variables, options)),
+    submit: async (packageName, name, args, options) =>
+      submitJob(...prepare(callTarget(packageName, name), args, options)),
+    submitEval: async (source, variables, options) => submitJob(...prepare(evalTarget(source), variables, options)),
+    async job(id) {
+      if (!(await jobs.read(checkId(id), { after: Infinity }))) throw notFound(backend, 'job', id);
+      return createJob(jobs, id);
+    },
+    library: (packageName, options) =>
+      // A `then` would make it a promise to whoever awaits or returns it.
+      new Proxy({} as never, {
+        get: (_, name) =>
+          typeof name === 'symbol' || name === 'then'
+            ? undefined
+            : (...args: unknown[]) => connection.call(packageName, name, args, options),
+      }),
+    async describe(packageName, given = {}) {
+      const options = { signal: parseOptions(callSchema, given).signal };
+      const call = buildCall({ kind: 'describe', package: checkPackageName(packageName) }, [], options);
+      return JSON.parse(await callForValue(backend, call, options));
+    },
+    map: async (packageName, name, lists, options) =>
+      mapBatch(batches, await connection.batch(packageName, name, lists, options), options?.id !== undefined),
+    batch: async (packageName, name, lists, options = {}) =>
+      startBatch(
+        batches,
+        callTarget(packageName, name),
+        lists,
+        withDefaults(batchDefaults, parseOptions(batchSchema, options)),
+      ),
+    async getBatch(id) {
+      if (!(await batches.read(checkId(id), { from: Infinity }))) throw notFound(backend, 'batch', id);
+      return createBatch(batches, id);
+    },
+    cache: {
+      async clear(options = {}) {
+        const name = parseOptions(clearSchema, options).package;
+        return backend.clearCache(name === undefined ? undefined : checkPackageName(name));
+      },
+    },
+    async jobs(options = {}) {
+      const { state, limit = 50 } = parseOptions(jobsSchema, options);
+      const found = (await jobs.list(limit)).filter((status) => !state || status.state === state);
+      return found.sort((a, b) => b.createdAt - a.createdAt).slice(0, limit);
+    },
+    workers: () => backend.workers(),
+    stats: () => backend.stats(),
+    close() {
+      closing ??= backend.close();
+      return closing;
+    },
+    [Symbol.asyncDispose]: () => connection.close(),
+  };
+  return connection;
+}
+
+function checkId(id: string): string {
+  return parseOptions(z.object({ id: identifier }), { id }).id;
+}
+
+function notFound({ durable }: Backend, what: string, id: string): DroverError {
+  const hint = durable
+    ? ''
+    : ` An embedded connection knows only its own: to reach another process's, give connect() a Redis URL.`;
+  return new DroverError('NOT_FOUND', `There is no ${what} '${id}', or its result has expired.${hint}`, { jobId: id });
+}

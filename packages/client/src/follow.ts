@@ -1,0 +1,62 @@
+import type { JobBackend, ReadOptions, Snapshot } from '#queue/backend.js';
+import { DroverError } from '#queue/errors.js';
+import { isFinal } from '#queue/events.js';
+import type { Run } from '#queue/outcome.js';
+import type { Watch } from '#queue/wakeups.js';
+import { onAbort } from './on-abort.js';
+
+export function lost(what: 'job' | 'batch', id: string): DroverError {
+  const message = `The ${what} '${id}' is gone: its result has expired, or Redis has lost it.`;
+  return new DroverError('NOT_FOUND', message, { jobId: id });
+}
+
+/** Reads a job each time that it may have changed, until it is final or `signal` is aborted. */
+export async function* follow(
+  jobs: JobBackend,
+  id: string,
+  options: ReadOptions,
+  signal?: AbortSignal,
+): AsyncGenerator<Snapshot> {
+  const watch = jobs.watch(id);
+  const stopListening = onAbort(signal, watch.stop);
+  try {
+    for (let { after } = options; !signal?.aborted; await watch.next()) {
+      const snapshot = await readOrThrow(jobs, id, { ...options, after });
+      yield snapshot;
+      if (isFinal(snapshot.status.state)) return;
+      after += snapshot.events.length;
+    }
+  } finally {
+    stopListening();
+    watch.stop();
+  }
+}
+
+/** Waits for a job's end. A `watch` that began before the job was submitted saves the first read. */
+export async function finalRun(
+  jobs: JobBackend,
+  id: string,
+  early?: Watch,
+): Promise<Pick<Run, 'outcome'> & Pick<Snapshot, 'events'>> {
+  const watch = early ?? jobs.watch(id);
+  try {
+    if (early) await watch.next();
+    for (; ; await watch.next()) {
+      const { outcome, events } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
+      if (outcome) return { outcome, events };
+    }
+  } finally {
+    watch.stop();
+  }
+}
+
+export async function readOrThrow(jobs: JobBackend, id: string, options: ReadOptions): Promise<Snapshot> {
+  const snapshot = await jobs.read(id, options).catch((error) => rethrowFor(id, error));
+  if (!snapshot) throw lost('job', id);
+  return snapshot;
+}
+
+/** Gives an error the id of the job that it befell. */
+export function rethrowFor(jobId: string, error: unknown): never {
+  throw error instanceof DroverError && !error.jobId ? new DroverError(error.code, error.message, { jobId }) : error;
+}

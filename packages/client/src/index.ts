@@ -1,0 +1,2 @@
+export * from './api.js';
+export { connectToQueue as connect } from './connect.js';

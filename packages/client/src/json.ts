@@ -1,0 +1,85 @@
+// The one JSON spelling of what JSON lacks: an object whose only key starts with `$`. docs/values.md lists them.
+import { types } from 'node:util';
+import { DroverError } from '#queue/errors.js';
+import { checkDepth } from '#queue/limits.js';
+import { didYouMean } from '#queue/nearest.js';
+import { r } from '#queue/values/builders.js';
+import { isRecord } from '#queue/values/from-js.js';
+
+const SPECIAL_NUMBERS = ['NaN', 'Infinity', '-Infinity', '-0'];
+const DATE_TIME = /^[+-]?\d{4,6}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
+const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
+
+/** A plain result, in a form that `JSON.stringify` writes without loss. */
+export function toJson(value: unknown): unknown {
+  if (typeof value === 'number') {
+    return Number.isFinite(value) && !Object.is(value, -0) ? value : { $number: value === 0 ? '-0' : String(value) };
+  }
+  if (typeof value === 'bigint') return { $bigint: String(value) };
+  if (typeof value !== 'object' || value === null) return value;
+  if (Array.isArray(value)) return value.map(toJson);
+  if (types.isDate(value)) return { $datetime: value.toISOString() };
+  if (types.isUint8Array(value))
+    return { $bytes: Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64') };
+  const object = mapValues(value, toJson);
+  return tagOf(value) ? { $object: object } : object;
+}
+
+/** Parsed JSON as arguments. No spelling gives R source. `onRef` sees the name of each reference, and may throw. */
+export function fromJson(json: unknown, onRef?: (name: string) => void, depth = 0): unknown {
+  if (typeof json !== 'object' || json === null) return json;
+  checkDepth(depth);
+  const convert = (part: unknown): unknown => fromJson(part, onRef, depth + 1);
+  if (Array.isArray(json)) return json.map(convert);
+  const tag = tagOf(json);
+  if (!tag) return mapValues(json, convert);
+  const reader = Object.hasOwn(READERS, tag) ? READERS[tag] : undefined;
+  if (!reader) {
+    const hint =
+      didYouMean(tag, Object.keys(READERS)) || ' To send an object with this one key, wrap it in {"$object": …}.';
+    throw new DroverError(tag === '$code' ? 'FORBIDDEN' : 'INVALID_CALL', `JSON arguments have no '${tag}'.${hint}`);
+  }
+  const content = (json as Record<string, unknown>)[tag];
+  const value = reader((isRecord(content) ? mapValues(content, convert) : convert(content)) as never);
+  if (tag === '$ref') onRef?.(content as string);
+  return value;
+}
+
+const READERS: Record<string, (content: never) => unknown> = {
+  $named: r.named,
+  $formula: r.formula,
+  $ref: r.ref,
+  $int: r.int,
+  $list: r.list,
+  $date: r.date,
+  $dataFrame: r.dataFrame,
+  $factor: (content: string[] | { values: string[] }) =>
+    isRecord(content) ? r.factor(content.values, content as object) : r.factor(content),
+  $matrix: (content: unknown[][] | { rows: unknown[][] }) =>
+    isRecord(content) ? r.matrix(content.rows, content as object) : r.matrix(content),
+  $object: (content: unknown) => checked('$object', 'an object', isRecord(content) && content),
+  $number: (text: string) =>
+    Number(checked('$number', SPECIAL_NUMBERS.join(', '), SPECIAL_NUMBERS.includes(text) && text)),
+  $bigint: (text: string) => BigInt(checked('$bigint', 'digits as a string', matching(/^-?\d{1,20}$/, text))),
+  $datetime: (text: string) =>
+    new Date(checked('$datetime', 'an ISO 8601 time with its zone', matching(DATE_TIME, text))),
+  $bytes: (text: string) => Buffer.from(checked('$bytes', 'base64', matching(BASE64, text)), 'base64'),
+};
+
+function tagOf(object: object): string | undefined {
+  const keys = Object.keys(object);
+  return keys.length === 1 && keys[0].startsWith('$') ? keys[0] : undefined;
+}
+
+function mapValues(object: object, convert: (value: unknown) => unknown): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(object).map(([key, value]) => [key, convert(value)]));
+}
+
+function matching(pattern: RegExp, text: unknown): string | false {
+  return typeof text === 'string' && pattern.test(text) && text;
+}
+
+function checked<Content>(tag: string, takes: string, content: Content | false): Content {
+  if (content === false) throw new DroverError('INVALID_CALL', `'${tag}' takes ${takes}.`);
+  return content;
+}

@@ -1,0 +1,129 @@
+import { z } from 'zod';
+import type { Backoff } from '#queue/backend.js';
+import type { Output, PlotFormat } from '#queue/call.js';
+import { bytes, output, plotFields, seed } from '#queue/call-schema.js';
+import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';
+import { isRecord } from '#queue/values/from-js.js';
+
+export interface PlotOptions {
+  /** Default `'png'`. */
+  format?: PlotFormat;
+  /** Pixels; for SVG and PDF, `width / dpi` inches. Default 800. */
+  width?: number;
+  /** Pixels. Default 600. */
+  height?: number;
+  /** Pixels to the inch, which sets the size of text and lines. Default 96. */
+  dpi?: number;
+}
+
+/** Bytes or UTF-8 text. A name that ends in `/` is an empty folder, whatever it is given. */
+export type InputFile = Uint8Array | string | { data: Uint8Array | string; executable?: boolean };
+
+/** What a single call and a batch both take. In a batch each applies to every item. */
+export interface RunOptions {
+  /** Milliseconds of R's run time, not of waiting in the queue; `Infinity` for none. Default 600000. */
+  timeout?: number;
+  /** Cancels the job or batch. */
+  signal?: AbortSignal;
+  /**
+   * Reuse the result of an identical call. `ttl` is how many milliseconds a new result is kept (default one day);
+   * `refresh` runs R and replaces what is kept. Default `false`, as a function may have side effects.
+   */
+  cache?: boolean | { ttl?: number; refresh?: boolean };
+  /** Draw what R would after `set.seed(seed)`; in a batch, each item has its own stream. Default: new draws each time. */
+  seed?: number;
+  /** The form of the value. `'text'` is what R's console prints. Default `'plain'`. */
+  output?: Output;
+  /** How drawn pages come back; `false` discards them. Default: PNG. */
+  plots?: PlotOptions | false;
+  /** Fail with `PACKAGE_CHANGED` unless the package still has this hash, from `describe`. */
+  hash?: string;
+  /** An idempotency key: the same id is the same job, and with another call is `INVALID_CALL`. Default: generated. */
+  id?: string;
+  /** From 1, the soonest, to 2097151. Default 0: none, which goes before them all. */
+  priority?: number;
+  /** How many times in all to run a call that ends in `R_ERROR`, `TIMEOUT` or `CRASHED`. Default 1. */
+  attempts?: number;
+}
+
+export interface CallOptions extends RunOptions {
+  /** Files to write into the job's own empty working directory, by relative path. */
+  files?: Record<string, InputFile>;
+  /** Milliseconds before the job may start. Needs Redis. Default 0. */
+  delay?: number;
+  /** The wait between `attempts`. Default: none. */
+  backoff?: Backoff;
+}
+
+export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash'>;
+
+export interface BatchOptions extends RunOptions {
+  /** Named arguments for every item, sent and stored once. */
+  shared?: Record<string, unknown>;
+  /** Items to a chunk, which may share an R process; 1 turns that off. Default: fitted to how long items take. */
+  chunkSize?: number;
+  /** How many unfinished items of an iterable are stored before more are read; or `Infinity`. Default 10000. */
+  maxPending?: number;
+}
+
+const content = z.union([bytes, z.string()], 'bytes or text');
+const file = z.union(
+  [content, settings({ executable: flag }).extend({ data: content })],
+  'bytes, text or { data, executable }',
+);
+const ID = 'a string of 1 to 200 characters, with no control characters';
+const JITTER = 'a number from 0 to 1';
+const HASH = 'the hash that describe() gave';
+
+export const identifier = z.string(ID).regex(/^[^\p{Cc}\p{Cs}]{1,200}$/u, ID);
+
+const runFields = {
+  timeout: timeLimit,
+  signal: abortSignal,
+  cache: z.union([flag, settings({ ttl: milliseconds(1), refresh: flag })], 'true, false or { ttl, refresh }'),
+  seed,
+  output,
+  plots: z.union([z.literal(false), settings(plotFields)], 'false or { format, width, height, dpi }'),
+  hash: z.string(HASH).min(1, HASH),
+  id: identifier,
+  priority: wholeNumber(0, 2 ** 21 - 1),
+  attempts: wholeNumber(1, 1000),
+} satisfies Record<keyof RunOptions, z.ZodType>;
+
+const callFields = {
+  ...runFields,
+  files: z.record(z.string(), file, 'an object of bytes or text by file name'),
+  delay: milliseconds(0),
+  backoff: z.union(
+    [
+      milliseconds(0),
+      settings({ jitter: z.number(JITTER).min(0, JITTER).max(1, JITTER) }).extend({
+        type: oneOf('fixed', 'exponential'),
+        delay: milliseconds(0),
+      }),
+    ],
+    'milliseconds or { type, delay, jitter }',
+  ),
+};
+
+const { id: _id, signal: _signal, hash: _hash, ...defaultFields } = callFields;
+
+export const callSchema: z.ZodType<CallOptions> = settings(callFields);
+export const defaultsSchema: z.ZodType<CallDefaults> = settings(defaultFields);
+export const batchSchema: z.ZodType<BatchOptions> = settings({
+  ...runFields,
+  shared: z.custom<Record<string, unknown>>(isRecord, 'an object of named arguments'),
+  chunkSize: wholeNumber(1, 5000),
+  maxPending: z.union(
+    [wholeNumber(1, 2 ** 31), z.custom<number>((value) => value === Infinity)],
+    'a whole number above 0, or Infinity',
+  ),
+});
+
+/** Options over defaults. One that is `undefined` counts as not given. */
+export function withDefaults<Options extends object>(defaults: object, options: Options): Options {
+  return {
+    ...defaults,
+    ...Object.fromEntries(Object.entries(options).filter(([, value]) => value !== undefined)),
+  } as Options;
+}

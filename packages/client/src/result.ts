@@ -1,0 +1,89 @@
+import { DroverError, type ErrorDetails, fromFailure, messageOf } from '#queue/errors.js';
+import type { JobEvent, OutputEvent } from '#queue/events.js';
+import type { Outcome, Plot, RuntimeName, Success } from '#queue/outcome.js';
+import { brand, setKey } from '#queue/values/r-value.js';
+import { toPlain } from '#queue/values/to-plain.js';
+import { unserialize } from '#queue/values/unserialize.js';
+import { saveFiles } from './save-files.js';
+
+export interface RWarning {
+  message: string;
+  /** The call that warned, or `null` when R names none. */
+  call: string | null;
+}
+
+/** All that a finished call gave. */
+export interface Result<Value = unknown> {
+  value: Value;
+  stdout: string;
+  /** `message()` goes here, so it is no sign of failure. */
+  stderr: string;
+  warnings: RWarning[];
+  /** Whether some output was left out, as there was more than the worker's `maxOutput`. */
+  truncated: boolean;
+  /** One for each page that was drawn. */
+  plots: Plot[];
+  /** What the call left in its working directory, by relative path. */
+  files: Record<string, Uint8Array>;
+  /** The paths in `files` that are executable. */
+  executables: string[];
+  /** The empty folders that the call left. */
+  emptyFolders: string[];
+  cached: boolean;
+  runtime: RuntimeName;
+  /** R's run time. For a cached result, that of the run which made it. */
+  durationMs: number;
+  /** Writes `files` and `emptyFolders` under a folder, replacing files of the same name. Resolves to the files' paths. */
+  saveFiles(folder: string): Promise<string[]>;
+}
+
+type Events = readonly (OutputEvent | JobEvent)[];
+
+/** A run's result, or its error thrown. */
+export function toResult<Value>(outcome: Outcome, events: Events, jobId?: string): Result<Value> {
+  const value = toValue<Value>(outcome, events, jobId);
+  const { plots, files, cached, runtime, durationMs } = outcome as Success;
+  const contents: Record<string, Uint8Array> = {};
+  // Copies, so that a caller who changes them cannot change what a cache holds.
+  for (const { path, data } of files) if (data) setKey(contents, path, new Uint8Array(data));
+  const result = {
+    value,
+    ...outputOf(events),
+    plots: plots.map(({ format, data }) => ({ format, data: new Uint8Array(data) })),
+    files: contents,
+    executables: files.filter(({ executable }) => executable).map(({ path }) => path),
+    emptyFolders: files.filter(({ data }) => !data).map(({ path }) => path),
+    cached,
+    runtime,
+    durationMs,
+  };
+  // Not enumerable, so that a result can be cloned and compared as data.
+  return Object.defineProperty(result, 'saveFiles', {
+    value: (folder: string) => saveFiles(result, folder),
+  }) as Result<Value>;
+}
+
+/** A run's value alone, or its error thrown. */
+export function toValue<Value>(outcome: Outcome, events: Events, jobId?: string): Value {
+  const details = (): ErrorDetails => ({ jobId, ...outputOf(events) });
+  if ('failure' in outcome) throw fromFailure(outcome.failure, details());
+  try {
+    const value = unserialize(outcome.value, { fromR: true });
+    return (outcome.output === 'exact' ? brand({ ...value }) : toPlain(value)) as Value;
+  } catch (cause) {
+    const code = cause instanceof DroverError ? cause.code : 'LIMIT';
+    throw new DroverError(code, `The result could not be converted: ${messageOf(cause)}`, { ...details(), cause });
+  }
+}
+
+/** The output of the last attempt that ran. */
+export function outputOf(events: Events): Pick<Result, 'stdout' | 'stderr' | 'warnings' | 'truncated'> {
+  const output = { stdout: '', stderr: '', warnings: [] as RWarning[], truncated: false };
+  const start = events.findLastIndex((event) => event.type === 'state' && event.state === 'running');
+  for (const event of events.slice(start + 1)) {
+    if ('text' in event) output[event.type] += event.text;
+    else if (event.type === 'warning') output.warnings.push({ message: event.message, call: event.call });
+    else if (event.type === 'truncated') output.truncated = true;
+  }
+  return output;
+}

@@ -1,0 +1,80 @@
+import { randomUUID } from 'node:crypto';
+import type { Backend, JobBackend, Submission } from '#queue/backend.js';
+import { type Call, cacheKey, inputHash } from '#queue/call.js';
+import { DroverError } from '#queue/errors.js';
+import { asCached } from '#queue/outcome.js';
+import { finalRun, rethrowFor } from './follow.js';
+import { createJob, type Job } from './job.js';
+import { onAbort } from './on-abort.js';
+import type { CallOptions } from './options.js';
+import { toValue } from './result.js';
+
+export async function submitJob<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Job<Value>> {
+  const { jobs } = backend;
+  const submission = await prepare(backend, call, options);
+  const { id } = submission;
+  await jobs.submit(submission).catch((error) => rethrowFor(id, error));
+  if (!options.signal) return createJob(jobs, id);
+  const ended = cancelOnAbort(jobs, id, finalRun(jobs, id), options.signal);
+  ended.catch(() => {});
+  return createJob(jobs, id, ended);
+}
+
+/** Submits and waits, in the fewest trips: a cache hit needs no job, and a new job is read once, at its end. */
+export async function callForValue<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Value> {
+  const { jobs } = backend;
+  const submission = await prepare(backend, call, options);
+  const { id, hit, digest } = submission;
+  if (hit) return toValue(hit.outcome, hit.events);
+  // A job under a chosen id may have ended already, and would send no wake-up.
+  const watch = digest ? undefined : jobs.watch(id);
+  try {
+    await jobs.submit({ ...submission, transient: !digest });
+  } catch (error) {
+    watch?.stop();
+    rethrowFor(id, error);
+  }
+  const { outcome, events } = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
+  return toValue(outcome, events, id);
+}
+
+export function refuseAborted(signal: AbortSignal | undefined): void {
+  if (signal?.aborted)
+    throw new DroverError('CANCELLED', 'The call was cancelled before it was sent.', { cause: signal.reason });
+}
+
+async function prepare(backend: Backend, call: Call, options: CallOptions): Promise<Submission> {
+  const { id, priority, delay, attempts, backoff, signal } = options;
+  refuseAborted(signal);
+  const key = call.cache ? cacheKey(call) : undefined;
+  const hit = key && !call.cache?.refresh && !delay && id === undefined ? await backend.lookup(key) : undefined;
+  return {
+    id: id ?? randomUUID(),
+    call,
+    schedule: { priority, delay, attempts, backoff },
+    digest: id === undefined ? undefined : inputHash(call),
+    cacheKey: key,
+    hit: hit && asCached(hit),
+  };
+}
+
+/** If the cancel cannot reach Redis, the wait ends with that error. */
+function cancelOnAbort<End>(
+  jobs: JobBackend,
+  id: string,
+  ended: Promise<End>,
+  signal: AbortSignal | undefined,
+): Promise<End> {
+  if (!signal) return ended;
+  return new Promise((resolve, reject) => {
+    const stopListening = onAbort(
+      signal,
+      () =>
+        void jobs
+          .cancel(id)
+          .catch((error) => rethrowFor(id, error))
+          .catch(reject),
+    );
+    ended.then(resolve, reject).finally(stopListening);
+  });
+}

@@ -1,0 +1,89 @@
+import type { Batch } from '#client/batch/batch.js';
+import { DroverError } from '#queue/errors.js';
+import { didYouMean } from '#queue/nearest.js';
+import type { Arguments } from '#queue/values/arguments.js';
+import { readTable, type Table } from '../tables/read-table.js';
+import { missing, parseArguments, requireNames, splitTarget, toDataFrame } from './arguments.js';
+import { openResults, type ResultWriter } from './batch-results.js';
+import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
+import { progressBar } from './progress-bar.js';
+import { interruption } from './terminal.js';
+
+interface Calls {
+  count: number;
+  lists: Iterable<Arguments>;
+  /** The values that make a call's group. */
+  groupOf?: (index: number) => Record<string, unknown>;
+}
+
+export async function runBatch(target: string, file: string, words: string[], flags: Flags): Promise<void> {
+  const { by, out, format, chunkSize } = flags as { by?: string[]; out?: string; format?: string; chunkSize?: number };
+  const [packageName, name] = splitTarget(target);
+  const shared = requireNames(await parseArguments(words, flags), 'Shared arguments');
+  const table = await readTable(file, flags);
+  const calls = by ? byGroup(table, by) : byRow(table);
+  const writer = openResults(out, format, file);
+  const signal = interruption();
+  await withConnection(connectOptions(flags), async (R) => {
+    const batch = await R.batch(packageName, name, calls.lists, {
+      ...runOptions(flags),
+      shared,
+      chunkSize,
+      plots: false,
+      signal,
+    });
+    await collect(batch, calls, writer).finally(writer.close);
+  });
+}
+
+async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWriter): Promise<void> {
+  const bar = progressBar('Calls');
+  let failures = 0;
+  let first = '';
+  try {
+    bar.update(0, count);
+    for await (const item of batch.results()) {
+      await writer.write(item, groupOf?.(item.index));
+      bar.update(item.index + 1, count);
+      if (item.error && failures++ === 0) first = `index ${item.index}: ${item.error.message}`;
+    }
+  } finally {
+    bar.stop();
+  }
+  if (failures === 0) return;
+  process.stderr.write(`${failures} of ${count} calls failed. The first was ${first}\n`);
+  process.exitCode = 1;
+}
+
+function byRow({ names, columns }: Table): Calls {
+  const count = columns[0]?.length ?? 0;
+  const blanks = columns.map((cells) => missing(cells, 1));
+  function* lists(): Generator<Arguments> {
+    for (let row = 0; row < count; row++)
+      yield Object.fromEntries(names.map((name, at) => [name, columns[at][row] ?? blanks[at]]));
+  }
+  return { count, lists: lists() };
+}
+
+/** Groups come in the order of their first rows. */
+function byGroup(table: Table, by: string[]): Calls {
+  const keys = by.map((name) => {
+    if (table.names.includes(name)) return table.columns[table.names.indexOf(name)];
+    const hint = didYouMean(name, table.names) || ` The columns are: ${table.names.join(', ')}.`;
+    throw new DroverError('INVALID_CALL', `--by takes a column's name, and there is no '${name}'.${hint}`);
+  });
+  const byKey = new Map<string, number[]>();
+  for (const row of keys[0].keys()) {
+    const key = JSON.stringify(
+      keys.map((cells) => (typeof cells[row] === 'number' ? [String(cells[row])] : cells[row])),
+    );
+    if (!byKey.get(key)?.push(row)) byKey.set(key, [row]);
+  }
+  const groups = [...byKey.values()];
+  function* lists(): Generator<Arguments> {
+    for (const rows of groups) yield [toDataFrame(table, rows)];
+  }
+  const groupOf = (index: number): Record<string, unknown> =>
+    Object.fromEntries(by.map((name, at) => [name, keys[at][groups[index][0]]]));
+  return { count: groups.length, lists: lists(), groupOf };
+}

@@ -1,0 +1,29 @@
+import { type ClientOptions, connectToQueue } from '#client/connect.js';
+import { type Connection, createConnection } from '#client/connection.js';
+import { defaultsSchema } from '#client/options.js';
+import { DroverError } from '#queue/errors.js';
+import { queueFields } from '#queue/redis/location.js';
+import { parseOptions, settings } from '#queue/validate.js';
+import { type RuntimeOptions, runtimeFields } from '#worker/options.js';
+
+/** With `redis`, a client's options. Without it R runs in this process, and the runtime options apply. */
+export interface ConnectOptions extends Partial<ClientOptions>, RuntimeOptions {}
+
+const schema = settings({ ...queueFields, ...runtimeFields, defaults: defaultsSchema });
+
+/** Connects to a queue's workers or, with no `redis`, starts R in this process. Resolves when calls can be made. */
+export async function connect(options: ConnectOptions = {}): Promise<Connection> {
+  const { redis, queue, redisTimeout, defaults, ...runtime } = parseOptions(schema, options);
+  if (redis === undefined) {
+    const { EmbeddedBackend } = await import('./embedded/embedded-backend.js');
+    return createConnection(await EmbeddedBackend.start(runtime), defaults);
+  }
+  const [misplaced] = Object.entries(runtime).find(([, value]) => value !== undefined) ?? [];
+  if (misplaced) {
+    throw new DroverError(
+      'INVALID_CALL',
+      `With 'redis', calls run on workers: give '${misplaced}' to them, not to the client.`,
+    );
+  }
+  return connectToQueue({ redis, queue, redisTimeout, defaults });
+}

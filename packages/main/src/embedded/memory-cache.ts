@@ -1,0 +1,32 @@
+import { LRUCache } from 'lru-cache';
+import { LIMITS } from '#queue/limits.js';
+import { type Run, sizeOfRun } from '#queue/outcome.js';
+import type { ItemCache } from '#worker/batch/chunk.js';
+
+/** The embedded cache. When it is full, what was used longest ago goes. */
+export class MemoryCache implements ItemCache {
+  readonly counts = { hits: 0, misses: 0 };
+  readonly #runs = new LRUCache<string, Run>({ maxSize: 2 * LIMITS.result, sizeCalculation: sizeOfRun, ttl: 1 });
+
+  get(fingerprint: string, key: string): Run | undefined {
+    const run = this.#runs.get(`${fingerprint}:${key}`);
+    if (run) this.counts.hits++;
+    return run;
+  }
+
+  async getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]> {
+    const runs = keys.map((key) => this.get(fingerprint, key));
+    this.counts.misses += runs.filter((run) => !run).length;
+    return runs;
+  }
+
+  async setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void> {
+    for (const [key, run] of entries) this.#runs.set(`${fingerprint}:${key}`, run, { ttl });
+  }
+
+  clear(packageName?: string): number {
+    const keys = [...this.#runs.keys()].filter((key) => packageName === undefined || key.split(':')[1] === packageName);
+    for (const key of keys) this.#runs.delete(key);
+    return keys.length;
+  }
+}

@@ -1,0 +1,164 @@
+import type { Call } from './call.js';
+import { DroverError, type ErrorCode } from './errors.js';
+import type { JobEvent, JobState } from './events.js';
+import type { Outcome, Run, RuntimeName } from './outcome.js';
+import type { Watch } from './wakeups.js';
+
+/** What a client needs of the place where calls run: Redis and its workers, or a pool in this process. */
+export interface Backend {
+  /** Whether its jobs outlive this process. */
+  readonly durable: boolean;
+  readonly jobs: JobBackend;
+  readonly batches: BatchBackend;
+  /** The cached run of a call, if the code that would run it now is the code that made it. */
+  lookup(key: string): Promise<Run | undefined>;
+  clearCache(packageName?: string): Promise<number>;
+  workers(): Promise<WorkerInfo[]>;
+  stats(): Promise<Stats>;
+  close(): Promise<void>;
+}
+
+export interface JobBackend {
+  submit(submission: Submission): Promise<void>;
+  /** The job's status and its events after `after`; `undefined` if there is no such job. */
+  read(id: string, options: ReadOptions): Promise<Snapshot | undefined>;
+  watch(id: string): Watch;
+  /** Resolves to whether the job was still unfinished. */
+  cancel(id: string): Promise<boolean>;
+  list(limit: number): Promise<JobStatus[]>;
+}
+
+/** A wait in milliseconds between attempts, or BullMQ's description of one. */
+export type Backoff = number | { type: 'fixed' | 'exponential'; delay: number; jitter?: number };
+
+export interface Schedule {
+  priority?: number;
+  delay?: number;
+  attempts?: number;
+  backoff?: Backoff;
+}
+
+export interface Submission {
+  id: string;
+  call: Call;
+  schedule: Schedule;
+  /** The input hash, when the caller chose the id and may send it again. */
+  digest?: string;
+  cacheKey?: string;
+  /** A cache hit: the job is born completed. */
+  hit?: Run;
+  /** No one but the submitter knows the id, and it reads the result once. */
+  transient?: boolean;
+}
+
+export interface ReadOptions {
+  /** `Infinity` reads no events. */
+  after: number;
+  outcome?: boolean;
+  /** Ask to be woken at each new event, or only at the end. Such a read waits through an outage. */
+  follow?: 'events' | 'end';
+}
+
+export interface Snapshot {
+  status: JobStatus;
+  events: JobEvent[];
+  outcome?: Outcome;
+}
+
+/** Where a job stands. Times are milliseconds since the epoch. */
+export interface JobStatus {
+  id: string;
+  /** `package::function`, or `eval`. */
+  name: string;
+  state: JobState;
+  /** How many times it has started. */
+  attempt: number;
+  createdAt: number;
+  startedAt?: number;
+  finishedAt?: number;
+  /** The id of the worker that last took it. */
+  worker?: string;
+  /** Why it failed or was cancelled. */
+  error?: { code: ErrorCode; message: string };
+}
+
+export interface BatchBackend {
+  /** Resolves to the number of items already stored, which is above 0 only for an id that was sent before. */
+  create(batch: BatchDefinition): Promise<number>;
+  /** Stores packed items from `offset` on. `last` ends the input. */
+  append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined>;
+  /** Progress, and the runs that are ready from index `from` on, in order. */
+  read(id: string, options: BatchReadOptions): Promise<BatchSnapshot | undefined>;
+  watch(id: string): Watch;
+  cancel(id: string): Promise<boolean>;
+  /** Cancels it and frees its results. */
+  remove(id: string): Promise<void>;
+}
+
+export interface BatchDefinition {
+  id: string;
+  /** What every item has in common; its arguments are the shared ones. */
+  call: Call;
+  digest: string;
+  chunkSize?: number;
+  priority?: number;
+  attempts?: number;
+}
+
+export interface BatchReadOptions {
+  /** `Infinity` reads no results. */
+  from: number;
+  /** Ask to be woken at each change. Such a read waits through an outage. */
+  follow?: boolean;
+  /** Nothing has changed for a while: check that the batch's work is still queued. */
+  repair?: boolean;
+}
+
+export interface BatchSnapshot {
+  progress: BatchProgress;
+  runs: Run[];
+  /** The client that was sending its items has gone before the last one. */
+  abandoned: boolean;
+}
+
+export interface BatchProgress {
+  state: 'running' | 'completed' | 'cancelled';
+  /** Items stored so far. */
+  total: number;
+  /** Whether the input has ended, so that `total` is final. */
+  submitted: boolean;
+  completed: number;
+  failed: number;
+}
+
+export interface WorkerInfo {
+  id: string;
+  host: string;
+  pid: number;
+  runtime: RuntimeName;
+  rVersion: string;
+  isolation: 'process' | 'reset';
+  threads: number;
+  /** Threads that had a job at its last heartbeat. */
+  busy: number;
+  /** Names the code that it runs. Workers share cached results only when it is equal. */
+  fingerprint: string;
+  /** Milliseconds since the epoch. */
+  startedAt: number;
+}
+
+/** Counts for one queue. The first three are of now; the others add up over its life. */
+export interface Stats {
+  queued: number;
+  delayed: number;
+  running: number;
+  completed: number;
+  failed: number;
+  cancelled: number;
+  workers: number;
+  cache: { hits: number; misses: number };
+}
+
+export function idTaken(id: string): DroverError {
+  return new DroverError('INVALID_CALL', `The id '${id}' already belongs to another call.`);
+}

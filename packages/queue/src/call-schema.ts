@@ -1,0 +1,63 @@
+import { types } from 'node:util';
+import { z } from 'zod';
+import { type Call, checkCall } from './call.js';
+import { DroverError, ERROR_CODES, type Failure } from './errors.js';
+import { unpack } from './pack.js';
+import { milliseconds, oneOf, timeLimit, wholeNumber } from './validate.js';
+import type { Argument } from './values/arguments.js';
+
+export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
+
+export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
+export const output = oneOf('plain', 'exact', 'text', 'none');
+export const seed = wholeNumber(-(2 ** 31) + 1, 2 ** 31 - 1);
+export const plotFields = {
+  format: oneOf('png', 'svg', 'pdf'),
+  width: wholeNumber(16, 16_000, 'pixels'),
+  height: wholeNumber(16, 16_000, 'pixels'),
+  dpi: wholeNumber(10, 2400),
+};
+
+const packageName = z.string().regex(PACKAGE_NAME);
+const args = z.array(z.tuple([z.string(), bytes]));
+
+const callSchema: z.ZodType<Call> = z.object({
+  target: z.discriminatedUnion('kind', [
+    z.object({ kind: z.literal('call'), package: packageName, name: z.string().min(1) }),
+    z.object({ kind: z.literal('eval'), source: z.string() }),
+    z.object({ kind: z.literal('describe'), package: packageName }),
+  ]),
+  args,
+  files: z.array(z.object({ path: z.string(), data: bytes.nullable(), executable: z.boolean() })),
+  output,
+  plots: z.object(plotFields).nullable(),
+  seed: seed.nullable(),
+  hash: z.string().nullable(),
+  timeout: timeLimit,
+  cache: z.object({ ttl: milliseconds(1), refresh: z.boolean() }).nullable(),
+});
+
+/** One item of a batch: its arguments, or why they could not be encoded. */
+export type Item = { args: Argument[] } | { failure: Failure };
+
+const itemSchema: z.ZodType<Item> = z.union([
+  z.object({ args }),
+  z.object({ failure: z.object({ code: z.enum(ERROR_CODES), message: z.string() }) }),
+]);
+
+/** Decodes a stored call, trusting nothing in it. */
+export function readCall(stored: Uint8Array): Call {
+  const call = read(callSchema, stored);
+  checkCall(call);
+  return call;
+}
+
+export function readItem(stored: Uint8Array): Item {
+  return read(itemSchema, stored);
+}
+
+function read<Value>(schema: z.ZodType<Value>, stored: Uint8Array): Value {
+  const parsed = schema.safeParse(unpack(stored));
+  if (parsed.success) return parsed.data;
+  throw new DroverError('INVALID_CALL', `The stored call is malformed at '${parsed.error.issues[0].path.join('.')}'.`);
+}

@@ -1,0 +1,99 @@
+import { createHash } from 'node:crypto';
+import { DroverError } from './errors.js';
+import { LIMITS, tooLarge } from './limits.js';
+import type { Argument } from './values/arguments.js';
+
+export type Target =
+  | { kind: 'call'; package: string; name: string }
+  | { kind: 'eval'; source: string }
+  | { kind: 'describe'; package: string };
+
+/** The form of a result's value. */
+export type Output = 'plain' | 'exact' | 'text' | 'none';
+
+export type PlotFormat = 'png' | 'svg' | 'pdf';
+
+export interface PlotSettings {
+  format: PlotFormat;
+  width: number;
+  height: number;
+  dpi: number;
+}
+
+/** A file of a job's working directory; with no data, a folder. */
+export interface JobFile {
+  path: string;
+  data: Uint8Array | null;
+  executable: boolean;
+}
+
+/** Everything that a worker needs to run R once. */
+export interface Call {
+  target: Target;
+  args: Argument[];
+  files: JobFile[];
+  output: Output;
+  plots: PlotSettings | null;
+  /** A seed for `set.seed`, or the six words of an L'Ecuyer-CMRG stream. */
+  seed: number | number[] | null;
+  hash: string | null;
+  timeout: number;
+  cache: { ttl: number; refresh: boolean } | null;
+}
+
+/** SHA-256 of all that shapes a call's result. The timeout and the cache settings do not. */
+export function inputHash({ target, args, files, output, plots, seed, hash }: Call): string {
+  const header = [
+    target.kind,
+    target.kind === 'eval' ? target.source : labelOf(target),
+    args.map(([name, value]) => [name, value.length]),
+    files.map((file) => [file.path, file.data?.length ?? null, file.executable]),
+    output,
+    plots && [plots.format, plots.width, plots.height, plots.dpi],
+    seed,
+    hash,
+  ];
+  const digest = createHash('sha256').update(JSON.stringify(header));
+  for (const [, value] of args) digest.update(value);
+  for (const { data } of files) if (data) digest.update(data);
+  return digest.digest('hex');
+}
+
+/** Where a call's result is cached, under a fingerprint. The package leads, so that its entries can be cleared. */
+export function cacheKey(call: Call): string {
+  return `${call.target.kind === 'eval' ? '' : call.target.package}:${inputHash(call)}`;
+}
+
+/** A short name for logs and lists. */
+export function labelOf(target: Target): string {
+  if (target.kind === 'call') return `${target.package}::${target.name}`;
+  return target.kind === 'eval' ? 'eval' : `describe ${target.package}`;
+}
+
+export function sizeOf({ args, files }: Pick<Call, 'args' | 'files'>): number {
+  return args.reduce((sum, [, value]) => sum + value.length, sizeOfFiles(files));
+}
+
+export function sizeOfFiles(files: JobFile[]): number {
+  return files.reduce((sum, { data }) => sum + (data?.length ?? 0), 0);
+}
+
+/** Refuses a call that is too large, or whose files would not stay in the job's directory. */
+export function checkCall(call: Pick<Call, 'args' | 'files'>): void {
+  if (sizeOf(call) > LIMITS.call) throw tooLarge('the arguments and files', LIMITS.call);
+  if (call.files.length > LIMITS.files) throw new DroverError('LIMIT', `A call takes at most ${LIMITS.files} files.`);
+  for (const { path } of call.files) checkPath(path);
+}
+
+export function checkPath(path: string): void {
+  if (isInsidePath(path)) return;
+  throw new DroverError(
+    'INVALID_CALL',
+    `The file name ${JSON.stringify(path)} must be a relative path with forward slashes, and no '.' or '..' parts.`,
+  );
+}
+
+export function isInsidePath(path: string): boolean {
+  if (/[\\\0]|^[A-Za-z]:/.test(path) || !path.isWellFormed()) return false;
+  return path.split('/').every((part) => !['', '.', '..'].includes(part) && Buffer.byteLength(part) <= 255);
+}

@@ -1,0 +1,113 @@
+import { DroverError } from '../errors.js';
+import type { JobState, OutputEvent } from '../events.js';
+import { failed, type Outcome, type Run, stateOf } from '../outcome.js';
+import { pack } from '../pack.js';
+import { readCached } from './cache-store.js';
+import { APPEND, COMPLETE, END_OTHERWISE, START } from './job-scripts.js';
+import { encodeEvents } from './job-store.js';
+import type { Link, ScriptArgument } from './link.js';
+
+export interface Claim {
+  id: string;
+  ticket: string;
+  token: string;
+  fingerprint: string;
+  lockDuration: number;
+  resultTtl: number;
+}
+
+export type Start =
+  | { verdict: 'settled' | 'lost' }
+  /** An identical cached call has been running for `elapsed` milliseconds. */
+  | { verdict: 'follow'; elapsed: number }
+  | { verdict: 'run'; attempt: Attempt; waitedMs: number; call: Buffer; hit: Run | undefined };
+
+export interface Caching {
+  key: string;
+  /** The run to keep, if it may be kept. */
+  entry?: { run: Run; ttl: number };
+}
+
+/** One run of a job, as its worker writes it. Once it has lost the job's lock, Redis refuses all that it writes. */
+export class Attempt {
+  readonly #link: Link;
+  readonly #claim: Claim;
+  readonly number: number;
+  #written = 0;
+
+  static async start(link: Link, claim: Claim): Promise<Start> {
+    const { id, token, ticket, fingerprint } = claim;
+    const [reply, number, waitedMs, call, hit] = await link.patiently(() =>
+      link.send<[Buffer, number, number, Buffer | null, Buffer | null]>(START, [
+        id,
+        token,
+        ticket,
+        link.id,
+        fingerprint,
+      ]),
+    );
+    const verdict = reply.toString() as Start['verdict'];
+    if (verdict === 'follow') return { verdict, elapsed: number };
+    if (verdict !== 'run') return { verdict };
+    const attempt = new Attempt(link, claim, number);
+    return { verdict, attempt, waitedMs, call: call ?? Buffer.alloc(0), hit: readCached(hit) };
+  }
+
+  private constructor(link: Link, claim: Claim, number: number) {
+    this.#link = link;
+    this.#claim = claim;
+    this.number = number;
+  }
+
+  /** Stores output, and says whether the run is still wanted. One write at a time. */
+  async append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'> {
+    const args = [...this.#identity(), this.#written, ...encodeEvents(events, this.number)];
+    const verdict = await this.#link.patiently(() => this.#link.send<Buffer>(APPEND, args));
+    this.#written += events.length;
+    return verdict.toString() as 'go' | 'stop' | 'lost';
+  }
+
+  /** Stores the last output and the outcome in one write. Resolves to the state that the job is now in. */
+  async finish(outcome: Outcome, events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'> {
+    try {
+      return await this.#end(stateOf(outcome), outcome, events, caching);
+    } catch (error) {
+      if (!(error instanceof DroverError) || error.code !== 'LIMIT' || 'failure' in outcome) throw error;
+      const full = failed('LIMIT', `The result could not be stored. ${error.message}`);
+      return this.finish(full, events, caching && { key: caching.key });
+    }
+  }
+
+  /** Ends the attempt, and leaves the job to be run again. */
+  release(state: 'queued' | 'delayed', events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'> {
+    return this.#end(state, undefined, events, caching);
+  }
+
+  async #end(
+    state: JobState,
+    outcome: Outcome | undefined,
+    events: OutputEvent[],
+    caching?: Caching,
+  ): Promise<JobState | 'lost'> {
+    const failure = outcome && 'failure' in outcome ? outcome.failure : undefined;
+    const key = caching ? `${this.#claim.fingerprint}:${caching.key}` : '';
+    const args = [
+      ...this.#identity(),
+      state,
+      outcome ? pack(outcome) : '',
+      failure?.code ?? '',
+      failure?.message.slice(0, 1000) ?? '',
+      this.#claim.resultTtl,
+      ...(caching?.entry ? [key, pack(caching.entry.run), caching.entry.ttl] : ['', '', 0]),
+      key,
+      this.#written,
+      ...encodeEvents(events, this.number),
+    ];
+    const script = state === 'completed' ? COMPLETE : END_OTHERWISE;
+    return (await this.#link.patiently(() => this.#link.send<Buffer>(script, args))).toString() as JobState | 'lost';
+  }
+
+  #identity(): ScriptArgument[] {
+    return [this.#claim.id, this.#claim.token, this.number, this.#claim.lockDuration];
+  }
+}

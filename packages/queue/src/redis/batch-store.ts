@@ -1,0 +1,139 @@
+import { randomUUID } from 'node:crypto';
+import {
+  type BatchBackend,
+  type BatchDefinition,
+  type BatchProgress,
+  type BatchReadOptions,
+  type BatchSnapshot,
+  idTaken,
+} from '../backend.js';
+import { labelOf } from '../call.js';
+import type { Run } from '../outcome.js';
+import { checkFormat, pack, unpack } from '../pack.js';
+import type { Watch } from '../wakeups.js';
+import { APPEND, BATCH_FIELDS, CANCEL, CLAIM, CREATE, READ, RECORD } from './batch-scripts.js';
+import type { Link } from './link.js';
+import { toFields } from './script.js';
+import type { ChunkLabel, Tickets } from './tickets.js';
+
+/** A client that is still sending items says so every few seconds. */
+const ABANDONED_MS = 60_000;
+
+type Fields = (Buffer | null)[];
+
+export interface ClaimedChunk {
+  label: ChunkLabel;
+  items: Buffer[];
+  fixedSize: boolean;
+  attempts: number;
+}
+
+/** Batches in Redis. */
+export class BatchStore implements BatchBackend {
+  readonly #link: Link;
+  readonly #tickets: Tickets;
+
+  constructor(link: Link, tickets: Tickets) {
+    this.#link = link;
+    this.#tickets = tickets;
+  }
+
+  async create({ id, call, digest, chunkSize = 0, priority = 0, attempts = 1 }: BatchDefinition): Promise<number> {
+    const packed = pack(call);
+    const args = [id, labelOf(call.target), randomUUID(), packed, digest, chunkSize, priority, attempts];
+    const stored = await this.#link.promptly(() => this.#link.send<number>(CREATE, args), packed.length);
+    if (stored < 0) throw idTaken(id);
+    return stored;
+  }
+
+  append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
+    const args = [id, offset, last ? 1 : 0, ...(items as Buffer[])];
+    return this.#link.patiently(async () => {
+      const reply = await this.#link.send<[Fields, number[]] | null>(APPEND, args);
+      if (!reply) return undefined;
+      await this.#tickets.addChunks(id, labelFrom(reply[0]), reply[1]);
+      return progressFrom(reply[0]);
+    });
+  }
+
+  read(id: string, { from, follow, repair }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
+    const link = this.#link;
+    const args = [id, from === Infinity ? -1 : from, follow ? link.channel : '', repair ? 1 : 0];
+    const read = async (): Promise<BatchSnapshot | undefined> => {
+      const reply = await link.send<[Fields, Buffer[], Buffer[], number] | null>(READ, args);
+      if (!reply) return undefined;
+      const [fields, starts, runs, now] = reply;
+      // Whoever opened a chunk may have died before queueing it.
+      await this.#tickets.addChunks(id, labelFrom(fields), starts.map(Number));
+      const progress = progressFrom(fields);
+      const abandoned = !progress.submitted && now - Number(toFields(BATCH_FIELDS, fields).fedAt) > ABANDONED_MS;
+      return { progress, runs: runs.map((run) => unpack(run) as Run), abandoned };
+    };
+    return follow ? link.patiently(read) : link.promptly(read);
+  }
+
+  watch(id: string): Watch {
+    return this.#link.wakeups.watch(`batch:${id}`);
+  }
+
+  async cancel(id: string): Promise<boolean> {
+    return (await this.#link.promptly(() => this.#link.send(CANCEL, [id, 0]))) === 1;
+  }
+
+  async remove(id: string): Promise<void> {
+    await this.#link.promptly(() => this.#link.send(CANCEL, [id, 1]));
+  }
+
+  /** Takes the chunk that starts at `from`, and queues the one after it. `undefined` if it is not to be run. */
+  claim(id: string, from: number): Promise<ClaimedChunk | undefined> {
+    const link = this.#link;
+    return link.patiently(async () => {
+      const reply = await link.send<[Fields, number[], Buffer[], Buffer[]] | null>(CLAIM, [id, from, link.channel]);
+      if (!reply) return undefined;
+      const [fields, starts, [fixed, attempts], items] = reply;
+      const label = labelFrom(fields);
+      await this.#tickets.addChunks(id, label, starts);
+      return { label, items, fixedSize: Number(fixed) > 0, attempts: Number(attempts) };
+    });
+  }
+
+  /** The call that a batch's items have in common. */
+  template(id: string): Promise<Buffer | null> {
+    return this.#link.patiently(() => this.#link.redis.hgetBuffer(`${this.#link.prefix}batch:${id}`, 'call'));
+  }
+
+  /** Stores the runs of a chunk's first items. The rest become the chunks that begin at `starts`. First write wins. */
+  record(
+    id: string,
+    label: ChunkLabel,
+    done: { from: number; runs: Run[]; starts: number[]; nextSize: number },
+  ): Promise<void> {
+    const { from, runs, starts, nextSize } = done;
+    const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
+    const args = [id, from, nextSize, failures, JSON.stringify(starts), ...runs.map(pack)];
+    return this.#link.patiently(async () => {
+      await this.#link.send(RECORD, args);
+      await this.#tickets.addChunks(id, label, starts);
+    });
+  }
+}
+
+function labelFrom(fields: Fields): ChunkLabel {
+  const { name = '', key = '', priority } = toFields(BATCH_FIELDS, fields);
+  return { name, key, priority: Number(priority) };
+}
+
+function progressFrom(values: Fields): BatchProgress {
+  const fields = toFields(BATCH_FIELDS, values);
+  checkFormat(Number(fields.v));
+  const [total, completed, failed] = [fields.total, fields.completed, fields.failed].map(Number);
+  const submitted = fields.submitted !== undefined;
+  const finished = submitted && completed + failed === total;
+  return {
+    state: fields.cancelled ? 'cancelled' : finished ? 'completed' : 'running',
+    total,
+    submitted,
+    completed,
+    failed,
+  };
+}

@@ -1,0 +1,137 @@
+import { randomUUID } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import {
+  idTaken,
+  type JobBackend,
+  type JobStatus,
+  type ReadOptions,
+  type Snapshot,
+  type Submission,
+} from '../backend.js';
+import { labelOf } from '../call.js';
+import type { ErrorCode } from '../errors.js';
+import type { JobEvent, JobState, OutputEvent } from '../events.js';
+import { CANCELLED, failed, type Outcome } from '../outcome.js';
+import { checkFormat, pack, unpack } from '../pack.js';
+import type { Watch } from '../wakeups.js';
+import { CANCEL, CREATE, CREATE_COMPLETED, READ, STATUS_FIELDS } from './job-scripts.js';
+import type { Link } from './link.js';
+import { toFields } from './script.js';
+import type { Tickets } from './tickets.js';
+
+const REMOVED_MESSAGE = 'The job was removed from the queue.';
+const REMOVED = pack(failed('CANCELLED', REMOVED_MESSAGE));
+/** How long a job may lack its ticket, when another process is still submitting it. */
+const SUBMIT_GRACE_MS = 10_000;
+const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
+
+/** Jobs in Redis, as a client sees them. */
+export class JobStore implements JobBackend {
+  readonly #link: Link;
+  readonly #tickets: Tickets;
+  readonly #submitted = new LRUCache<string, true>({ max: 10_000 });
+
+  constructor(link: Link, tickets: Tickets) {
+    this.#link = link;
+    this.#tickets = tickets;
+  }
+
+  async submit({ id, call, schedule, digest, cacheKey, hit }: Submission): Promise<void> {
+    const link = this.#link;
+    const name = labelOf(call.target);
+    if (hit) {
+      const outcome = pack(hit.outcome);
+      const args = [id, name, outcome, ...encodeEvents(hit.events, 1)];
+      return link.promptly(() => link.send(CREATE_COMPLETED, args), outcome.length);
+    }
+    const packed = pack(call);
+    const refresh = call.cache?.refresh ? 1 : 0;
+    const create = (ticket: string): Promise<Buffer[]> =>
+      link.send(CREATE, [
+        id,
+        ticket,
+        name,
+        packed,
+        digest ?? '',
+        cacheKey ?? '',
+        refresh,
+        schedule.delay ?? 0,
+        link.channel,
+      ]);
+    const enqueue = (ticket: string): Promise<void> =>
+      this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
+    await link.promptly(async () => {
+      // A generated id cannot be taken, so the two commands go out together, in order.
+      if (!digest) return Promise.all([create(id), enqueue(id)]);
+      // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket has its own.
+      this.#submitted.delete(id);
+      const [verdict, ticket] = (await create(randomUUID())).map(String);
+      if (verdict === 'taken') throw idTaken(id);
+      return ticket && enqueue(ticket);
+    }, packed.length);
+    this.#submitted.set(id, true);
+  }
+
+  async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
+    const link = this.#link;
+    const send = (): Promise<[(Buffer | null)[], Buffer[], Buffer | null] | null> =>
+      link.send(READ, [
+        id,
+        after === Infinity ? -1 : after,
+        outcome ? 1 : 0,
+        follow ? LISTENER_FIELDS[follow] : '',
+        link.channel,
+        this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
+        REMOVED,
+        REMOVED_MESSAGE,
+      ]);
+    const reply = await (follow ? link.patiently(send) : link.promptly(send));
+    if (!reply) return undefined;
+    return {
+      status: toStatus(id, toFields(STATUS_FIELDS, reply[0])),
+      events: reply[1].map((event, index): JobEvent => ({ id: after + index + 1, ...JSON.parse(event.toString()) })),
+      outcome: reply[2] ? (unpack(reply[2]) as Outcome) : undefined,
+    };
+  }
+
+  watch(id: string): Watch {
+    return this.#link.wakeups.watch(`job:${id}`);
+  }
+
+  cancel(id: string): Promise<boolean> {
+    return this.#link.promptly(async () => {
+      const ticket = await this.#link.send<Buffer | null>(CANCEL, [id, pack(CANCELLED), CANCELLED.failure.message]);
+      if (ticket) await this.#tickets.queue.remove(ticket.toString());
+      return ticket !== null;
+    });
+  }
+
+  async list(limit: number): Promise<JobStatus[]> {
+    const states = ['active', 'waiting', 'prioritized', 'delayed', 'failed', 'completed'] as const;
+    const tickets = await this.#link.promptly(() => this.#tickets.queue.getJobs([...states], 0, limit - 1));
+    const ids = new Set(tickets.flatMap((ticket) => (ticket?.data && 'job' in ticket.data ? [ticket.data.job] : [])));
+    const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity })));
+    return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
+  }
+}
+
+export function encodeEvents(events: OutputEvent[], attempt: number): string[] {
+  return events.map((event) => JSON.stringify({ ...event, attempt }));
+}
+
+function toStatus(id: string, fields: Record<string, string | undefined>): JobStatus {
+  const { v, name = '', attempt, createdAt, startedAt, finishedAt, worker, dueAt, code, message = '' } = fields;
+  checkFormat(Number(v));
+  const due = fields.state === 'delayed' && Number(dueAt) <= Date.now();
+  return {
+    id,
+    name,
+    state: due ? 'queued' : (fields.state as JobState),
+    attempt: Number(attempt),
+    createdAt: Number(createdAt),
+    ...(startedAt && { startedAt: Number(startedAt) }),
+    ...(finishedAt && { finishedAt: Number(finishedAt) }),
+    ...(worker && { worker }),
+    ...(code && { error: { code: code as ErrorCode, message } }),
+  };
+}

@@ -1,0 +1,29 @@
+import { z } from 'zod';
+import { milliseconds } from '../validate.js';
+
+/**
+ * Where Redis is: a URL, ioredis options, or an ioredis `Redis` or `Cluster`, whose settings are copied.
+ * The URL schemes are `redis`, `rediss` (TLS), and either with `+cluster` or `+sentinel`.
+ */
+export type RedisLocation =
+  string | import('ioredis').RedisOptions | import('ioredis').Redis | import('ioredis').Cluster;
+
+export interface QueueOptions {
+  /** The Redis that holds the queue. */
+  redis: RedisLocation;
+  /** The queue's name: letters, digits, `.`, `_` and `-`. Calls go to the workers of the same queue. Default `'default'`. */
+  queue?: string;
+  /** Milliseconds to wait for Redis before an operation fails with `UNAVAILABLE`. Default 5000. */
+  redisTimeout?: number;
+}
+
+const QUEUE_NAME = "a name of up to 100 letters, digits, '.', '_' and '-'";
+
+export const queueFields = {
+  redis: z.custom<RedisLocation>(
+    (value) => (typeof value === 'string' ? value !== '' : typeof value === 'object' && value !== null),
+    'a URL, ioredis options, or an ioredis Redis or Cluster',
+  ),
+  queue: z.string(QUEUE_NAME).regex(/^[\w.-]{1,100}$/, QUEUE_NAME),
+  redisTimeout: milliseconds(1),
+};

@@ -1,0 +1,109 @@
+import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
+import { DroverError } from '../errors.js';
+import type { RedisLocation } from './location.js';
+
+export type RedisClient = Redis | Cluster;
+
+const retry = (times: number): number => Math.min(times * 50, 500);
+
+const ALWAYS = {
+  // Commands wait through an outage; deadlines are ours to set.
+  maxRetriesPerRequest: null,
+  enableOfflineQueue: true,
+  autoResendUnfulfilledCommands: true,
+  autoResubscribe: true,
+  lazyConnect: false,
+  commandTimeout: undefined,
+  replyMapping: 'legacy',
+  retryStrategy: retry,
+  disconnectTimeout: 100,
+  // After a failover the old primary answers READONLY: reconnect, and send the command again.
+  reconnectOnError: (error: Error) => (error.message.includes('READONLY') ? 2 : false),
+} satisfies RedisOptions;
+
+/** A new connection of our own. An instance that the user gave is never used or closed. */
+export function openRedis(location: RedisLocation): RedisClient {
+  if (typeof location === 'string') return fromUrl(location);
+  if (!('duplicate' in location)) return single(location);
+  if (!location.isCluster) return single((location as Redis).options);
+  const { startupNodes, options } = location as unknown as { startupNodes: ClusterNode[]; options: ClusterOptions };
+  return cluster(startupNodes, options);
+}
+
+/** Names a connection in a message, without its credentials. */
+export function addressOf(client: RedisClient): string {
+  if (client.isCluster) return 'the Redis Cluster';
+  const { sentinels, name, path, host, port } = (client as Redis).options;
+  return sentinels ? `Redis '${name}' (through Sentinel)` : `Redis at ${path ?? `${host}:${port}`}`;
+}
+
+function single(options: RedisOptions): Redis {
+  refusePrefix(options);
+  return new Redis({ ...options, keepAlive: 10_000, ...(options.sentinels && { failoverDetector: true }), ...ALWAYS });
+}
+
+function cluster(nodes: ClusterNode[], options: ClusterOptions): Cluster {
+  refusePrefix(options);
+  refusePrefix(options.redisOptions ?? {});
+  return new Cluster(nodes, {
+    ...options,
+    lazyConnect: false,
+    enableOfflineQueue: true,
+    scaleReads: 'master',
+    clusterRetryStrategy: retry,
+    redisOptions: { ...options.redisOptions, maxRetriesPerRequest: null, disconnectTimeout: 100 },
+  });
+}
+
+function refusePrefix({ keyPrefix }: { keyPrefix?: string }): void {
+  if (keyPrefix) throw new DroverError('INVALID_CALL', "BullMQ does not work with 'keyPrefix'. Name a queue instead.");
+}
+
+const URL_PARTS =
+  /^redis(s?)(?:\+(cluster|sentinel))?:\/\/(?:([^:@/]*)(?::(.*))?@)?([^/?@]+)(?:\/([^?]*))?(?:\?(.*))?$/;
+const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
+
+function fromUrl(url: string): RedisClient {
+  const [, tls, mode, username, password, hosts, path = '', query] = URL_PARTS.exec(url) ?? [];
+  if (!hosts) throw badUrl();
+  const nodes = hosts.split(',').map((address) => {
+    const [, ipv6, name, port] = HOST.exec(address) ?? [];
+    if (!(ipv6 ?? name) || Number(port) > 65_535) throw badUrl();
+    return { host: ipv6 ?? name, port: Number(port ?? (mode === 'sentinel' ? 26_379 : 6379)) };
+  });
+  const parameters = new URLSearchParams(query);
+  const access: RedisOptions = {
+    username: decode(username),
+    password: decode(password) ?? parameters.get('password') ?? undefined,
+    family: Number(parameters.get('family')),
+    ...(tls && { tls: {} }),
+  };
+  if (mode === 'cluster') {
+    // With TLS, a node's name must reach the handshake unresolved.
+    return cluster(nodes, { redisOptions: access, ...(tls && { dnsLookup: (name, done) => done(null, name) }) });
+  }
+  const parts = path.split('/');
+  const name = mode === 'sentinel' ? parts.shift() : undefined;
+  const db = Number(parts[0] ?? 0);
+  if (!Number.isInteger(db) || (mode ? !name : nodes.length > 1)) throw badUrl();
+  if (!mode) return single({ ...access, ...nodes[0], db });
+  const sentinelPassword = parameters.get('sentinelPassword') ?? undefined;
+  const secure = tls && { enableTLSForSentinelMode: true, sentinelTLS: {} };
+  return single({ ...access, ...secure, sentinels: nodes, name, db, sentinelPassword });
+}
+
+function decode(text: string | undefined): string | undefined {
+  try {
+    return text ? decodeURIComponent(text) : undefined;
+  } catch {
+    throw badUrl();
+  }
+}
+
+function badUrl(): DroverError {
+  return new DroverError(
+    'INVALID_CALL',
+    'The Redis URL is malformed. It takes the form redis://[user:password@]host[:port][/db], ' +
+      'redis+cluster://host:port,host:port or redis+sentinel://host:port,host:port/name, with rediss for TLS.',
+  );
+}

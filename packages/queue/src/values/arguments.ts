@@ -1,0 +1,55 @@
+import { DroverError, messageOf } from '../errors.js';
+import { fromJs, isRecord } from './from-js.js';
+import { serialize } from './serialize.js';
+
+/** What `r.named` gives: named arguments, to put among positional ones. */
+export class NamedArguments {
+  readonly values: Record<string, unknown>;
+
+  constructor(values: Record<string, unknown>) {
+    this.values = values;
+  }
+
+  get [Symbol.toStringTag](): string {
+    return 'nested r.named(): it belongs in the argument list itself';
+  }
+}
+
+/** An array of positional arguments, with `r.named` among them; or an object of named ones. */
+export type Arguments = readonly unknown[] | Record<string, unknown> | NamedArguments;
+
+/** An argument as it travels: its name (empty if positional) and its serialized value. */
+export type Argument = [name: string, value: Uint8Array];
+
+export function encodeArguments(args: Arguments = []): Argument[] {
+  if (args instanceof NamedArguments) return encodeNamed(args.values);
+  if (isRecord(args)) return encodeNamed(args);
+  if (!Array.isArray(args)) {
+    throw new DroverError('INVALID_CALL', 'Arguments must be an array, or an object of named ones: pass [value].');
+  }
+  return Array.from(args).flatMap((value, index): Argument[] => {
+    if (value instanceof NamedArguments) return encodeNamed(value.values);
+    if (value === undefined) throw new DroverError('INVALID_CALL', `Argument ${index + 1} is undefined; NULL is null.`);
+    return [['', encode(value, String(index + 1))]];
+  });
+}
+
+function encodeNamed(values: Record<string, unknown>): Argument[] {
+  return Object.entries(values)
+    .filter(([, value]) => value !== undefined)
+    .map(([name, value]) => {
+      if (name.includes('\0') || !name.isWellFormed() || name.length > 2000) {
+        throw new DroverError('INVALID_CALL', `R cannot hold the argument name ${JSON.stringify(name.slice(0, 60))}.`);
+      }
+      return [name, encode(value, `'${name}'`)];
+    });
+}
+
+function encode(value: unknown, label: string): Uint8Array {
+  try {
+    return serialize(fromJs(value));
+  } catch (error) {
+    const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
+    throw new DroverError(code, `Argument ${label}: ${messageOf(error)}`);
+  }
+}

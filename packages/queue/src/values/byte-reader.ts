@@ -1,0 +1,47 @@
+import { DroverError } from '../errors.js';
+
+export function malformed(reason: string): DroverError {
+  return new DroverError('INVALID_CALL', `A value is malformed: ${reason}.`);
+}
+
+/** Reads little-endian data, and never past its end. */
+export class ByteReader {
+  readonly #buffer: Buffer;
+  #offset = 0;
+
+  constructor(bytes: Uint8Array) {
+    this.#buffer = Buffer.from(bytes.buffer, bytes.byteOffset, bytes.byteLength);
+  }
+
+  get remaining(): number {
+    return this.#buffer.length - this.#offset;
+  }
+
+  int(): number {
+    return this.#buffer.readInt32LE(this.#take(4));
+  }
+
+  /** A count of items of at least `itemSize` bytes each, checked before anything is allocated for them. */
+  count(itemSize: number): number {
+    const count = this.int();
+    if (count < 0 || count * itemSize > this.remaining) throw malformed('a length runs past the end');
+    return count;
+  }
+
+  /** A copy, so that it is aligned for a typed array and does not hold the whole input. */
+  copy(size: number): ArrayBuffer {
+    const start = this.#take(size);
+    return new Uint8Array(this.#buffer.subarray(start, start + size)).buffer;
+  }
+
+  text(size: number, encoding: 'utf8' | 'latin1'): string {
+    const start = this.#take(size);
+    return this.#buffer.toString(encoding, start, start + size);
+  }
+
+  #take(size: number): number {
+    if (size < 0 || size > this.remaining) throw malformed('it ends too soon');
+    this.#offset += size;
+    return this.#offset - size;
+  }
+}

@@ -1,0 +1,33 @@
+// R's NA is a NaN whose low word is 1954. JavaScript may rewrite a NaN's bits, so they are handled as integers.
+const NA_LOW = 1954;
+const NA_HIGH = 0x7ff00000;
+const NAN_HIGH = 0x7ff80000;
+
+function wordsOf(values: Float64Array): Uint32Array {
+  return new Uint32Array(values.buffer, values.byteOffset, values.length * 2);
+}
+
+/** `null` becomes `NA`, and every NaN the same NaN, so that equal vectors have equal bytes. */
+export function toDoubles(items: ArrayLike<number | null>): Float64Array {
+  const values = new Float64Array(items.length);
+  const words = wordsOf(values);
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
+    if (item !== null && !Number.isNaN(item)) values[index] = item;
+    else {
+      words[index * 2] = item === null ? NA_LOW : 0;
+      words[index * 2 + 1] = item === null ? NA_HIGH : NAN_HIGH;
+    }
+  }
+  return values;
+}
+
+export function fromDoubles(values: Float64Array): (number | null)[] {
+  const words = wordsOf(values);
+  const items = new Array<number | null>(values.length);
+  for (let index = 0; index < values.length; index++) {
+    const value = values[index];
+    items[index] = Number.isNaN(value) && words[index * 2] === NA_LOW ? null : value;
+  }
+  return items;
+}

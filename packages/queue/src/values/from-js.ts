@@ -1,0 +1,120 @@
+import { types } from 'node:util';
+import { DroverError } from '../errors.js';
+import { checkDepth } from '../limits.js';
+import { toDoubles } from './doubles.js';
+import { character, integer, isRValue, NA_INTEGER, NULL, namedList, type RValue } from './r-value.js';
+
+/** The R value that a JavaScript value stands for. `parents` are the containers that hold it. */
+export function fromJs(value: unknown, parents: object[] = []): RValue {
+  if (value === null || value === undefined) return NULL;
+  const kind = scalarKind(value);
+  if (kind) return vector(kind, [value]);
+  if (typeof value !== 'object') throw cannotHold(`a ${typeof value}`);
+  if (isRValue(value)) return value;
+  if (ArrayBuffer.isView(value) || types.isAnyArrayBuffer(value)) return fromBinary(value);
+  if (parents.includes(value)) throw cannotHold('a value that contains itself');
+  checkDepth(parents.length + 1);
+  parents.push(value);
+  const converted = Array.isArray(value) ? fromArray(value, parents) : fromObject(value, parents);
+  parents.pop();
+  return converted;
+}
+
+/** A vector when the items are all of one kind, and a list when they are not. */
+export function column(items: readonly unknown[], parents: object[] = []): RValue {
+  let kind: ScalarKind | undefined;
+  for (const item of items) {
+    if (item === null || item === undefined) continue;
+    const next = scalarKind(item);
+    if (!next || (kind && next !== kind)) return list(items, parents);
+    kind = next;
+  }
+  return vector(kind ?? 'boolean', items);
+}
+
+export function list(items: readonly unknown[], parents: object[] = []): RValue {
+  return { type: 'list', values: Array.from(items, (item) => fromJs(item, parents)) };
+}
+
+export function dataFrame(names: string[], columns: RValue[], rows: number | string[]): RValue {
+  const rowNames = typeof rows === 'number' ? integer(rows === 0 ? [] : [NA_INTEGER, -rows]) : character(rows);
+  const attributes = { names: character(names), class: character(['data.frame']), 'row.names': rowNames };
+  return { type: 'list', values: columns, attributes };
+}
+
+export function fromRows(rows: readonly Record<string, unknown>[]): RValue {
+  const keys = new Set<string>();
+  for (const row of rows) for (const key of Object.keys(row)) keys.add(key);
+  const cells = (key: string): unknown[] => rows.map((row) => (Object.hasOwn(row, key) ? row[key] : null));
+  const labels = keys.has('_row') ? cells('_row').filter((label) => typeof label === 'string') : [];
+  const labelled = rows.length > 0 && new Set(labels).size === rows.length;
+  if (labelled) keys.delete('_row');
+  const columns = [...keys].map((key) => column(cells(key)));
+  return dataFrame([...keys], columns, labelled ? labels : rows.length);
+}
+
+export function isRecord(value: unknown): value is Record<string, unknown> {
+  return Object.prototype.toString.call(value) === '[object Object]' && !isRValue(value as object);
+}
+
+type ScalarKind = 'number' | 'string' | 'boolean' | 'date';
+
+function scalarKind(value: unknown): ScalarKind | undefined {
+  const type = typeof value;
+  if (type === 'number' || type === 'string' || type === 'boolean') return type;
+  if (type === 'bigint') return 'number';
+  return types.isDate(value) ? 'date' : undefined;
+}
+
+function vector(kind: ScalarKind, items: readonly unknown[]): RValue {
+  if (kind === 'string') return character(Array.from(items, (item) => (item as string | undefined) ?? null));
+  if (kind === 'boolean')
+    return { type: 'logical', values: Int32Array.from(items, (item) => Number(item ?? NA_INTEGER)) };
+  const numbers = new Array<number | null>(items.length);
+  for (let index = 0; index < items.length; index++) numbers[index] = toNumber(items[index]);
+  const values = toDoubles(numbers);
+  if (kind === 'number') return { type: 'double', values };
+  return { type: 'double', values, attributes: { class: character(['POSIXct', 'POSIXt']), tzone: character(['UTC']) } };
+}
+
+function toNumber(item: unknown): number | null {
+  if (typeof item === 'number') return item;
+  if (item === null || item === undefined) return null;
+  if (typeof item === 'bigint') {
+    if (item > 2n ** 53n || item < -(2n ** 53n)) throw cannotHold(`the bigint ${item}, which is past 2^53`);
+    return Number(item);
+  }
+  const time = (item as Date).getTime();
+  if (Number.isNaN(time)) throw cannotHold('an invalid Date');
+  return time / 1000;
+}
+
+function fromArray(items: unknown[], parents: object[]): RValue {
+  if (items.length === 0) return list(items);
+  for (const item of items) if (!isFlatRecord(item)) return column(items, parents);
+  return fromRows(items as Record<string, unknown>[]);
+}
+
+function isFlatRecord(item: unknown): boolean {
+  return isRecord(item) && Object.values(item).every((cell) => cell === null || cell === undefined || scalarKind(cell));
+}
+
+function fromObject(value: object, parents: object[]): RValue {
+  if (!isRecord(value)) throw cannotHold(`a ${Object.prototype.toString.call(value).slice(8, -1)}`);
+  const names = Object.keys(value).filter((name) => value[name] !== undefined);
+  const values = names.map((name) => fromJs(value[name], parents));
+  return namedList(names, values);
+}
+
+function fromBinary(value: ArrayBufferView | ArrayBufferLike): RValue {
+  if (!ArrayBuffer.isView(value)) return { type: 'raw', values: new Uint8Array(value) };
+  if (types.isUint8Array(value)) return { type: 'raw', values: value };
+  if (types.isFloat64Array(value)) return { type: 'double', values: value };
+  if (types.isInt32Array(value)) return { type: 'integer', values: value };
+  if (types.isTypedArray(value)) return vector('number', Array.from<unknown>(value));
+  throw cannotHold('a DataView');
+}
+
+function cannotHold(what: string): DroverError {
+  return new DroverError('INVALID_CALL', `R cannot hold ${what}.`);
+}

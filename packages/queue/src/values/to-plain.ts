@@ -1,0 +1,144 @@
+import { fromDoubles } from './doubles.js';
+import { lengthOf, NA_INTEGER, type RValue, type RValueOf, setKey, stringsOf } from './r-value.js';
+
+/** The everyday JavaScript form of an R value. The harness has already put descriptions in place of code. */
+export function toPlain(value: RValue): unknown {
+  if (value.type === 'null') return null;
+  if (lengthOf(value) === undefined) return `<${value.type}>`;
+  const classes = classesOf(value);
+  if (value.type === 'list' && classes.includes('data.frame')) return toRows(value);
+  const { dim, names } = value.attributes ?? {};
+  if (value.type === 'raw' && !dim) return value.values;
+  const items = elementsOf(value);
+  if (dim?.type === 'integer') return toArray(value, items, [...dim.values]);
+  const keys = stringsOf(names);
+  if (keys) return toObject(uniqueKeys(keys), items);
+  const isScalar = items.length === 1 && value.type !== 'list' && !classes.includes('AsIs');
+  return isScalar ? items[0] : items;
+}
+
+function classesOf(value: RValue): (string | null)[] {
+  return stringsOf(value.attributes?.class) ?? [];
+}
+
+function elementsOf(value: RValue): unknown[] {
+  switch (value.type) {
+    case 'logical':
+      return Array.from(value.values, (item) => (item === NA_INTEGER ? null : item !== 0));
+    case 'integer':
+      return interpret(value, Array.from(value.values, integerOrNull));
+    case 'double':
+      if (classesOf(value).includes('integer64')) return fromInteger64(value.values);
+      return interpret(value, fromDoubles(value.values));
+    case 'complex': {
+      const parts = fromDoubles(value.values);
+      return Array.from({ length: parts.length / 2 }, (_, index) => {
+        const [re, im] = [parts[index * 2], parts[index * 2 + 1]];
+        return re === null || im === null ? null : { re, im };
+      });
+    }
+    case 'character':
+      return value.values;
+    case 'raw':
+      return [...value.values];
+    default:
+      return 'values' in value ? (value.values as RValue[]).map(toPlain) : [];
+  }
+}
+
+function integerOrNull(item: number): number | null {
+  return item === NA_INTEGER ? null : item;
+}
+
+function interpret(value: RValue, numbers: (number | null)[]): unknown[] {
+  const classes = classesOf(value);
+  const levels = classes.includes('factor') && stringsOf(value.attributes?.levels);
+  if (levels) return numbers.map((code) => (code === null ? null : (levels[code - 1] ?? null)));
+  if (classes.includes('POSIXct')) return numbers.map((seconds) => toDate(seconds, 1000));
+  if (!classes.includes('Date')) return numbers;
+  return numbers.map((days) => {
+    const date = toDate(days === null ? null : Math.floor(days), 86_400_000);
+    return date instanceof Date ? date.toISOString().split('T')[0] : date;
+  });
+}
+
+/** A time that `Date` cannot hold, such as `Inf`, stays a number. */
+function toDate(count: number | null, unitMs: number): Date | number | null {
+  if (count === null) return null;
+  const date = new Date(Math.round(count * unitMs));
+  return Number.isNaN(date.getTime()) ? count : date;
+}
+
+function fromInteger64(values: Float64Array): unknown[] {
+  return Array.from(new BigInt64Array(values.buffer, values.byteOffset, values.length), (item) => {
+    if (item === -(2n ** 63n)) return null;
+    return Number.isSafeInteger(Number(item)) ? Number(item) : item;
+  });
+}
+
+/** Nests by the first index. A table, or a labelled array of one dimension, keeps its labels as keys. */
+function toArray(value: RValue, items: unknown[], extents: number[]): unknown {
+  const dimnames = value.attributes?.dimnames;
+  const labelled = dimnames?.type === 'list' && (extents.length === 1 || classesOf(value).includes('table'));
+  const keys = labelled ? dimnames.values.map(stringsOf).map((labels) => labels && uniqueKeys(labels)) : [];
+  const slice = (axis: number, offset: number, stride: number): unknown => {
+    if (axis === extents.length) return items[offset];
+    const length = extents[axis];
+    const parts = Array.from({ length }, (_, index) => slice(axis + 1, offset + index * stride, stride * length));
+    return keys[axis] ? toObject(keys[axis], parts) : parts;
+  };
+  return slice(0, 0, 1);
+}
+
+function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>[] {
+  const rowNames = frame.attributes?.['row.names'];
+  const labels = stringsOf(rowNames);
+  const names = stringsOf(frame.attributes?.names) ?? frame.values.map(() => null);
+  const columns = frame.values.map(cellsOf);
+  const keys = uniqueKeys(labels ? [...names, '_row'] : names);
+  if (labels) columns.push(labels);
+  return Array.from({ length: rowCount(rowNames) }, (_, index) => {
+    const row: Record<string, unknown> = {};
+    for (let at = 0; at < keys.length; at++) setKey(row, keys[at], columns[at]?.[index] ?? null);
+    return row;
+  });
+}
+
+function cellsOf(column: RValue): unknown[] {
+  if (column.type === 'list' && classesOf(column).includes('data.frame')) return toRows(column);
+  const dim = column.attributes?.dim;
+  const items = elementsOf(column);
+  if (dim?.type !== 'integer' || dim.values.length < 2) return items;
+  return toArray({ ...column, attributes: {} }, items, [...dim.values]) as unknown[];
+}
+
+/** The rows of a data frame, from its `row.names`: automatic ones are stored as `c(NA, -count)`. */
+export function rowCount(rowNames: RValue | undefined): number {
+  if (rowNames?.type === 'integer' && rowNames.values.length === 2 && rowNames.values[0] === NA_INTEGER) {
+    return Math.abs(rowNames.values[1]);
+  }
+  return (rowNames && lengthOf(rowNames)) ?? 0;
+}
+
+function toObject(keys: string[], items: unknown[]): Record<string, unknown> {
+  const object: Record<string, unknown> = {};
+  for (let index = 0; index < items.length; index++) setKey(object, keys[index], items[index]);
+  return object;
+}
+
+/** A blank name becomes the element's position, from 1, and a repeated one gains `.1`, `.2`, … */
+function uniqueKeys(names: (string | null)[]): string[] {
+  const given = new Set(names);
+  const used = new Set<string>();
+  const repeats = new Map<string, number>();
+  return names.map((name, index) => {
+    const base = name === null ? 'NA' : name || String(index + 1);
+    let key = base;
+    while (used.has(key) || (key !== name && given.has(key))) {
+      repeats.set(base, (repeats.get(base) ?? 0) + 1);
+      key = `${base}.${repeats.get(base)}`;
+    }
+    used.add(key);
+    return key;
+  });
+}

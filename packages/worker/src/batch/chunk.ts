@@ -1,0 +1,114 @@
+import { type Call, cacheKey, inputHash } from '#queue/call.js';
+import { readItem } from '#queue/call-schema.js';
+import { fromFailure, toFailure } from '#queue/errors.js';
+import { asCached, type Run } from '#queue/outcome.js';
+import type { Pool, RunOptions } from '../pool/pool.js';
+import type { ChunkResult, ChunkWork } from '../thread/messages.js';
+import { randomStreams } from './random-streams.js';
+
+/** A chunk should last long enough to hide its trip through the queue, and not keep single calls waiting. */
+const TARGET_MS = { least: 150, most: 750 };
+/** A chunk that proves much slower than the last hands the rest of its items back, for other threads to share. */
+const BUDGET_MS = 1000;
+const HANDED_BACK_PARTS = 8;
+const MAX_ITEMS = 1000;
+
+export interface ItemCache {
+  getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]>;
+  setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void>;
+}
+
+export interface Chunk {
+  call: Call;
+  from: number;
+  items: Uint8Array[];
+  attempts: number;
+  fixedSize: boolean;
+}
+
+export interface ChunkReport {
+  from: number;
+  /** The runs of the chunk's first items, or of all. */
+  runs: Run[];
+  /** Where the chunks start that the other items now make. */
+  starts: number[];
+  nextSize: number;
+}
+
+type Planned = ChunkWork['items'][number] & { at: number; key: string };
+
+/** Runs one chunk of a batch: from the cache where it can, and otherwise in one thread. `undefined` if it is stopped. */
+export async function runChunk(
+  pool: Pool,
+  cache: ItemCache,
+  chunk: Chunk,
+  options: RunOptions,
+): Promise<ChunkReport | undefined> {
+  const { call, from, items, attempts } = chunk;
+  const runs = new Array<Run | undefined>(items.length).fill(undefined);
+  const planned = plan(chunk, runs);
+  const fingerprint = call.cache ? pool.installation.refresh() : '';
+  if (call.cache && !call.cache.refresh && planned.length > 0) {
+    const hits = await cache.getMany(
+      fingerprint,
+      planned.map(({ key }) => key),
+    );
+    for (const [index, hit] of hits.entries()) runs[planned[index].at] = hit && asCached(hit);
+  }
+  const misses = planned.filter(({ at }) => !runs[at]);
+  const work: ChunkWork = {
+    kind: 'chunk',
+    call,
+    items: misses,
+    attempts,
+    budgetMs: chunk.fixedSize ? Infinity : BUDGET_MS,
+  };
+  const result = misses.length > 0 ? await pool.runChunk(work, options) : undefined;
+  if (options.signal?.aborted || result?.runs.length === 0) return undefined;
+  const entries: [string, Run][] = [];
+  for (const [index, run] of result?.runs.entries() ?? []) {
+    runs[misses[index].at] = run;
+    if (call.cache && !('failure' in run.outcome)) entries.push([misses[index].key, run]);
+  }
+  if (call.cache && entries.length > 0 && pool.installation.refresh() === fingerprint) {
+    await cache.setMany(fingerprint, entries, call.cache.ttl);
+  }
+  const done = runs.includes(undefined) ? runs.indexOf(undefined) : runs.length;
+  const starts = split(from + done, from + items.length);
+  return { from, runs: runs.slice(0, done) as Run[], starts, nextSize: nextSize(done, result) };
+}
+
+/** Decodes the items. One that is bad gets its failure in `runs`, and is left out. */
+function plan({ call, from, items }: Chunk, runs: (Run | undefined)[]): Planned[] {
+  const streams = typeof call.seed === 'number' ? randomStreams(call.seed, from, items.length) : undefined;
+  // Large shared arguments are hashed once, and their hash stands in for them.
+  const shared: Call['args'] = call.cache && call.args.length > 0 ? [['\0shared', Buffer.from(inputHash(call))]] : [];
+  return items.flatMap((stored, at) => {
+    try {
+      const item = readItem(stored);
+      if ('failure' in item) throw fromFailure(item.failure);
+      const seed = streams?.[at] ?? null;
+      return {
+        at,
+        seed,
+        args: item.args,
+        key: call.cache ? cacheKey({ ...call, seed, args: [...item.args, ...shared] }) : '',
+      };
+    } catch (error) {
+      runs[at] = { outcome: { failure: toFailure(error) }, events: [] };
+      return [];
+    }
+  });
+}
+
+function split(from: number, to: number): number[] {
+  const size = Math.ceil((to - from) / HANDED_BACK_PARTS);
+  return Array.from({ length: size && Math.ceil((to - from) / size) }, (_, part) => from + part * size);
+}
+
+function nextSize(done: number, result: ChunkResult | undefined): number {
+  const grown = Math.min(MAX_ITEMS, done * 8);
+  if (!result) return grown;
+  const target = Math.min(TARGET_MS.most, Math.max(TARGET_MS.least, 10 * (result.totalMs - result.runMs)));
+  return Math.max(1, Math.min(grown, Math.floor((target * result.runs.length) / Math.max(result.runMs, 0.01))));
+}

@@ -1,0 +1,100 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { Worker as BullWorker, type Job, UnrecoverableError } from 'bullmq';
+import pTimeout from 'p-timeout';
+import { z } from 'zod';
+import { FORMAT } from '#queue/pack.js';
+import { bullPrefix, type Ticket } from '#queue/redis/tickets.js';
+import { type Context, type Delivery, giveBack } from './context.js';
+import { handleChunk } from './handle-chunk.js';
+import { handleJob } from './handle-job.js';
+
+/** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
+const FINISHED_TICKETS = 1000;
+const HAND_BACK_MS = 2000;
+
+const ticketSchema = z.union([
+  z.object({ v: z.literal(FORMAT), job: z.string(), cached: z.boolean() }),
+  z.object({ v: z.literal(FORMAT), batch: z.string(), from: z.int().min(0) }),
+]);
+
+/** Takes tickets from BullMQ, one a thread and none ahead, so that a new worker gets its share at once. */
+export class Consumer {
+  readonly #context: Context;
+  readonly #bull: BullWorker<Ticket>;
+  readonly #active = new Map<Delivery, Promise<unknown>>();
+  #draining = false;
+
+  constructor(context: Context, onError: (error: Error) => void) {
+    const { backend, pool, lockDuration, resultTtl } = context;
+    const keep = { age: Math.ceil(resultTtl / 1000), count: FINISHED_TICKETS };
+    this.#context = context;
+    this.#bull = new BullWorker(backend.link.queue, (ticket, token = '') => this.#take(ticket, token), {
+      connection: backend.link.redis,
+      prefix: bullPrefix(backend.link),
+      concurrency: pool.threads,
+      lockDuration,
+      stalledInterval: Math.ceil(lockDuration / 4),
+      // The handlers count stalls, as they must also tell the callers.
+      maxStalledCount: Number.MAX_SAFE_INTEGER,
+      runRetryDelay: 500,
+      skipVersionCheck: true,
+      removeOnComplete: keep,
+      removeOnFail: keep,
+    });
+    this.#bull.on('error', onError);
+  }
+
+  get busy(): number {
+    return Math.min(this.#active.size, this.#context.pool.threads);
+  }
+
+  /** Stops taking work, and resolves when the work in hand is over. */
+  async drain(): Promise<void> {
+    this.#draining = true;
+    await this.#bull.pause(true);
+    await this.#idle();
+  }
+
+  /** Stops the work in hand, and gives it back to the queue if Redis is there to take it. */
+  async close(): Promise<void> {
+    const settle = async (): Promise<void> => {
+      await this.#context.backend.link.ping();
+      await pTimeout(this.#idle(), { milliseconds: HAND_BACK_MS, message: false });
+    };
+    for (const { stop } of this.#active.keys()) stop.abort();
+    await settle();
+    // Forced, as BullMQ's own wait never ends while Redis is away.
+    await this.#bull.close(true);
+    // A ticket may have been on its way here.
+    await settle();
+  }
+
+  async #idle(): Promise<void> {
+    do {
+      await Promise.allSettled(this.#active.values());
+      await nextTurn();
+    } while (this.#active.size > 0);
+  }
+
+  async #take(ticket: Job<Ticket>, token: string): Promise<void> {
+    const delivery = { ticket, token, stop: new AbortController() };
+    const handling = this.#handle(delivery);
+    this.#active.set(delivery, handling);
+    try {
+      await handling;
+    } catch (error) {
+      delivery.stop.abort();
+      throw error;
+    } finally {
+      this.#active.delete(delivery);
+    }
+  }
+
+  async #handle(delivery: Delivery): Promise<void> {
+    if (this.#draining) return giveBack(delivery);
+    const { data } = ticketSchema.safeParse(delivery.ticket.data);
+    if (!data) throw new UnrecoverableError(`This is not a Drover job of format ${FORMAT}.`);
+    if ('job' in data) return handleJob(this.#context, delivery, data.job, data.cached);
+    return handleChunk(this.#context, delivery, data.batch, data.from);
+  }
+}

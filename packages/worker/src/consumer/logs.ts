@@ -1,0 +1,24 @@
+import type { Logger } from 'pino';
+import type { Context } from './context.js';
+
+const REPEAT_MS = 10_000;
+
+/**
+ * Logs what a worker does, never arguments or values, and returns the handler for BullMQ's errors.
+ * Only an error's message is logged: an ioredis error carries its command, and so can carry a password.
+ */
+export function logActivity({ activity, pool, backend }: Context, log: Logger): (error: Error) => void {
+  activity.on('job', ({ id, runMs, ...rest }) => log.info({ job: id, ...rest, runMs: Math.round(runMs) }, 'job ended'));
+  activity.on('chunk', ({ id, ...rest }) => log.debug({ batch: id, ...rest }, 'chunk ended'));
+  pool.on('restart', (reason) => log.info({ reason }, 'R was replaced'));
+  pool.on('trouble', (message) => log.error(message));
+  pool.installation.on('change', () => log.info({ fingerprint: pool.installation.fingerprint }, 'R code changed'));
+  backend.link.redis.on('ready', () => log.info('Redis is back'));
+  let last = { message: '', at: 0 };
+  return (error) => {
+    const message = error.message || String((error as NodeJS.ErrnoException).code);
+    if (message === last.message && Date.now() - last.at < REPEAT_MS) return;
+    last = { message, at: Date.now() };
+    log.warn({ error: message }, 'queue error');
+  };
+}

@@ -1,0 +1,97 @@
+import { once } from 'node:events';
+import { createServer } from 'node:http';
+import type { AddressInfo } from 'node:net';
+import pTimeout from 'p-timeout';
+import { Counter, Gauge, Histogram, Registry } from 'prom-client';
+import { DroverError, messageOf } from '#queue/errors.js';
+import type { Context } from './context.js';
+
+const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300, 1800];
+
+export interface MetricsServer {
+  port: number;
+  close(): void;
+}
+
+export interface Vitals {
+  isReady(): boolean;
+  busy(): number;
+}
+
+/** Serves Prometheus metrics, liveness and readiness. */
+export async function serveMetrics(
+  context: Context,
+  vitals: Vitals,
+  port: number,
+  host: string,
+): Promise<MetricsServer> {
+  const scrape = collect(context, vitals);
+  const server = createServer(async (request, response) => {
+    const path = request.url?.split('?')[0];
+    const answer = (status: number, body: string, type = 'text/plain'): void => {
+      response.writeHead(status, { 'content-type': type }).end(body);
+    };
+    if (path === '/metrics') answer(200, await scrape(), Registry.PROMETHEUS_CONTENT_TYPE);
+    else if (path === '/healthz') answer(200, 'alive\n');
+    else if (path !== '/readyz') answer(404, 'not found\n');
+    else if (vitals.isReady()) answer(200, 'ready\n');
+    else answer(503, 'draining, or Redis is away\n');
+  });
+  await once(server.listen(port, host), 'listening').catch((error) => {
+    throw new DroverError('UNAVAILABLE', `The metrics port could not be opened: ${messageOf(error)}`);
+  });
+  return { port: (server.address() as AddressInfo).port, close: () => server.close().closeAllConnections() };
+}
+
+function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Promise<string> {
+  const registry = new Registry();
+  registry.setDefaultLabels({ queue: backend.link.queue });
+  const about = (
+    name: string,
+    help: string,
+    ...labelNames: string[]
+  ): { name: string; help: string; labelNames: string[]; registers: Registry[] } => ({
+    name: `drover_${name}`,
+    help,
+    labelNames,
+    registers: [registry],
+  });
+  const jobs = new Counter(about('jobs_total', 'Attempts that this worker ended, by outcome', 'outcome'));
+  const items = new Counter(about('batch_items_total', 'Batch items that this worker ran, by outcome', 'outcome'));
+  const restarts = new Counter(about('restarts_total', 'R runtimes that this worker replaced, by reason', 'reason'));
+  const wait = new Histogram({ ...about('job_wait_seconds', 'Time from submission to start'), buckets: SECONDS });
+  const run = new Histogram({ ...about('job_run_seconds', 'Time from start to end'), buckets: SECONDS });
+  const threads = new Gauge(about('threads', "This worker's threads, by state", 'state'));
+  const hits = new Counter(about('cache_hits_total', 'Calls served from the cache, in the whole queue'));
+  const misses = new Counter(about('cache_misses_total', 'Cached calls that ran R, in the whole queue'));
+  const depth = new Gauge(about('queue_depth', 'Jobs in the whole queue, by state', 'state'));
+
+  activity.on('job', ({ outcome, waitMs, runMs }) => {
+    jobs.inc({ outcome: outcome.toLowerCase() });
+    wait.observe(waitMs / 1000);
+    run.observe(runMs / 1000);
+  });
+  activity.on('chunk', ({ completed, failed }) => {
+    items.inc({ outcome: 'completed' }, completed);
+    items.inc({ outcome: 'failed' }, failed);
+  });
+  pool.on('restart', (reason) => restarts.inc({ reason }));
+
+  return async () => {
+    threads.set({ state: 'busy' }, vitals.busy());
+    threads.set({ state: 'idle' }, pool.threads - vitals.busy());
+    // A scrape still answers while Redis is away; it only lacks the depth.
+    const stats = await pTimeout(backend.stats(), { milliseconds: 1000 }).catch(() => undefined);
+    depth.reset();
+    if (!stats) return registry.metrics();
+    for (const state of ['queued', 'delayed', 'running'] as const) depth.set({ state }, stats[state]);
+    for (const [counter, total] of [
+      [hits, stats.cache.hits],
+      [misses, stats.cache.misses],
+    ] as const) {
+      counter.reset();
+      counter.inc(total);
+    }
+    return registry.metrics();
+  };
+}

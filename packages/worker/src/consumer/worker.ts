@@ -1,0 +1,146 @@
+import { availableParallelism } from 'node:os';
+import pTimeout from 'p-timeout';
+import { destination, type Logger, pino } from 'pino';
+import type { WorkerInfo } from '#queue/backend.js';
+import { DroverError, messageOf } from '#queue/errors.js';
+import { HEARTBEAT_MS } from '#queue/redis/fleet.js';
+import { RedisBackend } from '#queue/redis/redis-backend.js';
+import { DEFAULT_RESULT_TTL } from '#queue/redis/script.js';
+import { milliseconds, parseOptions, settings } from '#queue/validate.js';
+import { type WorkerOptions, workerOptions } from '../options.js';
+import { Pool } from '../pool/pool.js';
+import { Consumer } from './consumer.js';
+import { Activity, type Context } from './context.js';
+import { logActivity } from './logs.js';
+import type { MetricsServer } from './metrics.js';
+
+/** A running worker. */
+export interface Worker extends AsyncDisposable {
+  /** Its id in `workers()` and in a job's status. */
+  readonly id: string;
+  /** The port that serves metrics, if one was asked for. */
+  readonly metricsPort: number | undefined;
+  /**
+   * Takes no more jobs, gives the running ones `grace` milliseconds, and puts the rest back in the queue.
+   * A second call can shorten the wait.
+   */
+  close(options?: { grace?: number }): Promise<void>;
+}
+
+/** Starts a worker, and resolves once R is warm and it is taking jobs. */
+export async function startWorker(options: WorkerOptions): Promise<Worker> {
+  const checked = parseOptions(workerOptions, options ?? {});
+  const { threads = availableParallelism(), logLevel = 'warn' } = checked;
+  const log = pino(
+    { level: logLevel, formatters: { level: (level) => ({ level }) } },
+    destination({ dest: 2, sync: true }),
+  );
+  const backend = await RedisBackend.open(checked, (message) => log.warn(message));
+  const pool = await Pool.start(checked, threads, threads).catch(async (error) => {
+    await backend.close();
+    throw error;
+  });
+  const worker = new RunningWorker(backend, pool, checked, log);
+  try {
+    await worker.start();
+    return worker;
+  } catch (error) {
+    await worker.close({ grace: 0 });
+    throw error instanceof DroverError ? error : new DroverError('UNAVAILABLE', messageOf(error));
+  }
+}
+
+class RunningWorker implements Worker {
+  readonly id: string;
+  readonly #context: Context;
+  readonly #options: WorkerOptions;
+  readonly #log: Logger;
+  readonly #deadlines: NodeJS.Timeout[] = [];
+  readonly #graceOver = new AbortController();
+  #consumer: Consumer | undefined;
+  #metrics: MetricsServer | undefined;
+  #heartbeat: NodeJS.Timeout | undefined;
+  #closing: Promise<void> | undefined;
+
+  constructor(backend: RedisBackend, pool: Pool, options: WorkerOptions, log: Logger) {
+    const { lockDuration = 20_000, maxStalls = 3, resultTtl = DEFAULT_RESULT_TTL } = options;
+    this.id = backend.link.id;
+    this.#context = { backend, pool, activity: new Activity(), lockDuration, maxStalls, resultTtl };
+    this.#options = options;
+    this.#log = log.child({ worker: this.id, queue: backend.link.queue });
+  }
+
+  get metricsPort(): number | undefined {
+    return this.#metrics?.port;
+  }
+
+  async start(): Promise<void> {
+    const { backend, pool, resultTtl } = this.#context;
+    const { metricsPort, metricsHost = '127.0.0.1' } = this.#options;
+    const onQueueError = logActivity(this.#context, this.#log);
+    if (metricsPort !== undefined) {
+      const vitals = { isReady: () => !this.#closing && backend.link.ready, busy: () => this.#consumer?.busy ?? 0 };
+      this.#metrics = await (await import('./metrics.js')).serveMetrics(
+        this.#context,
+        vitals,
+        metricsPort,
+        metricsHost,
+      );
+    }
+    await backend.fleet.announce(this.#info(), resultTtl);
+    this.#consumer = new Consumer(this.#context, onQueueError);
+    this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+    pool.installation.on('change', () => this.#announce());
+    backend.link.redis.on('ready', () => this.#announce());
+    const { runtime, rVersion, isolation, threads } = this.#info();
+    this.#log.info({ runtime, rVersion, isolation, threads, metricsPort: this.metricsPort }, 'ready');
+  }
+
+  async close(options: { grace?: number } = {}): Promise<void> {
+    const { grace = this.#options.grace ?? 25_000 } = parseOptions(settings({ grace: milliseconds(0) }), options);
+    if (!this.#graceOver.signal.aborted) this.#deadlines.push(setTimeout(() => this.#graceOver.abort(), grace));
+    this.#closing ??= this.#stop();
+    return this.#closing;
+  }
+
+  [Symbol.asyncDispose](): Promise<void> {
+    return this.close();
+  }
+
+  async #stop(): Promise<void> {
+    const { backend, pool } = this.#context;
+    this.#log.info({ running: this.#consumer?.busy }, 'draining');
+    clearInterval(this.#heartbeat);
+    const drained = this.#consumer?.drain() ?? Promise.resolve();
+    // At once, so that the workers that stay decide what the cache serves.
+    backend.fleet.leave(this.id).catch(() => {});
+    await pTimeout(drained, { milliseconds: Infinity, signal: this.#graceOver.signal }).catch(() => {});
+    this.#graceOver.abort();
+    for (const deadline of this.#deadlines) clearTimeout(deadline);
+    await this.#consumer?.close();
+    await Promise.all([backend.close(), pool.close()]);
+    this.#metrics?.close();
+    this.#log.info('stopped');
+  }
+
+  #beat(): void {
+    const { backend, pool, resultTtl } = this.#context;
+    pool.installation.refresh();
+    if (!backend.link.ready) return;
+    this.#announce();
+    // BullMQ trims finished jobs only when another one finishes.
+    for (const state of ['completed', 'failed'] as const)
+      backend.tickets.queue.clean(resultTtl, 0, state).catch(() => {});
+  }
+
+  #announce(): void {
+    if (this.#closing) return;
+    this.#context.backend.fleet
+      .announce(this.#info(), this.#context.resultTtl)
+      .catch((error) => this.#log.debug(messageOf(error)));
+  }
+
+  #info(): WorkerInfo {
+    return this.#context.pool.describe(this.id, this.#consumer?.busy ?? 0);
+  }
+}

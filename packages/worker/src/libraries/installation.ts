@@ -1,0 +1,168 @@
+import { createHash } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { DroverError } from '#queue/errors.js';
+import type { RuntimeOptions } from '../options.js';
+import { requireFolder } from '../pool/settings.js';
+import { R_PACKAGE } from '../runtime/runtime.js';
+import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
+import { snapshotPackages } from './source-packages.js';
+import { watchPackages } from './watch-packages.js';
+
+/** The R code that a pool runs, and the fingerprint that names it. Emits `change` when the fingerprint does. */
+export class Installation extends EventEmitter<{ change: [] }> {
+  /** Changed in place, so that a waiting task and a thread started later get the newest. */
+  readonly code: Code = { generation: 0, libraries: [], packages: [], staged: '' };
+  fingerprint = '';
+  rVersion = '';
+  readonly #root: string;
+  readonly #settings: Settings;
+  #sources: string[] = [];
+  #libraries: string[] = [];
+  #stamp = '';
+  #preparedAt = 0;
+  #stopWatching: (() => void) | undefined;
+
+  constructor(root: string, settings: Settings) {
+    super();
+    this.#root = root;
+    this.#settings = settings;
+  }
+
+  async prepare({ packages = [], libraries = [] }: RuntimeOptions): Promise<void> {
+    this.#sources = packages.map((folder) => requireFolder(folder, 'packages'));
+    for (const library of libraries) this.code.libraries.push(await this.#toFolder(library));
+    this.#snapshot();
+    this.#preparedAt = Date.now();
+  }
+
+  /** Takes what a started R says of itself. */
+  identify({ version, libraries }: RuntimeInfo): void {
+    if (this.rVersion) return;
+    this.rVersion = version;
+    this.#libraries = libraries;
+    // A package installed while R was starting may or may not be the one that it loaded.
+    if (libraries.some((library) => timeOf(library) > this.#preparedAt)) this.code.generation++;
+    this.#stamp = this.#readStamp();
+    this.#updateFingerprint();
+  }
+
+  /** The fingerprint of what is on disk now. If that has changed, each thread's next call gets a new R. */
+  refresh(): string {
+    const stamp = this.#readStamp();
+    if (stamp !== this.#stamp) {
+      this.#stamp = stamp;
+      this.code.generation++;
+      this.#updateFingerprint();
+    }
+    return this.fingerprint;
+  }
+
+  watch(onReload: () => void, onError: (error: unknown) => void): void {
+    this.#stopWatching = watchPackages(this.#sources, () => {
+      try {
+        if (!this.#snapshot()) return;
+        this.code.generation++;
+        this.#updateFingerprint();
+        onReload();
+      } catch (error) {
+        onError(error);
+      }
+    });
+  }
+
+  close(): void {
+    this.#stopWatching?.();
+  }
+
+  async #toFolder(library: string): Promise<string> {
+    const stats = statSync(library, { throwIfNoEntry: false });
+    if (!stats?.isFile()) return requireFolder(library, 'libraries');
+    if (this.#settings.runtime !== 'webr') {
+      throw new DroverError(
+        'INVALID_CALL',
+        `The library '${library}' is a file, which only runtime 'webr' takes. Native R takes a folder.`,
+      );
+    }
+    const folder = mkdtempSync(join(this.#root, 'library-'));
+    await (await import('./unpack.js')).unpackLibrary(resolve(library), folder);
+    return folder;
+  }
+
+  /** Returns whether the sources differ from the last copy. */
+  #snapshot(): boolean {
+    const folder = mkdtempSync(join(this.#root, 'packages-'));
+    const { runtime } = this.#settings;
+    const helpers = snapshotPackages([R_PACKAGE], join(folder, 'drover'), runtime);
+    const packages = [...helpers, ...snapshotPackages(this.#sources, folder, runtime)];
+    if (packages.every(({ hash }, index) => hash === this.code.packages[index]?.hash)) return false;
+    mkdirSync(join(folder, 'library'));
+    Object.assign(this.code, { packages, staged: join(folder, 'library') });
+    return true;
+  }
+
+  #installed(): string[] {
+    return this.#libraries.flatMap((library) => namesIn(library).map((name) => join(library, name)));
+  }
+
+  #readStamp(): string {
+    return this.#installed()
+      .map((folder) => `${folder} ${timeOf(join(folder, 'DESCRIPTION'))}`)
+      .join();
+  }
+
+  /** It covers every installed package, as any call can reach any of them, and the policy, so that a hit obeys it. */
+  #updateFingerprint(): void {
+    const { runtime, preload, prologue, mounts, allow, allowCode, namedEnv, env } = this.#settings;
+    const zone = env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
+    const sources = this.code.packages.map(({ hash }) => hash);
+    const variables = Object.entries(namedEnv).sort();
+    const hash = createHash('sha256');
+    hash.update(
+      JSON.stringify([
+        runtime,
+        this.rVersion,
+        preload,
+        prologue,
+        mounts,
+        allow?.toSorted(),
+        allowCode,
+        variables,
+        zone,
+        sources,
+      ]),
+    );
+    for (const folder of this.#installed()) hash.update(identityOf(folder));
+    const fingerprint = hash.digest('hex').slice(0, 32);
+    if (fingerprint === this.fingerprint) return;
+    this.fingerprint = fingerprint;
+    this.emit('change');
+  }
+}
+
+/** A DESCRIPTION holds the time of its build. The sizes tell apart two builds within one second. */
+function identityOf(folder: string): string {
+  try {
+    const sizes = namesIn(join(folder, 'R')).map((name) => statSync(join(folder, 'R', name)).size);
+    return `${readFileSync(join(folder, 'DESCRIPTION'), 'latin1')}\0${sizes}\0`;
+  } catch {
+    return '';
+  }
+}
+
+function namesIn(folder: string): string[] {
+  try {
+    return readdirSync(folder).sort();
+  } catch {
+    return [];
+  }
+}
+
+function timeOf(path: string): number {
+  try {
+    return statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
+  } catch {
+    return 0;
+  }
+}

@@ -1,0 +1,109 @@
+import { z } from 'zod';
+import { ALLOW_ENTRY } from '#queue/allow.js';
+import { PACKAGE_NAME } from '#queue/call-schema.js';
+import { LIMITS, MIB } from '#queue/limits.js';
+import { type QueueOptions, queueFields } from '#queue/redis/location.js';
+import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';
+
+/** How R is run: the options of a worker, and of an embedded connection. */
+export interface RuntimeOptions {
+  /** `'auto'`, the default, is native R if `Rscript` is found, and webR if not. */
+  runtime?: 'auto' | 'rscript' | 'webr';
+  /** The path of `Rscript`. Default: the one on `PATH`. */
+  rscript?: string;
+  /** Calls that run at once, each in its own R. Default: one a core; embedded, at most 4, started as needed. */
+  threads?: number;
+  /**
+   * `'process'` gives each call a fresh R process. `'reset'` reuses the process and puts its state back, except
+   * inside packages' namespaces. Default: `'process'` on native R, `'reset'` on webR.
+   */
+  isolation?: 'process' | 'reset';
+  /**
+   * Whether a fresh native process is a fork of a warm parent. If not, it is a spare started ahead of the call,
+   * which is slower but safe with packages that do not survive a fork. Default: `true` on Linux, where alone it works.
+   */
+  fork?: boolean;
+  /** Packages to attach once in each warm process. */
+  preload?: string[];
+  /** R source to run once in each warm process. Every call sees what it defines. */
+  prologue?: string;
+  /** Folders of source packages, loaded and attached with no install step. */
+  packages?: string[];
+  /** Reload `packages` when their files change. Default `false`. */
+  watch?: boolean;
+  /** Installed library folders, searched before R's own. On webR also filesystem images and `.tgz` binaries. */
+  libraries?: string[];
+  /** On webR, host folders by the path at which R sees them: `{ '/data': './data' }`. */
+  mounts?: Record<string, string>;
+  /** What may be called: `'stats::median'`, `'mypkg::*'`. Default: anything. */
+  allow?: string[];
+  /** Whether R source is accepted: `eval`, `r.code`, and exact values that hold code. Default: only without `allow`. */
+  allowCode?: boolean;
+  /** Milliseconds. A call that asks for a longer timeout gets this one. Default: no cap. */
+  maxTimeout?: number;
+  /** Bytes that a call may use beyond the warm process's own; past them it fails with `LIMIT`. Default: no limit. */
+  maxMemory?: number;
+  /** Bytes of a result's value, plots and files; past them the call fails with `LIMIT`. Default and most: 256 MiB. */
+  maxResult?: number;
+  /** Bytes of output kept for a call. Past them only its end is kept, and the result is `truncated`. Default 4 MiB. */
+  maxOutput?: number;
+  /** Variables for R, which inherits few: values by name, or a list of `'NAME'` to pass on and `'NAME=value'`. */
+  env?: Record<string, string> | string[];
+  /** Milliseconds for which a finished job or batch can be read. At least 1000. Default: one hour. */
+  resultTtl?: number;
+}
+
+export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
+
+export interface WorkerOptions extends QueueOptions, RuntimeOptions {
+  /** Milliseconds that running jobs get to finish at `close`, before they go back to the queue. Default 25000. */
+  grace?: number;
+  /** Milliseconds of silence after which a worker's jobs go to another. Default 20000. */
+  lockDuration?: number;
+  /** How many times a job runs again after losing its worker, before it fails with `CRASHED`. Default 3. */
+  maxStalls?: number;
+  /** Serves `/metrics`, `/healthz` and `/readyz` on this port; 0 picks a free one. Default: none. */
+  metricsPort?: number;
+  /** The address that the metrics port listens on. Default `'127.0.0.1'`. */
+  metricsHost?: string;
+  /** The least level of the JSON log lines written to stderr. Default `'warn'`; for the command, `'info'`. */
+  logLevel?: LogLevel;
+}
+
+const text = (takes: string): z.ZodString => z.string(takes).min(1, takes);
+const list = (takes: string, pattern = /./): z.ZodType<string[]> =>
+  z.array(text(takes).regex(pattern, takes), `an array, each item ${takes}`);
+const VARIABLES = "an object of strings, or an array of 'NAME' and 'NAME=value'";
+
+export const runtimeFields = {
+  runtime: oneOf('auto', 'rscript', 'webr'),
+  rscript: text('a path'),
+  threads: wholeNumber(1, 1024),
+  isolation: oneOf('process', 'reset'),
+  fork: flag,
+  preload: list('a package name', PACKAGE_NAME),
+  prologue: z.string('R source'),
+  packages: list('a path'),
+  watch: flag,
+  libraries: list('a path'),
+  mounts: z.record(z.string().regex(/^\/[^/]/), text('a path'), 'host folders by absolute path in webR'),
+  allow: list("'package::function' or 'package::*'", ALLOW_ENTRY),
+  allowCode: flag,
+  maxTimeout: timeLimit,
+  maxMemory: wholeNumber(16 * MIB, Number.MAX_SAFE_INTEGER, 'bytes'),
+  maxResult: wholeNumber(1024, LIMITS.result, 'bytes'),
+  maxOutput: wholeNumber(1024, 64 * MIB, 'bytes'),
+  env: z.union([z.record(z.string(), z.string('a string')), z.array(text('a name'))], VARIABLES),
+  resultTtl: milliseconds(1000),
+} satisfies Record<keyof RuntimeOptions, z.ZodType>;
+
+export const workerOptions: z.ZodType<WorkerOptions> = settings({
+  ...queueFields,
+  ...runtimeFields,
+  grace: milliseconds(0),
+  lockDuration: milliseconds(200),
+  maxStalls: wholeNumber(0, 1000),
+  metricsPort: wholeNumber(0, 65_535),
+  metricsHost: text('an address'),
+  logLevel: oneOf('debug', 'info', 'warn', 'error', 'silent'),
+}).extend({ redis: queueFields.redis });

@@ -1,0 +1,222 @@
+import { randomUUID } from 'node:crypto';
+import { EventEmitter } from 'node:events';
+import { mkdtempSync, realpathSync } from 'node:fs';
+import { hostname, tmpdir } from 'node:os';
+import { join } from 'node:path';
+import { BroadcastChannel } from 'node:worker_threads';
+import pTimeout from 'p-timeout';
+import { Piscina, queueOptionsSymbol } from 'piscina';
+import type { WorkerInfo } from '#queue/backend.js';
+import type { Call } from '#queue/call.js';
+import { fromFailure, messageOf } from '#queue/errors.js';
+import type { OutputEvent } from '#queue/events.js';
+import { CANCELLED, failed, type Outcome } from '#queue/outcome.js';
+import { Installation } from '../libraries/installation.js';
+import type { RuntimeOptions } from '../options.js';
+import { removeFolder } from '../runtime/remove-folder.js';
+import { Watchdog } from '../runtime/watchdog.js';
+import type { ChunkResult, ChunkWork, Command, Report, Settings, Task, ThreadData, Work } from '../thread/messages.js';
+import { PriorityQueue } from './priority-queue.js';
+import { toSettings } from './settings.js';
+
+export interface RunOptions {
+  /** Stops the work, whether it is waiting or running. */
+  signal?: AbortSignal;
+  priority?: number;
+  onStart?: () => void;
+  onEvents?: (events: OutputEvent[]) => void;
+}
+
+interface PoolEvents {
+  /** A thread replaced its R. */
+  restart: [reason: string];
+  /** Something went wrong that no call is waiting to hear of. */
+  trouble: [message: string];
+}
+
+type Finished = Extract<Report, { type: 'finished' }>;
+
+/** Piscina threads that each host one R. This side runs on the main thread. */
+export class Pool extends EventEmitter<PoolEvents> {
+  readonly settings: Settings;
+  readonly threads: number;
+  readonly installation: Installation;
+  readonly #root: string;
+  readonly #watchdog: Watchdog;
+  readonly #commands: BroadcastChannel;
+  readonly #channelName = `drover-${randomUUID()}`;
+  readonly #tasks = new Map<number, RunOptions & { finish: (report: Finished | undefined) => void }>();
+  #piscina: Piscina<Task, Finished | undefined> | undefined;
+  readonly #startedAt = Date.now();
+  #nextId = 1;
+  #closing: Promise<void> | undefined;
+
+  /** Resolves once `warm` of the `threads` have a warm R. The others start when they are needed. */
+  static async start(options: RuntimeOptions, threads: number, warm: number): Promise<Pool> {
+    const pool = new Pool(toSettings(options), threads);
+    try {
+      await pool.installation.prepare(options);
+      pool.#spawn(warm);
+      await Promise.all(Array.from({ length: warm }, () => pool.#warm()));
+      if (options.watch) pool.#watch();
+      return pool;
+    } catch (error) {
+      await pool.close();
+      throw error;
+    }
+  }
+
+  private constructor(settings: Settings, threads: number) {
+    super();
+    this.settings = settings;
+    this.threads = threads;
+    this.#root = realpathSync(mkdtempSync(join(tmpdir(), 'drover-')));
+    this.#watchdog = Watchdog.removing(this.#root);
+    this.installation = new Installation(this.#root, settings);
+    this.#commands = new BroadcastChannel(this.#channelName);
+    this.#commands.unref();
+  }
+
+  /** Runs a call. The events that it resolves with are those not yet given to `onEvents`. It never rejects. */
+  async run(call: Call, options: RunOptions): Promise<{ outcome: Outcome; events: OutputEvent[] }> {
+    // A pinned call must meet the package that is on disk now.
+    if (call.hash) this.installation.refresh();
+    const report = await this.#dispatch({ kind: 'call', call }, options);
+    return report?.runs[0] ?? { outcome: CANCELLED, events: [] };
+  }
+
+  /** Runs a chunk's items in order. It may stop early, and then resolves with fewer runs than items. */
+  async runChunk(work: ChunkWork, options: RunOptions): Promise<ChunkResult> {
+    if (work.call.hash) this.installation.refresh();
+    return (await this.#dispatch(work, options)) ?? { runs: [], runMs: 0, totalMs: 0 };
+  }
+
+  describe(id: string, busy: number): WorkerInfo {
+    const { runtime, isolation } = this.settings;
+    const { rVersion, fingerprint } = this.installation;
+    const place = { id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
+    return { ...place, runtime, rVersion, isolation, threads: this.threads, busy, fingerprint };
+  }
+
+  /** Stops all work and every R. */
+  close(): Promise<void> {
+    this.#closing ??= this.#close();
+    return this.#closing;
+  }
+
+  #spawn(minThreads: number): void {
+    const { settings } = this;
+    const workerData: ThreadData = {
+      settings,
+      root: this.#root,
+      channel: this.#channelName,
+      code: this.installation.code,
+    };
+    const ready = new Set<number>();
+    this.#piscina = new Piscina({
+      filename: new URL('../thread/thread.js', import.meta.url).href,
+      minThreads,
+      maxThreads: this.threads,
+      idleTimeout: Infinity,
+      // A thread that sleeps in Atomics.wait would not hear a command, or that its R has died.
+      atomics: 'disabled',
+      recordTiming: false,
+      trackUnmanagedFds: false,
+      stricterFIFO: true,
+      taskQueue: new PriorityQueue(),
+      // Piscina's own balancer would give a task to a thread whose R is still starting.
+      loadBalancer: (task, threads) => {
+        const thread = threads.find(
+          ({ id, currentUsage }) => currentUsage === 0 && (ready.has(id) || ready.size === 0),
+        );
+        if (thread) this.#tasks.get((task[queueOptionsSymbol] as { id: number }).id)?.onStart?.();
+        return thread ?? null;
+      },
+      env: settings.env,
+      execArgv: [],
+      workerData,
+    });
+    this.#piscina.on('workerCreate', ({ id }) => ready.add(id));
+    this.#piscina.on('workerDestroy', ({ id }) => ready.delete(id));
+    this.#piscina.on('message', (report: Report) => this.#onReport(report));
+    this.#piscina.on('error', (error) => this.emit('trouble', `A pool thread failed: ${messageOf(error)}`));
+  }
+
+  async #warm(): Promise<void> {
+    const report = await this.#dispatch({ kind: 'start' }, {});
+    const outcome = report?.runs[0]?.outcome;
+    if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
+    if (report?.info) this.installation.identify(report.info);
+  }
+
+  #watch(): void {
+    const report = (error: unknown): boolean => this.emit('trouble', `Reloading failed: ${messageOf(error)}`);
+    this.installation.watch(() => this.#warm().catch(report), report);
+  }
+
+  #dispatch(work: Work, options: RunOptions): Promise<Finished | undefined> {
+    const piscina = this.#piscina;
+    const { signal, priority } = options;
+    if (!piscina || this.#closing || signal?.aborted) return Promise.resolve(undefined);
+    const id = this.#nextId++;
+    // Piscina copies a task only as a thread takes it, so a waiting one sees later changes to `work` and `code`.
+    const task: Task = Object.assign(
+      { id, work, code: this.installation.code },
+      { [queueOptionsSymbol]: { id, priority } },
+    );
+    return new Promise((resolve) => {
+      const finish = (report: Finished | undefined): void => {
+        this.#tasks.delete(id);
+        signal?.removeEventListener('abort', cancel);
+        resolve(report);
+      };
+      // Piscina's own `signal` would terminate the thread, and leave its R running.
+      const cancel = (): void => {
+        task.work = undefined;
+        if (!this.#closing) this.#commands.postMessage({ type: 'cancel', id } satisfies Command);
+        finish(undefined);
+      };
+      this.#tasks.set(id, { ...options, finish });
+      signal?.addEventListener('abort', cancel);
+      piscina.run(task).then(
+        (report) => report && finish(report),
+        (error) => {
+          const outcome = failed('CRASHED', `The thread that hosted R failed: ${messageOf(error)}`);
+          finish({ type: 'finished', id, runs: [{ outcome, events: [] }], runMs: 0, totalMs: 0 });
+        },
+      );
+    });
+  }
+
+  #onReport(report: Report): void {
+    if (report.type === 'restart') this.emit('restart', report.reason);
+    if (report.type === 'events') this.#tasks.get(report.id)?.onEvents?.(report.events);
+    if (report.type === 'finished') this.#tasks.get(report.id)?.finish(report);
+  }
+
+  async #close(): Promise<void> {
+    for (const task of this.#tasks.values()) task.finish(undefined);
+    this.installation.close();
+    if (this.#piscina) await this.#stopThreads(this.#piscina);
+    this.#commands.close();
+    removeFolder(this.#root);
+    await this.#watchdog.dismiss();
+  }
+
+  /** Each thread ends its own R, as only it can reap the process. */
+  async #stopThreads(piscina: Piscina<Task, Finished | undefined>): Promise<void> {
+    const open = new Set(piscina.threads.map((thread) => thread.threadId));
+    const closed = new Promise<void>((resolve) => {
+      piscina.on('message', (report: Report) => {
+        if (report.type === 'closed' && open.delete(report.thread) && open.size === 0) resolve();
+      });
+    });
+    // Repeated, for a thread that is still loading and does not listen yet.
+    const ask = (): void => this.#commands.postMessage({ type: 'close' } satisfies Command);
+    const asking = setInterval(ask, 25);
+    ask();
+    await pTimeout(closed, { milliseconds: 5000, message: false });
+    clearInterval(asking);
+    await piscina.destroy();
+  }
+}

@@ -1,0 +1,62 @@
+import { accessSync, constants, statSync } from 'node:fs';
+import { delimiter, join, resolve } from 'node:path';
+import { DroverError } from '#queue/errors.js';
+import { LIMITS, MIB } from '#queue/limits.js';
+import type { RuntimeOptions } from '../options.js';
+import type { Settings } from '../thread/messages.js';
+import { environmentFor, namedVariables } from './environment.js';
+
+/** Fills in the defaults, and refuses options that cannot work together. */
+export function toSettings(options: RuntimeOptions): Settings {
+  const rscript = options.runtime === 'webr' ? undefined : findRscript(options);
+  const runtime = rscript ? 'rscript' : 'webr';
+  const isolation = options.isolation ?? (rscript ? 'process' : 'reset');
+  const mounts = Object.entries(options.mounts ?? {}).map(([path, host]) => [path, requireFolder(host, 'mounts')]);
+  if (rscript && mounts.length > 0) {
+    throw new DroverError('INVALID_CALL', "'mounts' is for runtime 'webr'. Native R reads the host's folders itself.");
+  }
+  if (options.fork && process.platform !== 'linux')
+    throw new DroverError('INVALID_CALL', "'fork' works on Linux only.");
+  const env = namedVariables(options.env);
+  return {
+    runtime,
+    rscript: rscript ?? '',
+    isolation,
+    fork: runtime === 'rscript' && isolation === 'process' && (options.fork ?? process.platform === 'linux'),
+    preload: options.preload ?? [],
+    prologue: options.prologue,
+    mounts: Object.fromEntries(mounts),
+    allow: options.allow,
+    allowCode: options.allowCode ?? options.allow === undefined,
+    maxTimeout: options.maxTimeout ?? Infinity,
+    maxMemory: options.maxMemory,
+    maxResult: options.maxResult ?? LIMITS.result,
+    maxOutput: options.maxOutput ?? 4 * MIB,
+    namedEnv: env,
+    env: environmentFor(runtime, env),
+  };
+}
+
+export function requireFolder(path: string, option: string): string {
+  if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return resolve(path);
+  throw new DroverError('NOT_FOUND', `The option '${option}' names '${resolve(path)}', which is not a folder.`);
+}
+
+function findRscript({ runtime, rscript }: RuntimeOptions): string | undefined {
+  const name = rscript ?? (process.platform === 'win32' ? 'Rscript.exe' : 'Rscript');
+  const onPath = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
+  const found = (/[\\/]/.test(name) ? [name] : onPath.map((folder) => join(folder, name))).find(isExecutable);
+  if (found) return resolve(found);
+  if (rscript) throw new DroverError('UNAVAILABLE', `Rscript was not found at '${rscript}', or cannot be run.`);
+  if (runtime !== 'rscript') return undefined;
+  throw new DroverError('UNAVAILABLE', "Rscript is not on PATH. Install R, set 'rscript', or use runtime 'webr'.");
+}
+
+function isExecutable(path: string): boolean {
+  try {
+    accessSync(path, constants.X_OK);
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

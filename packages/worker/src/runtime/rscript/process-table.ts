@@ -1,0 +1,88 @@
+// What Linux's /proc says about processes. Elsewhere every process is unknown.
+import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
+import { constants } from 'node:os';
+
+export const HAS_PROC = process.platform === 'linux';
+
+const EXITING = 0x4;
+const SIGKILL_PENDING = 1 << 8;
+const buffer = Buffer.alloc(4096);
+
+export interface ProcessStatus {
+  pid: number;
+  parent: number;
+  group: number;
+  /** It has ended, or has been killed and soon will. */
+  dying: boolean;
+  /** How it ended, while no one has reaped it. */
+  end?: { code: number | null; signal: string | null };
+  /** Changes whenever it has waited for a child. */
+  childFaults: number;
+}
+
+export function statusOf(pid: number): ProcessStatus | undefined {
+  const text = read(`/proc/${pid}/stat`);
+  if (!text) return undefined;
+  // Numbered as in proc(5). The second field, the command's name, can hold anything.
+  const fields = ['', '', '', ...text.slice(text.lastIndexOf(')') + 2).split(' ')];
+  const field = (number: number): number => Number(fields[number]);
+  const ended = fields[3] === 'Z' || fields[3] === 'X';
+  return {
+    pid,
+    parent: field(4),
+    group: field(5),
+    dying: ended || (field(9) & EXITING) !== 0 || (field(31) & SIGKILL_PENDING) !== 0,
+    end: ended ? endFrom(field(52)) : undefined,
+    childFaults: field(11),
+  };
+}
+
+export function residentBytes(pid: number): number {
+  return Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
+}
+
+export function hasChildren(pid: number): boolean {
+  return read(`/proc/${pid}/task/${pid}/children`) !== '';
+}
+
+/** Kills every process of a leader's group, and every descendant that has left it, but not the leader. */
+export function killFollowers(leader: number): void {
+  // A process can start another between the listing and the kill.
+  for (let round = 0; HAS_PROC && round < 20; round++) {
+    const all = readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) && statusOf(Number(name))) || []);
+    const family = new Set(all.filter(({ group }) => group === leader));
+    for (const member of family) for (const other of all) if (other.parent === member.pid) family.add(other);
+    const victims = [...family].filter(({ pid, dying }) => pid !== leader && !dying);
+    if (victims.length === 0) return;
+    for (const { pid } of victims) kill(pid);
+  }
+}
+
+/** A negative id is a group. One that has already gone is no error. */
+export function kill(id: number): void {
+  try {
+    process.kill(id, 'SIGKILL');
+  } catch {}
+}
+
+function endFrom(status: number): ProcessStatus['end'] {
+  const number = status & 0x7f;
+  if (!number) return { code: status >> 8, signal: null };
+  return {
+    code: null,
+    signal: Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `signal ${number}`,
+  };
+}
+
+function read(path: string): string {
+  if (!HAS_PROC) return '';
+  let descriptor: number | undefined;
+  try {
+    descriptor = openSync(path, 'r');
+    return buffer.toString('latin1', 0, readSync(descriptor, buffer));
+  } catch {
+    return '';
+  } finally {
+    if (descriptor !== undefined) closeSync(descriptor);
+  }
+}

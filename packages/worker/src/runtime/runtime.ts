@@ -1,0 +1,84 @@
+import { readFileSync, unlinkSync } from 'node:fs';
+import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
+import { LIMITS } from '#queue/limits.js';
+import { fromJs, list } from '#queue/values/from-js.js';
+import { brand } from '#queue/values/r-value.js';
+import { serialize } from '#queue/values/serialize.js';
+import { toPlain } from '#queue/values/to-plain.js';
+import { unserialize } from '#queue/values/unserialize.js';
+import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
+import type { Condition } from '../thread/slot.js';
+import type { Channel } from './channel.js';
+
+export const R_PACKAGE = fileURLToPath(new URL('../../../../r', import.meta.url));
+export const HARNESS = join(R_PACKAGE, 'inst', 'harness');
+
+export interface Launch {
+  settings: Settings;
+  code: Code;
+  /** The pool's temporary folder, and within it this runtime's. */
+  root: string;
+  home: string;
+}
+
+/** One R that runs the harness. */
+export interface Runtime {
+  readonly channel: Channel;
+  start(): Promise<RuntimeInfo>;
+  /** Where R sees a path that is inside the pool's folder. */
+  pathInR(hostPath: string): string;
+  /** `packageName` is what the request calls, for a runtime that can prepare for more of the same. */
+  send(request: Uint8Array, packageName?: string): void;
+  /** If R has died, this also fails the channel with the cause. */
+  isAlive(): boolean;
+  /** Bytes in use, or 0 where that cannot be told. */
+  memory(): number;
+  /** Starts to stop the running call, and all that it started. */
+  halt(): void;
+  /** Takes back a process that has reset itself, if that needs no wait. */
+  reuse(): boolean;
+  /** Gets ready for another call. Resolves to `false` if only a new runtime will do. */
+  renew(condition: Condition): Promise<boolean>;
+  close(): Promise<void>;
+}
+
+/** Gives the harness its settings, and waits until R is warm. */
+export async function greet(runtime: Runtime, { settings, code, home }: Launch): Promise<RuntimeInfo> {
+  const packages = code.packages.map((source) => ({ ...source, path: runtime.pathInR(source.path) }));
+  const strings = (items: string[]): string[] | null => (items.length > 0 ? items : null);
+  runtime.send(
+    encodeRequest({
+      token: runtime.channel.token,
+      home: runtime.pathInR(home),
+      staged: runtime.pathInR(code.staged),
+      libraries: strings(code.libraries.map((library) => runtime.pathInR(library))),
+      packages: brand(list(packages)),
+      attach: [...settings.preload, ...packages.slice(1).map(({ name }) => name)],
+      prologue: settings.prologue ?? null,
+      fork: settings.fork,
+      max_depth: LIMITS.depth,
+      max_result: settings.maxResult,
+      max_memory: settings.maxMemory ?? null,
+    }),
+  );
+  const [payload] = await runtime.channel.expect('started');
+  return toPlain(unserialize(readPayload(payload, home))) as RuntimeInfo;
+}
+
+export function encodeRequest(fields: Record<string, unknown>): Uint8Array {
+  return serialize(fromJs(fields));
+}
+
+/** Undoes the harness's `encode_payload`. */
+export function readPayload(text: string, home: string): Uint8Array {
+  if (text === '') {
+    const bytes = readFileSync(join(home, 'value'));
+    unlinkSync(join(home, 'value'));
+    return bytes;
+  }
+  const bytes = new Uint8Array(text.length / 2);
+  for (let at = 0; at < bytes.length; at++)
+    bytes[at] = (text.charCodeAt(at) << 4) | (text.charCodeAt(bytes.length + at) & 15);
+  return bytes;
+}

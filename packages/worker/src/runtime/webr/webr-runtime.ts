@@ -1,0 +1,135 @@
+import { posix, relative, sep } from 'node:path';
+import pTimeout from 'p-timeout';
+import { WebR } from 'webr';
+import { DroverError, messageOf } from '#queue/errors.js';
+import type { RuntimeInfo } from '../../thread/messages.js';
+import type { Condition } from '../../thread/slot.js';
+import { Channel } from '../channel.js';
+import { greet, HARNESS, type Launch, type Runtime } from '../runtime.js';
+import { type Bridge, type BridgeMessage, installBridge, REQUESTS_DEVICE } from './bridge.js';
+
+/** How long an interrupted call gets to unwind. `Sys.sleep` and `suspendInterrupts` do not, and lose the instance. */
+const INTERRUPT_GRACE_MS = 150;
+const HARNESS_IN_R = '/drover/harness';
+const RAW = { captureStreams: false, captureConditions: false, captureGraphics: false, withHandlers: false };
+
+/** One webR instance. R itself runs in a worker that webR starts from this thread. */
+export class WebRRuntime implements Runtime {
+  readonly channel = new Channel();
+  readonly #launch: Launch;
+  readonly #webR: WebR;
+  /** Host folders by their path in R. */
+  readonly #mounts: Map<string, string>;
+  #bridge: Bridge | undefined;
+
+  constructor(launch: Launch) {
+    const { settings, code, root } = launch;
+    this.#launch = launch;
+    this.#mounts = new Map([
+      ['/drover/pool', root],
+      [HARNESS_IN_R, HARNESS],
+      ...code.libraries.map((library, index): [string, string] => [`/drover/library-${index + 1}`, library]),
+      ...Object.entries(settings.mounts),
+    ]);
+    this.#webR = new WebR({
+      interactive: false,
+      RArgs: ['--quiet', '--no-save'],
+      REnv: {
+        R_HOME: '/usr/lib/R',
+        FONTCONFIG_PATH: '/etc/fonts',
+        R_ENABLE_JIT: '0',
+        ...settings.env,
+        DROVER_HARNESS: HARNESS_IN_R,
+        DROVER_REQUESTS: REQUESTS_DEVICE,
+      },
+    });
+  }
+
+  async start(): Promise<RuntimeInfo> {
+    // No frame has this type: the wait ends only if the runtime is closed while it boots.
+    await Promise.race([this.#boot(), this.channel.expect('none')]);
+    Promise.race([this.#webR.evalRVoid(`eval(parse("${HARNESS_IN_R}/main.R"))`, RAW), this.#untilClosed()]).then(
+      () => this.#onEnd('it ended'),
+      (error) => this.#onEnd(messageOf(error)),
+    );
+    const { version } = await greet(this, this.#launch);
+    return { version, libraries: this.#launch.code.libraries };
+  }
+
+  pathInR(hostPath: string): string {
+    for (const [path, host] of this.#mounts) {
+      if (hostPath === host || hostPath.startsWith(host + sep))
+        return posix.join(path, ...relative(host, hostPath).split(sep));
+    }
+    return hostPath;
+  }
+
+  send(request: Uint8Array): void {
+    if (!this.#bridge) return;
+    this.#bridge.port.postMessage(request);
+    Atomics.add(this.#bridge.shared, 0, 1);
+    Atomics.notify(this.#bridge.shared, 0);
+  }
+
+  isAlive(): boolean {
+    return !this.channel.failed;
+  }
+
+  memory(): number {
+    return (this.#bridge?.shared[1] ?? 0) * 1024;
+  }
+
+  halt(): void {
+    if (this.isAlive()) this.#webR.interrupt();
+  }
+
+  reuse(): boolean {
+    return true;
+  }
+
+  async renew(condition: Condition): Promise<boolean> {
+    if (this.#launch.settings.isolation === 'process') return false;
+    if (condition !== 'running') return condition === 'reset';
+    const [status, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
+    // A call that ended by itself has left the interrupt waiting for the next one.
+    return status === 'interrupted' && reusable === 'TRUE';
+  }
+
+  async close(): Promise<void> {
+    this.#onEnd('it was closed');
+    this.#bridge?.port.close();
+    this.#webR.close();
+  }
+
+  async #boot(): Promise<void> {
+    const webR = this.#webR;
+    await webR.init();
+    const code = `(${installBridge})(Module, ${JSON.stringify(REQUESTS_DEVICE)})`;
+    await webR.evalRVoid('webr::eval_js(code); for (path in paths) dir.create(path, FALSE, TRUE)', {
+      ...RAW,
+      env: { code, paths: [...this.#mounts.keys()] },
+    });
+    for (const [path, root] of this.#mounts) await webR.FS.mount('NODEFS', { root }, path);
+    await this.#connect();
+  }
+
+  async #connect(): Promise<void> {
+    let message = await this.#webR.read();
+    while (message.type !== 'bridge') message = await this.#webR.read();
+    this.#bridge = message.data as Bridge;
+    this.#bridge.port.on('message', ([descriptor, bytes]: BridgeMessage) => {
+      this.channel.push(descriptor === 1 ? 'stdout' : 'stderr', bytes);
+    });
+    this.#bridge.port.on('close', () => this.#onEnd('its worker ended'));
+  }
+
+  /** Drains webR's own output queue, which R can fill through pagers and viewers. */
+  async #untilClosed(): Promise<void> {
+    while ((await this.#webR.read()).type !== 'closed');
+  }
+
+  #onEnd(reason: string): void {
+    // After the output that is already on its way.
+    setImmediate(() => this.channel.fail(new DroverError('CRASHED', `webR stopped: ${reason}.`)));
+  }
+}

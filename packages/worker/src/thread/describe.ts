@@ -1,0 +1,47 @@
+import { createHash } from 'node:crypto';
+import { isAllowed } from '#queue/allow.js';
+import type { Call } from '#queue/call.js';
+import { DroverError } from '#queue/errors.js';
+import type { Success } from '#queue/outcome.js';
+import { fromJs } from '#queue/values/from-js.js';
+import { serialize } from '#queue/values/serialize.js';
+import { toPlain } from '#queue/values/to-plain.js';
+import { unserialize } from '#queue/values/unserialize.js';
+import { execute } from './execute.js';
+import { JobFolder } from './job-folder.js';
+import type { Settings } from './messages.js';
+import { OutputLog } from './output-log.js';
+import type { Slot } from './slot.js';
+
+interface Described {
+  version: string;
+  fields: string[];
+  functions: { name: string; args: string[] }[];
+}
+
+/** Turns R's account of a package into the public one, as JSON: with its hash, and only what may be called. */
+export function toDescription(success: Success, name: string, settings: Settings): Success {
+  const { version, functions, hash } = read(success);
+  const allowed = functions.filter((entry) => isAllowed(`${name}::${entry.name}`, settings.allow));
+  return { ...success, value: serialize(fromJs(JSON.stringify({ version, hash, functions: allowed }))) };
+}
+
+/** Refuses a call that is pinned to another hash than its package's. Resolves to whether it used R to tell. */
+export async function checkPin(slot: Slot, pinned: Call, signal: AbortSignal): Promise<boolean> {
+  if (!pinned.hash || pinned.target.kind !== 'call') return false;
+  const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
+  const folder = new JobFolder();
+  const args = { names: [], values: [], dataOnly: [] };
+  const step = { call, args, folder, signal, log: new OutputLog(1024), reset: true, share: false };
+  const { hash, version } = read(await execute(slot, { ...step, kind: 'identify' }).finally(() => folder.remove()));
+  if (hash === pinned.hash) return true;
+  throw new DroverError(
+    'PACKAGE_CHANGED',
+    `The package '${pinned.target.package}' (version ${version}) has the hash ${hash}, and the call is pinned to ${pinned.hash}.`,
+  );
+}
+
+function read({ value }: Success): Described & { hash: string } {
+  const described = toPlain(unserialize(value)) as Described;
+  return { ...described, hash: createHash('sha256').update(JSON.stringify(described.fields)).digest('hex') };
+}

@@ -1,0 +1,112 @@
+import pTimeout, { TimeoutError } from 'p-timeout';
+import { type Call, labelOf, sizeOfFiles } from '#queue/call.js';
+import { DroverError, type RError } from '#queue/errors.js';
+import { tooLarge } from '#queue/limits.js';
+import { CANCELLED, type Success } from '#queue/outcome.js';
+import { toPlain } from '#queue/values/to-plain.js';
+import { unserialize } from '#queue/values/unserialize.js';
+import { readPayload } from '../runtime/runtime.js';
+import type { JobFolder } from './job-folder.js';
+import type { Settings } from './messages.js';
+import type { OutputLog } from './output-log.js';
+import { takePlots } from './plots.js';
+import { buildRequest, type Step } from './request.js';
+import type { Session, Slot } from './slot.js';
+
+const WATCH_MS = 40;
+
+export interface Execution extends Step {
+  folder: JobFolder;
+  log: OutputLog;
+  signal: AbortSignal;
+  /** Whether it may run in a process that an earlier step of the same work has used. */
+  share: boolean;
+}
+
+/** Sends one request to R, and collects what it left. Throws the call's failure. */
+export async function execute(slot: Slot, execution: Execution): Promise<Success> {
+  const { call, folder, log, signal } = execution;
+  const { settings } = slot;
+  const session = await slot.acquire(execution.share);
+  const { runtime, home } = session;
+  if (signal.aborted) throw new DroverError('CANCELLED', CANCELLED.failure.message);
+  const request = buildRequest(execution, session, runtime.pathInR(folder.open(home, call.files)));
+  const started = performance.now();
+  let reply: string[];
+  try {
+    runtime.channel.onOutput = (event) => log.add(event);
+    runtime.send(request, call.target.kind === 'call' ? call.target.package : undefined);
+    reply = await supervise(session, call, settings, signal);
+  } catch (error) {
+    slot.release((error as DroverError).code === 'CRASHED' ? 'crashed' : 'running');
+    runtime.halt();
+    folder.remove();
+    throw error;
+  } finally {
+    runtime.channel.onOutput = undefined;
+  }
+  const durationMs = performance.now() - started;
+  const [status, reusable, devices, payload] = reply;
+  slot.release(reusable === 'TRUE' ? 'reset' : 'spent');
+  try {
+    const value = readPayload(payload, home);
+    const plots = call.plots && devices !== '0' ? takePlots(home, call.plots.format) : [];
+    if (status !== 'ok') throw failureFromR(value, settings);
+    const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult - value.length);
+    const files = folder.collect(room, (message) => log.add({ type: 'warning', message, call: null }));
+    if (!files || sizeOfFiles(files) > room) throw tooLarge('the result', settings.maxResult);
+    return { output: call.output, value, plots, files, runtime: settings.runtime, durationMs, cached: false };
+  } catch (error) {
+    folder.remove();
+    throw error;
+  }
+}
+
+/** Waits for R's answer, from outside R: neither the timeout nor the memory limit depends on R's cooperation. */
+async function supervise(
+  { runtime, warmBytes }: Session,
+  call: Call,
+  settings: Settings,
+  signal: AbortSignal,
+): Promise<string[]> {
+  const milliseconds = Math.min(call.timeout, settings.maxTimeout);
+  const { maxMemory } = settings;
+  let watcher: NodeJS.Timeout | undefined;
+  const answer = new Promise<string[]>((resolve, reject) => {
+    runtime.channel.expect('done').then(resolve, reject);
+    watcher = setInterval(() => {
+      // On webR the heap cannot shrink, so only R's own limit tells use from garbage.
+      const watched = runtime.isAlive() && maxMemory && settings.runtime === 'rscript';
+      if (watched && runtime.memory() - warmBytes > maxMemory) reject(outOfMemory(settings));
+    }, WATCH_MS);
+  });
+  try {
+    return await pTimeout(answer, { milliseconds, signal });
+  } catch (error) {
+    if (signal.aborted) throw new DroverError('CANCELLED', CANCELLED.failure.message);
+    if (!(error instanceof TimeoutError)) throw error;
+    const limit = milliseconds < call.timeout ? "the worker's maxTimeout" : 'its timeout';
+    throw new DroverError(
+      'TIMEOUT',
+      `${labelOf(call.target)} ran past ${limit} of ${milliseconds} ms, and was stopped.`,
+    );
+  } finally {
+    clearInterval(watcher);
+  }
+}
+
+function outOfMemory({ maxMemory = 0 }: Settings): DroverError {
+  return tooLarge("the call's memory (maxMemory)", maxMemory);
+}
+
+function failureFromR(bytes: Uint8Array, settings: Settings): DroverError {
+  const failure = toPlain(unserialize(bytes)) as {
+    code: DroverError['code'] | 'MEMORY' | 'RESULT';
+    message: string;
+    r?: RError;
+  } | null;
+  if (!failure) return new DroverError('CRASHED', 'R was interrupted by SIGINT.');
+  if (failure.code === 'MEMORY') return outOfMemory(settings);
+  if (failure.code === 'RESULT') return tooLarge('the result', settings.maxResult);
+  return new DroverError(failure.code, failure.message, { r: failure.r });
+}

@@ -1,0 +1,91 @@
+// What crosses between the main thread and a pool thread.
+import type { Call } from '#queue/call.js';
+import type { OutputEvent } from '#queue/events.js';
+import type { Run, RuntimeName } from '#queue/outcome.js';
+import type { Argument } from '#queue/values/arguments.js';
+
+/** The runtime options, with their defaults filled in. */
+export interface Settings {
+  runtime: RuntimeName;
+  rscript: string;
+  isolation: 'process' | 'reset';
+  fork: boolean;
+  preload: string[];
+  prologue: string | undefined;
+  mounts: Record<string, string>;
+  allow: string[] | undefined;
+  allowCode: boolean;
+  maxTimeout: number;
+  maxMemory: number | undefined;
+  maxResult: number;
+  maxOutput: number;
+  /** The variables that the `env` option names. */
+  namedEnv: Record<string, string>;
+  env: Record<string, string>;
+}
+
+export interface SourcePackage {
+  name: string;
+  path: string;
+  hash: string;
+  compiled: boolean;
+  description: Record<string, string>;
+}
+
+/** The R code on disk. A thread replaces an R that started under another `generation`. */
+export interface Code {
+  generation: number;
+  libraries: string[];
+  /** Drover's helpers, then the user's own packages, each after those that it needs. */
+  packages: SourcePackage[];
+  /** The library that `packages` are installed into. */
+  staged: string;
+}
+
+export interface ThreadData {
+  settings: Settings;
+  /** The pool's temporary folder. */
+  root: string;
+  channel: string;
+  code: Code;
+}
+
+export interface RuntimeInfo {
+  version: string;
+  /** R's library folders on the host. */
+  libraries: string[];
+}
+
+export interface ChunkWork {
+  kind: 'chunk';
+  /** What the items have in common; its arguments are the shared ones. */
+  call: Call;
+  items: { args: Argument[]; seed: Call['seed'] }[];
+  attempts: number;
+  /** No item starts after the chunk has run for this long. */
+  budgetMs: number;
+}
+
+export type Work = { kind: 'start' } | { kind: 'call'; call: Call } | ChunkWork;
+
+export interface Task {
+  id: number;
+  /** Gone if the task was cancelled while it waited. */
+  work: Work | undefined;
+  code: Code;
+}
+
+export interface ChunkResult {
+  runs: Run[];
+  /** Time in the items themselves, and with all that was done for them. */
+  runMs: number;
+  totalMs: number;
+}
+
+export type Command = { type: 'cancel'; id: number } | { type: 'close' };
+
+export type Report =
+  | { type: 'events'; id: number; events: OutputEvent[] }
+  | ({ type: 'finished'; id: number; info?: RuntimeInfo } & ChunkResult)
+  | { type: 'restart'; reason: string }
+  | { type: 'closed'; thread: number };

@@ -1,0 +1,75 @@
+import { isAllowed, requireAllowed, requireAllowedPackage } from '#queue/allow.js';
+import { labelOf, type Target } from '#queue/call.js';
+import { DroverError, messageOf } from '#queue/errors.js';
+import type { Argument } from '#queue/values/arguments.js';
+import { malformed } from '#queue/values/byte-reader.js';
+import { character, lengthOf, type RValue, visit } from '#queue/values/r-value.js';
+import { serialize } from '#queue/values/serialize.js';
+import { unserialize } from '#queue/values/unserialize.js';
+import type { Settings } from './messages.js';
+
+type Policy = Pick<Settings, 'allow' | 'allowCode'>;
+
+/** Arguments that have been parsed, checked and written anew: R never sees a client's own bytes. */
+export interface Vetted {
+  names: string[];
+  values: RValue[];
+  /** References that are not on the allow list. R refuses them unless they are plain data. */
+  dataOnly: string[];
+}
+
+const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
+
+export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
+  if (target.kind === 'call') requireAllowed(labelOf(target), allow);
+  else if (target.kind === 'describe') requireAllowedPackage(target.package, allow);
+  else if (!allowCode) throw codeRefused('R source');
+}
+
+export function vetArguments(args: Argument[], policy: Policy): Vetted {
+  const dataOnly: string[] = [];
+  const values = args.map(([name, bytes], index): RValue => {
+    try {
+      const value = unserialize(bytes);
+      visit(value, (part) => {
+        if (!policy.allowCode && (part.s4 || !DATA.has(part.type)))
+          throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
+        if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
+        if (part.attributes) checkShape(part, part.attributes);
+      });
+      return 'source' in value ? character([value.type, value.source]) : { type: 'raw', values: serialize(value) };
+    } catch (error) {
+      const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
+      throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);
+    }
+  });
+  return { names: args.map(([name]) => name), values, dataOnly };
+}
+
+/** R's C code trusts these attributes, and `unserialize` does not check them. */
+function checkShape(value: RValue, { names, dim, dimnames, class: classes }: Record<string, RValue>): void {
+  const length = lengthOf(value);
+  if (classes && classes.type !== 'character') throw malformed('its class is not a string');
+  if (length === undefined) return;
+  if (names && (names.type !== 'character' || names.values.length !== length))
+    throw malformed('its names do not fit it');
+  const extents = dim?.type === 'integer' ? [...dim.values] : [];
+  if (
+    dim &&
+    (extents.length === 0 || extents.some((extent) => extent < 0) || extents.reduce((a, b) => a * b) !== length)
+  ) {
+    throw malformed('its dimensions do not fit it');
+  }
+  const fits = (labels: RValue, axis: number): boolean =>
+    labels.type === 'null' || (labels.type === 'character' && labels.values.length === extents[axis]);
+  if (
+    dimnames &&
+    (dimnames.type !== 'list' || dimnames.values.length !== extents.length || !dimnames.values.every(fits))
+  ) {
+    throw malformed('its dimnames do not fit it');
+  }
+}
+
+function codeRefused(what: string): DroverError {
+  return new DroverError('FORBIDDEN', `${what} is refused: this worker runs without allowCode.`);
+}

@@ -1,0 +1,74 @@
+# Runs one request and answers it with a "done" frame.
+
+run_job <- function(request) {
+  state$request <- request
+  state$calls <- state$condition <- NULL
+  state$devices <- 0L
+  status <- "ok"
+  bytes <- tryCatch(
+    withCallingHandlers(perform(request), condition = on_condition),
+    error = function(error) {
+      status <<- "error"
+      pack(describe_failure(error))
+    },
+    interrupt = function(interrupt) {
+      status <<- "interrupted"
+      pack(NULL)
+    }
+  )
+  .Internal(enableJIT(0L))
+  state$request <- state$calls <- state$condition <- NULL
+  reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
+  send_frame("done", status, reusable, state$devices, encode_payload(bytes))
+}
+
+perform <- function(request) {
+  setwd(request$directory)
+  seed_generator(request$seed)
+  .Internal(enableJIT(state$jit))
+  result <- switch(request$kind,
+    call = withVisible(top_level(build_call(request))),
+    eval = evaluate_source(request),
+    describe = list(value = describe_package(request$package), visible = TRUE),
+    identify = list(value = identify_package(request$package), visible = TRUE)
+  )
+  if (inherits(result$value, c("ggplot", "trellis"))) {
+    if (result$visible && !is.null(request$plots)) print_value(result$value)
+    result <- list(value = NULL, visible = FALSE)
+  }
+  encode_value(result, request$output)
+}
+
+seed_generator <- function(seed) {
+  global <- globalenv()
+  if (length(seed) == 1L) {
+    global[[".Random.seed"]] <- state$baseline$seed
+    set.seed(seed)
+  } else {
+    # 10407 names L'Ecuyer-CMRG with R's default ways of drawing normals and samples.
+    global[[".Random.seed"]] <- c(10407L, seed)
+  }
+}
+
+# All of a user's code runs through this call, which marks where its traceback starts.
+top_level <- function(expression, environment = globalenv()) {
+  .Internal(eval(expression, environment, baseenv()))
+}
+
+evaluate_source <- function(request) {
+  expressions <- parse_source(request$source)
+  variables <- lapply(request$args, decode_argument)
+  list2env(variables, globalenv())
+  withVisible(top_level(expressions))
+}
+
+parse_source <- function(source) {
+  tryCatch(
+    parse(text = gsub("\r\n", "\n", source, fixed = TRUE), keep.source = FALSE, encoding = "UTF-8"),
+    error = function(error) stop(conditionMessage(error), call. = FALSE)
+  )
+}
+
+send_progress <- function(fraction, message) {
+  send_frame("progress", sprintf("%.17g", fraction), !is.null(message), enc2utf8(as.character(message)))
+}

@@ -1,0 +1,4 @@
+library(testthat)
+library(drover)
+
+test_check("drover")

@@ -1,0 +1,125 @@
+import { r } from 'drover';
+import { expect, test } from 'vitest';
+import { collect } from './output.js';
+
+const range = (count) => Array.from({ length: count }, (_, at) => at);
+const sources = (...code) => code.map((source) => [r.code(source)]);
+
+export function batches(context) {
+  test('maps arrays and iterables, in input order', async () => {
+    const { R } = context;
+    expect(await R.map('stats', 'median', [[[1, 2, 3]], { x: [4, 5, 6] }])).toEqual([2, 5]);
+    expect(await R.map('base', 'c', [])).toEqual([]);
+    async function* lists() {
+      for (const at of range(1200)) yield [at];
+    }
+    expect(await R.map('base', '-', lists(), { maxPending: 500 })).toEqual(range(1200).map((at) => -at));
+  });
+
+  test('gives every item the shared arguments', async () => {
+    const shared = { table: range(1000).map((at) => `k${at}`), nomatch: r.code('-1') };
+    expect(await context.R.map('base', 'match', [['k5'], ['none'], ['k999']], { shared, chunkSize: 2 })).toEqual([
+      6, -1, 1000,
+    ]);
+  });
+
+  test('lets no bad item spoil another, even in one chunk', async () => {
+    const lists = [
+      ...sources('1', "stop('boom')", 'left <- 2', 'quit()', 'exists("left")', 'repeat {}'),
+      [() => {}],
+      [3],
+    ];
+    const batch = await context.R.batch('base', 'identity', lists, { chunkSize: 10, timeout: 1000 });
+    const ends = (await collect(batch.results())).map(({ index, value, error }) => [index, error?.code ?? value]);
+    expect(ends).toEqual([...[1, 'R_ERROR', 2, 'CRASHED', false, 'TIMEOUT', 'INVALID_CALL', 3].entries()]);
+    const again = await context.R.getBatch(batch.id);
+    expect(await again.progress()).toEqual({ state: 'completed', total: 8, submitted: true, completed: 4, failed: 4 });
+    expect(await collect(again.results({ from: 7 }))).toEqual([{ index: 7, value: 3 }]);
+  });
+
+  test("keeps each item's output and files apart", async () => {
+    const batch = await context.R.batch('base', 'identity', sources("cat('a'); file.create('f')", "cat('b'); dir()"), {
+      chunkSize: 2,
+    });
+    expect(
+      (await collect(batch.results({ details: true }))).map(({ result }) => [
+        result.stdout,
+        Object.keys(result.files),
+        result.value,
+      ]),
+    ).toEqual([
+      ['a', ['f'], true],
+      ['b', [], []],
+    ]);
+  });
+
+  test('rejects a map at its first error, and cancels the rest', async () => {
+    const { R } = context;
+    await expect(
+      R.map('base', 'identity', sources('1', "stop('boom')", 'repeat {}'), { chunkSize: 1 }),
+    ).rejects.toMatchObject({
+      code: 'R_ERROR',
+      message: 'Item 1: boom',
+      r: { message: 'boom' },
+    });
+    await expect.poll(() => R.stats()).toMatchObject({ queued: 0, running: 0 });
+  });
+
+  test("gives each item the L'Ecuyer-CMRG stream that parallel would, whatever the chunks", async () => {
+    const { R } = context;
+    const expected = await R.eval(`
+      set.seed(-42, kind = "L'Ecuyer-CMRG"); stream <- .Random.seed
+      vapply(1:12, function(i) { .Random.seed <<- stream; stream <<- parallel::nextRNGStream(stream); rnorm(1) }, 0)`);
+    for (const chunkSize of [1, 5, undefined]) {
+      expect(
+        await R.map(
+          'stats',
+          'rnorm',
+          range(12).map(() => [1]),
+          { seed: -42, chunkSize },
+        ),
+      ).toEqual(expected);
+    }
+  });
+
+  test('caches and retries item by item', async () => {
+    const { mark, runs, count } = context.runs();
+    const map = (...ends) =>
+      context.R.map('base', 'identity', sources(...ends.map((end) => `${mark}; ${end}`)), { cache: true, attempts: 2 });
+    expect([await map(`if (${runs} < 2) stop('boom') else 1`), count()]).toEqual([[1], 2]);
+    expect([await map(2, 3), await map(3, 4, 2), count()]).toEqual([[2, 3], [3, 4, 2], 5]);
+  });
+
+  test('reads an endless input only as far as it must, lets single calls through, and stops at a cancel', async () => {
+    const source = { read: 0, closed: false };
+    function* endless() {
+      try {
+        for (;;) yield [++source.read && 0.01];
+      } finally {
+        source.closed = true;
+      }
+    }
+    const controller = new AbortController();
+    const batch = await context.R.batch('base', 'Sys.sleep', endless(), { maxPending: 300, signal: controller.signal });
+    expect(await context.R.eval('"through"')).toBe('through');
+    const { read } = source;
+    expect(read).toBeLessThanOrEqual((await batch.progress()).completed + 300);
+    controller.abort();
+    await expect(collect(batch.results())).rejects.toMatchObject({ code: 'CANCELLED' });
+    await expect.poll(() => source.closed).toBe(true);
+  });
+
+  test('reports an input that fails', async () => {
+    async function* broken() {
+      yield [1];
+      throw new Error('disk on fire');
+    }
+    await expect(context.R.map('base', 'c', broken())).rejects.toThrow(/input failed: disk on fire/);
+  });
+
+  test('takes an id: the same id is the same batch', async () => {
+    const map = (lists) => context.R.map('stats', 'runif', lists, { id: 'nightly' });
+    expect(await map([[1], [1]])).toEqual(await map([[1], [1]]));
+    await expect(map([[2]])).rejects.toMatchObject({ code: 'INVALID_CALL' });
+  });
+}

@@ -1,0 +1,3 @@
+import { behaviour } from './suite.js';
+
+behaviour('cluster', { runtime: 'rscript', isolation: 'reset' });

@@ -1,0 +1,3 @@
+import { behaviour } from './suite.js';
+
+behaviour('embedded', { runtime: 'rscript' });

@@ -1,0 +1,3 @@
+import { behaviour } from './suite.js';
+
+behaviour('redis', { runtime: 'webr' });
