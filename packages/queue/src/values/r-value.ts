@@ -94,6 +94,13 @@ export function lengthOf(value: RValue): number | undefined {
   return value.type === 'complex' ? value.values.length / 2 : value.values.length;
 }
 
+/** An array's dimensions, if it has any and they fit its length. */
+export function extentsOf(value: RValue): number[] | undefined {
+  const dim = value.attributes?.dim;
+  if (dim?.type !== 'integer' || dim.values.length === 0 || dim.values.some((extent) => extent < 0)) return undefined;
+  return dim.values.reduce((a, b) => a * b) === lengthOf(value) ? [...dim.values] : undefined;
+}
+
 export function stringsOf(value: RValue | undefined): (string | null)[] | undefined {
   return value?.type === 'character' ? value.values : undefined;
 }

@@ -1,5 +1,7 @@
+import { getHeapStatistics } from 'node:v8';
+import { DroverError } from '../errors.js';
 import { fromDoubles } from './doubles.js';
-import { lengthOf, NA_INTEGER, type RValue, type RValueOf, setKey, stringsOf } from './r-value.js';
+import { extentsOf, lengthOf, NA_INTEGER, type RValue, type RValueOf, setKey, stringsOf } from './r-value.js';
 
 /** The everyday JavaScript form of an R value. The harness has already put descriptions in place of code. */
 export function toPlain(value: RValue): unknown {
@@ -10,9 +12,10 @@ export function toPlain(value: RValue): unknown {
   const { dim, names } = value.attributes ?? {};
   if (value.type === 'raw' && !dim) return value.values;
   const items = elementsOf(value);
-  if (dim?.type === 'integer') return toArray(value, items, [...dim.values]);
+  const extents = extentsOf(value);
+  if (extents) return toArray(value, items, extents);
   const keys = stringsOf(names);
-  if (keys) return toObject(uniqueKeys(keys), items);
+  if (keys?.length === items.length) return toObject(uniqueKeys(keys), items);
   const isScalar = items.length === 1 && value.type !== 'list' && !classes.includes('AsIs');
   return isScalar ? items[0] : items;
 }
@@ -21,7 +24,14 @@ function classesOf(value: RValue): (string | null)[] {
   return stringsOf(value.attributes?.class) ?? [];
 }
 
+/** A value that is small in R can be vast as objects, and running out of heap would end the caller's process. */
+function requireRoom(bytes: number): void {
+  if (bytes < 1e7 || bytes < getHeapStatistics().total_available_size) return;
+  throw new DroverError('LIMIT', "As plain values it would not fit Node's heap. Ask for output 'exact'.");
+}
+
 function elementsOf(value: RValue): unknown[] {
+  requireRoom((lengthOf(value) ?? 0) * 16);
   switch (value.type) {
     case 'logical':
       return Array.from(value.values, (item) => (item === NA_INTEGER ? null : item !== 0));
@@ -81,6 +91,7 @@ function toArray(value: RValue, items: unknown[], extents: number[]): unknown {
   const dimnames = value.attributes?.dimnames;
   const labelled = dimnames?.type === 'list' && (extents.length === 1 || classesOf(value).includes('table'));
   const keys = labelled ? dimnames.values.map(stringsOf).map((labels) => labels && uniqueKeys(labels)) : [];
+  requireRoom(extents.slice(0, -1).reduce((count, extent) => count * Math.max(extent, 1), 64));
   const slice = (axis: number, offset: number, stride: number): unknown => {
     if (axis === extents.length) return items[offset];
     const length = extents[axis];
@@ -97,7 +108,12 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
   const columns = frame.values.map(cellsOf);
   const keys = uniqueKeys(labels ? [...names, '_row'] : names);
   if (labels) columns.push(labels);
-  return Array.from({ length: rowCount(rowNames) }, (_, index) => {
+  const length = columns.reduce(
+    (most, cells) => Math.max(most, cells.length),
+    columns.length > 0 ? 0 : rowCount(rowNames),
+  );
+  requireRoom(length * (64 + keys.length * 24));
+  return Array.from({ length }, (_, index) => {
     const row: Record<string, unknown> = {};
     for (let at = 0; at < keys.length; at++) setKey(row, keys[at], columns[at]?.[index] ?? null);
     return row;
@@ -106,14 +122,13 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
 
 function cellsOf(column: RValue): unknown[] {
   if (column.type === 'list' && classesOf(column).includes('data.frame')) return toRows(column);
-  const dim = column.attributes?.dim;
   const items = elementsOf(column);
-  if (dim?.type !== 'integer' || dim.values.length < 2) return items;
-  return toArray({ ...column, attributes: {} }, items, [...dim.values]) as unknown[];
+  const extents = extentsOf(column) ?? [];
+  return extents.length < 2 ? items : (toArray({ ...column, attributes: {} }, items, extents) as unknown[]);
 }
 
 /** The rows of a data frame, from its `row.names`: automatic ones are stored as `c(NA, -count)`. */
-export function rowCount(rowNames: RValue | undefined): number {
+function rowCount(rowNames: RValue | undefined): number {
   if (rowNames?.type === 'integer' && rowNames.values.length === 2 && rowNames.values[0] === NA_INTEGER) {
     return Math.abs(rowNames.values[1]);
   }

@@ -16,8 +16,8 @@ export class OutputLog {
 
   /** Without `send`, everything is kept for `finish`. */
   constructor(maxBytes: number, send?: (events: OutputEvent[]) => void) {
-    this.#tailBytes = Math.floor(maxBytes / 64);
-    this.#room = maxBytes - 2 * this.#tailBytes;
+    this.#tailBytes = Math.floor(maxBytes / 32);
+    this.#room = maxBytes - this.#tailBytes;
     this.#send = send;
   }
 
@@ -60,12 +60,26 @@ export class OutputLog {
     this.#addToTail(this.#tail, rest);
   }
 
-  #addToTail(tail: OutputEvent[], whole: OutputEvent): void {
-    const event = 'text' in whole ? { ...whole, text: whole.text.slice(-this.#tailBytes).toWellFormed() } : whole;
+  #addToTail(tail: OutputEvent[], event: OutputEvent): void {
     tail.push(event);
     this.#tailSize += sizeOf(event);
-    while (this.#tailSize > 2 * this.#tailBytes + EVENT_BYTES) this.#tailSize -= sizeOf(tail.shift() as OutputEvent);
+    while (this.#tailSize > this.#tailBytes) {
+      const first = tail.shift() as OutputEvent;
+      this.#tailSize -= sizeOf(first);
+      const room = this.#tailBytes - this.#tailSize - EVENT_BYTES;
+      if (!('text' in first) || room <= 0) continue;
+      const end = { ...first, text: lastBytes(first.text, room) };
+      tail.unshift(end);
+      this.#tailSize += sizeOf(end);
+    }
   }
+}
+
+/** The end of a text, from the start of a character. */
+function lastBytes(text: string, count: number): string {
+  const bytes = Buffer.from(text).subarray(-count);
+  const start = bytes.findIndex((byte) => byte >> 6 !== 0b10);
+  return start < 0 ? '' : bytes.toString('utf8', start);
 }
 
 function append(events: OutputEvent[], event: OutputEvent): void {

@@ -3,7 +3,7 @@ import { labelOf, type Target } from '#queue/call.js';
 import { DroverError, messageOf } from '#queue/errors.js';
 import type { Argument } from '#queue/values/arguments.js';
 import { malformed } from '#queue/values/byte-reader.js';
-import { character, lengthOf, type RValue, visit } from '#queue/values/r-value.js';
+import { character, extentsOf, lengthOf, type RValue, visit } from '#queue/values/r-value.js';
 import { serialize } from '#queue/values/serialize.js';
 import { unserialize } from '#queue/values/unserialize.js';
 import type { Settings } from './messages.js';
@@ -53,13 +53,8 @@ function checkShape(value: RValue, { names, dim, dimnames, class: classes }: Rec
   if (length === undefined) return;
   if (names && (names.type !== 'character' || names.values.length !== length))
     throw malformed('its names do not fit it');
-  const extents = dim?.type === 'integer' ? [...dim.values] : [];
-  if (
-    dim &&
-    (extents.length === 0 || extents.some((extent) => extent < 0) || extents.reduce((a, b) => a * b) !== length)
-  ) {
-    throw malformed('its dimensions do not fit it');
-  }
+  const extents = extentsOf(value) ?? [];
+  if (dim && extents.length === 0) throw malformed('its dimensions do not fit it');
   const fits = (labels: RValue, axis: number): boolean =>
     labels.type === 'null' || (labels.type === 'character' && labels.values.length === extents[axis]);
   if (

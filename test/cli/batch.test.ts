@@ -1,0 +1,57 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { drover, tempFolder } from '../support/processes.js';
+
+function batch(content, ...args) {
+  const cwd = tempFolder();
+  writeFileSync(join(cwd, 'in.csv'), content);
+  return drover(['batch', args[0], 'in.csv', ...args.slice(1)], { cwd }).then((end) => ({ ...end, cwd }));
+}
+
+const lines = (text) =>
+  text
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+
+test('fits one model a group, alike from a clean file and from a Windows spreadsheet', async () => {
+  const clean = 'région,y,x\nCôte,1.5,1\nŒst,10,1\nCôte,3.5,2\nŒst,7.5,2\nCôte,5.5,3\nŒst,NA,3\n';
+  const saved = `Ventes 2026;;\r\n;;\r\n${clean.replaceAll(',', ';').replaceAll('.', ',').replace('NA', '').replaceAll('\n', '\r\n')};;\r\n`;
+  const args = ['stats::lm', 'formula={"$formula":"y ~ x"}', '--by', 'région'];
+  const [expected, actual] = await Promise.all([
+    batch(clean, ...args),
+    batch(Buffer.from(saved.replaceAll('Œ', '\x8c'), 'latin1'), ...args),
+  ]);
+  expect(lines(expected.stdout).map(({ group, value }) => [group.région, value.coefficients.x.toFixed(6)])).toEqual([
+    ['Côte', '2.000000'],
+    ['Œst', '-2.500000'],
+  ]);
+  expect(actual).toMatchObject({ code: 0, stdout: expected.stdout });
+});
+
+test('makes one call a row, shows progress, and reports the rows that fail', async () => {
+  const { code, stdout, stderr } = await batch('x,times\nab,2\nc,-1\n,1\n', 'base::rep');
+  expect(lines(stdout)).toEqual([
+    { index: 0, value: ['ab', 'ab'] },
+    { index: 1, error: { code: 'R_ERROR', message: "invalid 'times' argument" } },
+    { index: 2, value: null },
+  ]);
+  expect([code, stderr]).toEqual([1, expect.stringMatching(/Calls 3\/3\n1 of 3 calls failed/)]);
+});
+
+test('writes CSV in which text stays text', async () => {
+  const { cwd } = await batch('index,n\n=1+1,-2\n007,3\n', 'base::list', '--out', 'out.csv');
+  expect(readFileSync(join(cwd, 'out.csv'), 'utf8')).toBe(
+    "\ufeffindex,value.index,n,error\r\n0,'=1+1,-2,\r\n1,'007,3,\r\n",
+  );
+});
+
+test('refuses a column that is not there, and an output that is the input', async () => {
+  expect((await batch('region\na\n', 'base::c', '--by', 'regoin')).stderr).toContain("Did you mean 'region'?");
+  const { stderr, cwd } = await batch('x\n1\n', 'base::c', '--out', 'in.csv');
+  expect([stderr, readFileSync(join(cwd, 'in.csv'), 'utf8')]).toEqual([
+    expect.stringContaining('would replace'),
+    'x\n1\n',
+  ]);
+});

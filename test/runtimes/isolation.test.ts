@@ -1,0 +1,44 @@
+import { connect } from 'drover';
+import { expect, test } from 'vitest';
+import { expectNoTrace } from '../behaviour/isolation.js';
+
+test.each([
+  ['a fork', { runtime: 'rscript' }, 2],
+  ['a spare', { runtime: 'rscript', fork: false }, 1],
+  ['a new webR', { runtime: 'webr', isolation: 'process' }, 1],
+])("%s starts each call clean, even inside a package's namespace", async (_name, options, rounds) => {
+  await using R = await connect({ threads: 1, ...options });
+  await expectNoTrace(R, rounds);
+  await R.eval("setHook('mine', identity); loadNamespace('splines'); 1");
+  expect(await R.eval("c(length(getHook('mine')), isNamespaceLoaded('splines'))")).toEqual([0, 0]);
+});
+
+test.each(['rscript', 'webr'])(
+  '%s under reset reuses its process, and puts back what the prologue made',
+  async (runtime) => {
+    await using R = await connect({
+      runtime,
+      threads: 1,
+      isolation: 'reset',
+      prologue: 'rate <- 2; options(mine = 5)',
+    });
+    await R.eval("setHook('mine', identity); rate <- 3; options(mine = NULL)");
+    expect(await R.eval("c(length(getHook('mine')), rate, getOption('mine'))")).toEqual([1, 2, 5]);
+    await expectNoTrace(R, 2);
+    await R.eval('lockEnvironment(globalenv())');
+    expect(await R.eval('fresh <- rate')).toBe(2);
+  },
+);
+
+test('a namespace that stays loaded under reset keeps the options that it set', async () => {
+  await using R = await connect({ runtime: 'rscript', threads: 1, isolation: 'reset' });
+  const source = "options(mine = 1); loadNamespace('dplyr'); getOption('dplyr.show_progress')";
+  expect([await R.eval(source), await R.eval(source), await R.eval("getOption('mine')")]).toEqual([true, true, null]);
+});
+
+test('an R that has grown is replaced between calls', async () => {
+  await using R = await connect({ runtime: 'rscript', threads: 1, isolation: 'reset', maxMemory: 200e6 });
+  const pid = await R.eval('Sys.getpid()');
+  expect(await R.eval("setHook('hoard', list(runif(15e6))); Sys.getpid()")).toBe(pid);
+  expect(await R.eval('Sys.getpid()')).not.toBe(pid);
+});
