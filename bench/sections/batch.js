@@ -1,0 +1,36 @@
+import assert from 'node:assert/strict';
+import { open } from '../../test/support/workers.js';
+import { inTurn, time } from '../measure.js';
+import { driven } from '../peers/peers.js';
+import { atLeast, atMost, table } from '../report.js';
+import { LM_ARGUMENTS, WORKLOADS } from '../workloads.js';
+
+export async function batch(redis) {
+  const sessions = [await open({ redis, threads: 2 }), await open({ redis, threads: 2, isolation: 'reset' })];
+  const peers = [driven('mirai'), driven('bare'), driven('bare')];
+  const [mirai, ...bare] = peers;
+  const map = ({ R }, count) =>
+    time(
+      () => R.map('stats', 'lm', Array(count).fill(LM_ARGUMENTS), { output: 'text' }),
+      (answers) => assert.equal(answers.map(WORKLOADS.lm.check).length, count),
+    );
+  const measures = (count) => ({
+    'Drover, process': () => map(sessions[0], count),
+    'Drover, reset': () => map(sessions[1], count),
+    '`mirai_map`': () => mirai.map('lm', count),
+    'Two bare R loops': async () => Math.max(...(await Promise.all(bare.map((loop) => loop.loop('lm', count / 2))))),
+  });
+  await inTurn(measures(2000), 1);
+  const times = await inTurn(measures(10_000));
+  for (const each of [...sessions, ...peers]) await each.close();
+  const floor = times['Two bare R loops'];
+  table(
+    'A batch of 10,000 `lm` calls',
+    ['', 'Seconds', 'Against the loops'],
+    Object.entries(times).map(([name, ms]) => [name, ms / 1000, ms / floor]),
+  );
+  for (const mode of ['process', 'reset']) {
+    atMost(`Batch, \`'${mode}'\`: time, against two bare R loops`, 1.3, times[`Drover, ${mode}`] / floor);
+    atLeast(`Batch, \`'${mode}'\`: speed, against \`mirai_map\``, 1, times['`mirai_map`'] / times[`Drover, ${mode}`]);
+  }
+}

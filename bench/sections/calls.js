@@ -1,0 +1,71 @@
+import { open } from '../../test/support/workers.js';
+import { latencies, median, quantile, ROUNDS, throughput } from '../measure.js';
+import { emptyBullJob } from '../peers/bullmq.js';
+import { bareWebR, driven, plumber, rscript, rserve } from '../peers/peers.js';
+import { atLeast, atMost, table } from '../report.js';
+import { WORKLOADS } from '../workloads.js';
+
+const NATIVE = { runtime: 'rscript', threads: 2 };
+
+/** Latency and throughput of single calls. */
+export async function calls(redis) {
+  const results = {};
+  for (const name of Object.keys(WORKLOADS)) results[name] = await compare(name, await contenders(name, redis));
+  const { empty, lm } = results;
+  atLeast("`lm`, `'process'`: latency, better than Rserve's", 2, lm.Rserve.median / lm['Drover, process'].median);
+  atLeast("`lm`, `'process'`: throughput, against Rserve's", 1.5, lm['Drover, process'].rate / lm.Rserve.rate);
+  atLeast("`lm`, `'reset'`: throughput, against Rserve's", 5, lm['Drover, reset'].rate / lm.Rserve.rate);
+  atLeast("`lm`, `'reset'`: throughput, against two plumbers'", 1, lm['Drover, reset'].rate / lm['Two plumbers'].rate);
+  const beyond = empty['Drover, embedded, reset'].median - empty.mirai.median;
+  atMost("Empty call, embedded, `'reset'`: latency beyond mirai's", 0.5, beyond, ' ms');
+  atMost(
+    "`lm` on webR, embedded: time, against bare webR's",
+    1.3,
+    lm['Drover, embedded, webR'].median / lm['Bare webR'].median,
+  );
+}
+
+async function contenders(name, redis) {
+  const drover = async (options) => {
+    const { R, close } = await open({ ...options, preload: name === 'dplyr' ? ['dplyr'] : undefined });
+    return { call: () => WORKLOADS[name].drover(R), close };
+  };
+  return {
+    'Drover, process': await drover({ ...NATIVE, redis }),
+    'Drover, reset': await drover({ ...NATIVE, redis, isolation: 'reset' }),
+    'Drover, embedded, process': await drover(NATIVE),
+    'Drover, embedded, reset': await drover({ ...NATIVE, isolation: 'reset' }),
+    Rserve: await rserve(),
+    'Two plumbers': await plumber(),
+    mirai: driven('mirai'),
+    '`Rscript -e`': { ...rscript(), samples: 4 },
+    ...(name !== 'dplyr' && {
+      'Drover, embedded, webR': await drover({ runtime: 'webr' }),
+      'Bare webR': await bareWebR(),
+    }),
+    ...(name === 'empty' && { 'An empty BullMQ job': await emptyBullJob(redis) }),
+  };
+}
+
+async function compare(name, peers) {
+  const { check } = WORKLOADS[name];
+  const runs = Object.entries(peers).map(([label, peer]) => ({
+    label,
+    times: [],
+    rates: [],
+    latencies: (count) =>
+      peer.latencies?.(name, count) ?? latencies(() => peer.call(name), check, peer.samples ?? count),
+    throughput: (ms) => peer.throughput?.(name, ms) ?? throughput(() => peer.call(name), check, ms, peer.samples && 2),
+  }));
+  for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : 3000);
+  for (let round = 0; round < ROUNDS; round++) {
+    for (const run of runs) {
+      run.times.push(...(await run.latencies(50)));
+      run.rates.push(await run.throughput(1000));
+    }
+  }
+  for (const peer of Object.values(peers)) await peer.close?.();
+  const rows = runs.map(({ label, times, rates }) => [label, median(times), quantile(times, 0.99), median(rates)]);
+  table(`Workload: ${name}`, ['', 'Median, ms', 'p99, ms', 'Calls a second'], rows);
+  return Object.fromEntries(rows.map(([label, middle, , rate]) => [label, { median: middle, rate }]));
+}
