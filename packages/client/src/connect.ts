@@ -11,6 +11,9 @@ export interface ClientOptions extends QueueOptions {
 
 const schema = settings({ ...queueFields, defaults: defaultsSchema }).extend({ redis: queueFields.redis });
 
+/** @internal The BullMQ queue behind each connection to Redis, for the dashboard. */
+export const bullQueues = new WeakMap<Connection, RedisBackend['tickets']['queue']>();
+
 const warn = (message: string): void => process.emitWarning(message, 'DroverWarning');
 
 /** Connects to the queue that workers serve. Rejects with `UNAVAILABLE` if Redis does not answer in time. */
@@ -20,7 +23,9 @@ export async function connectToQueue(options: ClientOptions): Promise<Connection
   const { RedisBackend } = await import('#queue/redis/redis-backend.js');
   const backend = await RedisBackend.open(queue, warn);
   warnOfNoWorker(backend);
-  return createConnection(backend, defaults);
+  const connection = createConnection(backend, defaults);
+  bullQueues.set(connection, backend.tickets.queue);
+  return connection;
 }
 
 function warnOfNoWorker(backend: RedisBackend): void {

@@ -6,6 +6,7 @@ import { callCommand, evalCommand } from './call.js';
 import { doctorCommand } from './doctor.js';
 import { fleetCommands } from './fleet.js';
 import { packagesCommand } from './packages.js';
+import { serveCommand } from './serve.js';
 import { reportError } from './terminal.js';
 import { workerCommand } from './worker.js';
 
@@ -18,6 +19,7 @@ const commands = [
   evalCommand(),
   batchCommand(),
   workerCommand(),
+  serveCommand(),
   ...fleetCommands(),
   doctorCommand(),
   packagesCommand(),

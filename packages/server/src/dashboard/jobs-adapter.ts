@@ -1,0 +1,48 @@
+import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
+import type { Queue, Job as TicketJob } from 'bullmq';
+import { type Connection, DroverError, type Job } from '#client/api.js';
+import type { Ticket } from '#client/for-server.js';
+import { unlessNotFound } from '../routes/find-job.js';
+import { errorLines, outputLines } from './text.js';
+
+/** A BullMQ job is only a ticket. This shows Bull Board the Drover job that each points to. */
+export class JobsAdapter extends BullMQAdapter {
+  readonly #connection: Connection;
+
+  constructor(queue: Queue<Ticket>, connection: Connection) {
+    super(queue, { readOnlyMode: true });
+    this.#connection = connection;
+  }
+
+  override async getJob(id: string): Promise<TicketJob | undefined> {
+    const ticket = await super.getJob(id);
+    return ticket && this.#fill(ticket);
+  }
+
+  override async getJobs(...range: Parameters<BullMQAdapter['getJobs']>): Promise<TicketJob[]> {
+    return Promise.all((await super.getJobs(...range)).map((ticket) => this.#fill(ticket)));
+  }
+
+  override async getJobLogs(id: string): Promise<string[]> {
+    const job = await this.#jobOf((await super.getJob(id))?.data);
+    return job ? outputLines(job.events({ follow: false })) : [];
+  }
+
+  /** Changes only this copy of the ticket. */
+  async #fill(ticket: TicketJob): Promise<TicketJob> {
+    const data: Ticket = ticket.data;
+    const job = await this.#jobOf(data);
+    const status = await job?.status().catch(unlessNotFound);
+    if ('batch' in data) ticket.data = { call: ticket.name, batch: data.batch, firstItem: data.from };
+    else ticket.data = { call: ticket.name, id: data.job, state: status?.state ?? 'expired', worker: status?.worker };
+    if (job && status?.error) {
+      const error = await job.result().catch((reason) => reason);
+      if (error instanceof DroverError) ticket.stacktrace = [errorLines(error).join('\n')];
+    }
+    return ticket;
+  }
+
+  async #jobOf(data: Ticket | undefined): Promise<Job | undefined> {
+    return data && 'job' in data ? this.#connection.job(data.job).catch(unlessNotFound) : undefined;
+  }
+}

@@ -1,0 +1,133 @@
+import pMap from 'p-map';
+import { type Batch, type Connection, DroverError } from '#client/api.js';
+import { HttpError } from '../reply/problem.js';
+
+const FRESH_MS = 250;
+
+/** Bounds the work that waits, from a recent reading of the queue plus what has been let in since. */
+export class Backlog {
+  readonly #connection: Connection;
+  readonly #limit: number;
+  /** A batch is one job in the queue, so its unfinished items are counted here. */
+  readonly #batches = new Map<string, { batch: Batch; items: number }>();
+  readonly #queue = new Reading(() => this.#readQueue());
+  readonly #progress = new Reading(() => this.#readBatches());
+  #queued = 0;
+  #admitted = 0;
+  readonly #entering = { jobs: 0, items: 0 };
+
+  constructor(connection: Connection, limit: number) {
+    this.#connection = connection;
+    this.#limit = limit;
+  }
+
+  /** Rejects if the queue does not answer. */
+  async check(): Promise<void> {
+    if (this.#queue.stale) await this.#queue.refresh();
+  }
+
+  /** For work that is waited for as it is submitted, and so cannot be counted as entering. */
+  requireRoom(): Promise<void> {
+    return this.admitJob(async () => {});
+  }
+
+  /** Items of batches do not count against a single call, as it does not wait behind them. */
+  async admitJob<Job>(submit: () => Promise<Job>): Promise<Job> {
+    await this.#refresh(0);
+    return this.#enter(this.#jobs(), submit);
+  }
+
+  /** A batch of any length is let in while there is room for one call. */
+  async admitBatch(items: number, submit: () => Promise<Batch>): Promise<Batch> {
+    await this.#refresh(this.#items());
+    if (this.#jobs() + this.#items() >= this.#limit && this.#progress.stale) await this.#progress.refresh();
+    return this.#enter(this.#jobs() + this.#items(), async () => {
+      this.#entering.items += items;
+      try {
+        const batch = await submit();
+        if (items > 0) this.#batches.set(batch.id, { batch, items });
+        this.#progress.expire();
+        return batch;
+      } finally {
+        this.#entering.items -= items;
+      }
+    });
+  }
+
+  /** What was let in may be done already, so an estimate alone refuses no one. */
+  async #refresh(items: number): Promise<void> {
+    if (this.#admitted > 0 && this.#jobs() + items >= this.#limit) this.#queue.expire();
+    await this.check();
+  }
+
+  async #enter<Work>(waiting: number, submit: () => Promise<Work>): Promise<Work> {
+    if (waiting >= this.#limit) {
+      const message = `The queue is full: ${waiting} calls are waiting, and the limit is ${this.#limit}.`;
+      throw new HttpError(429, 'LIMIT', message, { 'retry-after': '1' });
+    }
+    this.#entering.jobs++;
+    try {
+      const work = await submit();
+      this.#admitted++;
+      return work;
+    } finally {
+      this.#entering.jobs--;
+    }
+  }
+
+  #jobs(): number {
+    return this.#queued + this.#admitted + this.#entering.jobs;
+  }
+
+  #items(): number {
+    return [...this.#batches.values()].reduce((sum, { items }) => sum + items, this.#entering.items);
+  }
+
+  async #readQueue(): Promise<void> {
+    const counted = this.#admitted;
+    const { queued, delayed } = await this.#connection.stats();
+    this.#queued = queued + delayed;
+    this.#admitted -= counted;
+  }
+
+  async #readBatches(): Promise<void> {
+    const read = async ({ batch }: { batch: Batch }): Promise<void> => {
+      const progress = await batch.progress().catch((error) => {
+        if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
+      });
+      if (progress?.state !== 'running') this.#batches.delete(batch.id);
+      else this.#batches.set(batch.id, { batch, items: progress.total - progress.completed - progress.failed });
+    };
+    await pMap([...this.#batches.values()], read, { concurrency: 50 });
+  }
+}
+
+/** A read that all who ask at one time share, and that stays good for a moment. */
+class Reading {
+  readonly #read: () => Promise<void>;
+  #pending: Promise<void> | undefined;
+  #at = -Infinity;
+
+  constructor(read: () => Promise<void>) {
+    this.#read = read;
+  }
+
+  get stale(): boolean {
+    return performance.now() - this.#at > FRESH_MS;
+  }
+
+  expire(): void {
+    this.#at = -Infinity;
+  }
+
+  refresh(): Promise<void> {
+    this.#pending ??= this.#read()
+      .then(() => {
+        this.#at = performance.now();
+      })
+      .finally(() => {
+        this.#pending = undefined;
+      });
+    return this.#pending;
+  }
+}

@@ -1,0 +1,2 @@
+export type { ServerOptions } from './options.js';
+export { droverServer, droverServer as default } from './plugin.js';

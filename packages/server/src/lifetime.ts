@@ -1,0 +1,54 @@
+import type { FastifyInstance, FastifyReply } from 'fastify';
+import { DroverError } from '#client/api.js';
+
+/** Ends long requests: when their client leaves, and when the server closes. */
+export class Lifetime {
+  closing = false;
+  readonly #streams = new Map<AbortController, FastifyReply>();
+  readonly #waits = new Map<AbortController, FastifyReply>();
+
+  constructor(app: FastifyInstance, grace: number) {
+    app.addHook('preClose', async () => {
+      this.closing = true;
+      for (const stream of this.#streams.keys()) stream.abort(shuttingDown());
+      setTimeout(() => this.#endGrace(), grace).unref();
+    });
+    // Node closes only the connections that are idle when it is told to close.
+    app.addHook('onResponse', async () => {
+      if (this.closing) setImmediate(() => app.server.closeIdleConnections?.());
+    });
+  }
+
+  /** For a stream, which its client can resume elsewhere: aborted as soon as the server starts to close. */
+  ofStream(reply: FastifyReply): AbortSignal {
+    return this.#track(this.#streams, reply);
+  }
+
+  /** For a wait for R: aborted when the grace is over. */
+  ofWait(reply: FastifyReply): AbortSignal {
+    return this.#track(this.#waits, reply);
+  }
+
+  #track(open: Map<AbortController, FastifyReply>, reply: FastifyReply): AbortSignal {
+    if (this.closing) throw shuttingDown();
+    const controller = new AbortController();
+    const onClose = (): void => {
+      open.delete(controller);
+      controller.abort(new DroverError('CANCELLED', 'The client has left.'));
+    };
+    open.set(controller, reply);
+    if (reply.raw.destroyed) onClose();
+    else reply.raw.once('close', onClose);
+    return controller.signal;
+  }
+
+  #endGrace(): void {
+    for (const wait of this.#waits.keys()) wait.abort(shuttingDown());
+    // A stream that is still open has a client that does not read.
+    for (const reply of this.#streams.values()) reply.raw.destroy();
+  }
+}
+
+export function shuttingDown(): DroverError {
+  return new DroverError('UNAVAILABLE', 'The server is shutting down.');
+}

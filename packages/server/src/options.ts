@@ -1,0 +1,83 @@
+import { z } from 'zod';
+import { type Connection, DroverError } from '#client/api.js';
+import {
+  ALLOW_ENTRY,
+  flag,
+  LIMITS,
+  MIB,
+  milliseconds,
+  parseOptions,
+  settings,
+  wholeNumber,
+} from '#client/for-server.js';
+import { withDefaults } from '#client/options.js';
+
+export interface ServerOptions {
+  /** Where calls run: what `connect()` resolved to. The plugin never closes it. Required. */
+  connection: Connection;
+  /** What may be called, or named by `$ref`: `'stats::median'`, `'mypkg::*'`. Required, with one entry at least. */
+  allow: string[];
+  /** The bearer token of every route but health. Default: none, and then only this machine is answered. */
+  token?: string;
+  /**
+   * With no `token`, the host names to answer to besides localhost, from any address: for a proxy or an application
+   * that does its own authentication. Default: none.
+   */
+  allowedHosts?: string[];
+  /** Mounts a read-only Bull Board at `/dashboard`. Needs a connection to Redis. Default `false`. */
+  dashboard?: boolean;
+  /** Bytes of one request body, uploads included; more gets 413. Default 16 MiB, and at most 256 MiB. */
+  maxBody?: number;
+  /** How many calls may be waiting before new ones get 429. Default 10000. */
+  maxQueued?: number;
+  /** Milliseconds between the comments that keep an event stream open through proxies. Default 15000. */
+  keepAlive?: number;
+  /** Milliseconds that requests waiting for R get to finish when Fastify closes; then they get 503. Default 25000. */
+  grace?: number;
+}
+
+export type Settings = Required<Omit<ServerOptions, 'token'>> & Pick<ServerOptions, 'token'>;
+
+export const DEFAULTS = { dashboard: false, maxBody: 16 * MIB, maxQueued: 10_000, keepAlive: 15_000, grace: 25_000 };
+
+const ENTRY = "'package::function' or 'package::*'";
+const ALLOW = `an array of at least one ${ENTRY}`;
+const HOST = "a host name with no scheme or port, such as 'r.example.com'";
+
+export const serverFields = {
+  allow: z.array(z.string(ENTRY).regex(ALLOW_ENTRY, ENTRY), ALLOW).min(1, ALLOW),
+  // Checked by `checkToken`, as a schema's refusal would print it.
+  token: z.custom<string>(),
+  allowedHosts: z.array(z.string(HOST).regex(/^([\w.-]+|\[[\da-f:]+\])$/i, HOST), 'an array of host names'),
+  dashboard: flag,
+  maxBody: wholeNumber(1024, LIMITS.call, 'bytes'),
+  maxQueued: wholeNumber(1, Number.MAX_SAFE_INTEGER),
+  keepAlive: milliseconds(1),
+  grace: milliseconds(0),
+};
+
+const schema = settings(serverFields).extend({
+  allow: serverFields.allow,
+  connection: z.custom<Connection>(
+    (value) => typeof (value as Connection | undefined)?.submit === 'function',
+    'what connect() resolves to',
+  ),
+});
+
+/** Fastify hands a plugin its own registration options too. */
+export function toSettings(
+  options: ServerOptions & { prefix?: string; logLevel?: string; logSerializers?: object },
+): Settings {
+  const { prefix: _prefix, logLevel: _level, logSerializers: _serializers, ...own } = options;
+  const given = parseOptions(schema, own);
+  checkToken(given.token);
+  return withDefaults({ ...DEFAULTS, allowedHosts: [] }, given) as Settings;
+}
+
+export function checkToken(token: unknown): void {
+  if (token === undefined || (typeof token === 'string' && /^[!-~]+$/.test(token))) return;
+  throw new DroverError(
+    'INVALID_CALL',
+    "The option 'token' takes a string of visible ASCII characters, with no spaces.",
+  );
+}

@@ -1,0 +1,43 @@
+import type { FastifyInstance } from 'fastify';
+import { guardAccess } from './guard/access.js';
+import { Backlog } from './guard/backlog.js';
+import { Lifetime } from './lifetime.js';
+import { type ServerOptions, toSettings } from './options.js';
+import { noRoute, sendProblem } from './reply/problem.js';
+import { parseBodies } from './request/body.js';
+import { batchRoutes } from './routes/batches.js';
+import { jobFileRoutes } from './routes/job-files.js';
+import { jobRoutes } from './routes/jobs.js';
+import { openApiRoute } from './routes/openapi.js';
+import { addRoute, type Context } from './routes/route.js';
+import { serviceRoutes } from './routes/service.js';
+
+const SAFE_HEADERS = {
+  'cache-control': 'no-store',
+  'content-security-policy': "default-src 'none'; frame-ancestors 'none'; sandbox",
+  'cross-origin-resource-policy': 'same-origin',
+  'x-content-type-options': 'nosniff',
+};
+
+/** Drover's HTTP API, as a Fastify plugin. Its hooks, parsers and error handler apply to its own routes only. */
+export async function droverServer(app: FastifyInstance, options: ServerOptions): Promise<void> {
+  const settings = toSettings(options);
+  const context: Context = {
+    ...settings,
+    prefix: app.prefix.replace(/\/$/, ''),
+    backlog: new Backlog(settings.connection, settings.maxQueued),
+    lifetime: new Lifetime(app, settings.grace),
+  };
+  app.setErrorHandler((error, _request, reply) => sendProblem(reply, error));
+  app.addHook('onRequest', async (_request, reply) => void reply.headers(SAFE_HEADERS));
+  parseBodies(app);
+
+  const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...serviceRoutes];
+  for (const route of [...routes, openApiRoute(routes)]) addRoute(app, route, context);
+  // A route, as the not-found handler of an application with no prefix for us is its own.
+  app.all('/v1/*', { onRequest: [guardAccess(settings, 'api'), noRoute] }, noRoute);
+
+  if (!settings.dashboard) return;
+  const { mountDashboard } = await import('./dashboard/mount.js');
+  await app.register(async (scope) => mountDashboard(scope, settings), { prefix: '/dashboard' });
+}

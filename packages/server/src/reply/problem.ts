@@ -1,0 +1,69 @@
+// Errors as application/problem+json (RFC 9457).
+import { STATUS_CODES } from 'node:http';
+import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { DroverError, type ErrorCode } from '#client/api.js';
+import { tooLarge } from '#client/for-server.js';
+import type { problem } from './schemas.js';
+
+export const PROBLEM_TYPE = 'application/problem+json';
+
+const STATUSES: Record<ErrorCode, number> = {
+  INVALID_CALL: 400,
+  FORBIDDEN: 403,
+  NOT_FOUND: 404,
+  CANCELLED: 409,
+  PACKAGE_CHANGED: 409,
+  R_ERROR: 422,
+  NO_MATCH: 422,
+  LIMIT: 422,
+  CRASHED: 500,
+  UNAVAILABLE: 503,
+  TIMEOUT: 504,
+};
+
+/** A refusal whose status is not the usual one for its code. */
+export class HttpError extends DroverError {
+  readonly status: number;
+  readonly headers: Record<string, string>;
+
+  constructor(status: number, code: ErrorCode, message: string, headers: Record<string, string> = {}) {
+    super(code, message);
+    this.status = status;
+    this.headers = headers;
+  }
+}
+
+export function sendProblem(reply: FastifyReply, thrown: unknown): FastifyReply {
+  const error = explain(thrown, reply.request);
+  const body = toProblem(error);
+  if (error instanceof HttpError) reply.headers(error.headers);
+  if (body.status === 503) reply.header('retry-after', '1');
+  return reply.code(body.status).removeHeader('content-disposition').type(PROBLEM_TYPE).send(JSON.stringify(body));
+}
+
+export function toProblem(error: DroverError): z.infer<typeof problem> {
+  const { code, message, jobId, stdout, stderr, r } = error;
+  const status = error instanceof HttpError ? error.status : STATUSES[code];
+  const output = { stdout: stdout || undefined, stderr: stderr || undefined };
+  return { title: STATUS_CODES[status] ?? code, status, code, detail: message, jobId, ...output, r };
+}
+
+/** Anything thrown, as an error that is fit to show. The text of an unforeseen one goes to the log alone. */
+export function explain(thrown: unknown, request: FastifyRequest): DroverError {
+  if (thrown instanceof DroverError) return thrown;
+  const { statusCode = 500, message } = thrown as FastifyError;
+  if (statusCode === 413) {
+    return new HttpError(413, 'LIMIT', tooLarge('the request body', request.routeOptions.bodyLimit).message);
+  }
+  if (statusCode < 500) {
+    return new HttpError(statusCode, statusCode === 401 || statusCode === 403 ? 'FORBIDDEN' : 'INVALID_CALL', message);
+  }
+  request.log.error({ error: message }, 'request failed');
+  return new DroverError('CRASHED', 'The server failed. Its log has the cause.');
+}
+
+export async function noRoute({ method, url }: FastifyRequest): Promise<never> {
+  const path = url.split('?')[0].slice(0, 200);
+  throw new DroverError('NOT_FOUND', `There is no route ${method} ${path}. GET /v1/openapi.json lists them.`);
+}

@@ -1,0 +1,84 @@
+// The shapes of answers, for the OpenAPI document and for the types of what builds them.
+import { z } from 'zod';
+import { ERROR_CODES, JOB_STATES } from '#client/for-server.js';
+
+const text = z.string();
+const code = z.enum(ERROR_CODES);
+const time = z.number().describe('Milliseconds since the epoch');
+
+export const problem = z.object({
+  title: text,
+  status: z.int(),
+  code,
+  detail: text,
+  jobId: text.optional(),
+  stdout: text.optional(),
+  stderr: text.optional(),
+  r: z.object({ message: text, classes: z.array(text), call: text.nullable(), traceback: z.array(text) }).optional(),
+});
+
+export const accepted = z.object({ id: text });
+
+export const cancelled = z.object({ cancelled: z.boolean().describe('False if it had already ended') });
+
+export const health = z.object({ status: z.literal('ok') });
+
+export const result = z.object({
+  id: text,
+  value: z.unknown(),
+  stdout: text,
+  stderr: text,
+  warnings: z.array(z.object({ message: text, call: text.nullable() })),
+  truncated: z.boolean(),
+  plots: z.array(z.object({ format: z.enum(['png', 'svg', 'pdf']), url: text })),
+  files: z.array(z.object({ path: text, size: z.int(), executable: z.boolean(), url: text })),
+  emptyFolders: z.array(text),
+  cached: z.boolean(),
+  runtime: z.enum(['rscript', 'webr']),
+  durationMs: z.number(),
+});
+
+export const status = z.object({
+  id: text,
+  name: text,
+  state: z.enum(JOB_STATES),
+  attempt: z.int(),
+  createdAt: time,
+  startedAt: time.optional(),
+  finishedAt: time.optional(),
+  worker: text.optional(),
+  error: z.object({ code, message: text }).optional(),
+});
+
+export const progress = z.object({
+  id: text,
+  state: z.enum(['running', 'completed', 'cancelled']),
+  total: z.int(),
+  submitted: z.boolean(),
+  completed: z.int(),
+  failed: z.int(),
+});
+
+export const description = z.object({
+  version: text,
+  hash: text,
+  functions: z.array(z.object({ name: text, args: z.array(text) })),
+});
+
+export const item = z.union([
+  z.object({ index: z.int(), value: z.unknown() }),
+  z.object({ index: z.int(), error: problem }),
+  z.object({ problem }).describe('The last line of a stream that was cut short'),
+]);
+
+export const stats = z.object({
+  depth: z.int().describe('Queued plus running: the number to scale workers on'),
+  queued: z.int(),
+  delayed: z.int(),
+  running: z.int(),
+  completed: z.int(),
+  failed: z.int(),
+  cancelled: z.int(),
+  workers: z.int(),
+  cache: z.object({ hits: z.int(), misses: z.int() }),
+});

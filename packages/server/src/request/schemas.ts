@@ -1,0 +1,72 @@
+// The shapes of requests, which both validate them and make the OpenAPI document. The client checks numbers' ranges.
+import { z } from 'zod';
+import { flag, isRecord, oneOf, settings } from '#client/for-server.js';
+
+const ID = 'from 1 to 100 printable ASCII characters, not all of them dots';
+const COUNT = 'a whole number from 0';
+const MAX_ITEMS = 1_000_000;
+const ITEMS = `an array of up to ${MAX_ITEMS} argument lists`;
+
+const whole = z.int('a whole number');
+const ms = z.int('a whole number of milliseconds').describe('Milliseconds');
+const text = z.string('a string');
+/** Fastify's router takes no longer a parameter by default, and clients fold a path segment of dots. */
+const id = z.string(ID).regex(/^(?!\.+$)[ -~]{1,100}$/, ID);
+
+export const count = z.string(COUNT).regex(/^\d{1,9}$/, COUNT);
+
+// Not z.record, which copies the object and drops a key named __proto__.
+const object = z.custom<Record<string, unknown>>(isRecord, 'an object').meta({ type: 'object' });
+const args = z
+  .custom<object>((value) => Array.isArray(value) || isRecord(value), 'an array, or an object of named arguments')
+  .meta({
+    type: ['array', 'object'],
+    description: 'Positional arguments, with {"$named": {…}} among them; or an object of named ones',
+  });
+
+const content = z.union([text, z.strictObject({ $bytes: text.describe('Base64') })], 'text or { $bytes }');
+const file = z.union(
+  [content, settings({ executable: flag }).extend({ data: content })],
+  'text, { $bytes } or { data, executable }',
+);
+
+const runFields = {
+  timeout: ms,
+  cache: z.union([flag, settings({ ttl: ms, refresh: flag })], 'true, false or { ttl, refresh }'),
+  seed: whole,
+  output: z.enum(['plain', 'text', 'none'], "'plain', 'text' or 'none' (JSON cannot carry 'exact' output)"),
+  plots: z.union(
+    [z.literal(false), settings({ format: oneOf('png', 'svg', 'pdf'), width: whole, height: whole, dpi: whole })],
+    'false or { format, width, height, dpi }',
+  ),
+  hash: text,
+  id: id.describe('The same as the Idempotency-Key header'),
+  priority: whole,
+  attempts: whole,
+};
+
+const backoff = settings({ jitter: z.number('a number') }).extend({ type: oneOf('fixed', 'exponential'), delay: ms });
+const target = { package: text, function: text };
+
+export const callBody = settings({
+  args,
+  options: settings({
+    ...runFields,
+    files: z.record(z.string(), file, 'an object of files by name'),
+    delay: ms,
+    backoff: z.union([ms, backoff], 'milliseconds or { type, delay, jitter }'),
+  }),
+});
+
+export const jobBody = callBody.extend(target);
+
+export const batchBody = settings({ options: settings({ ...runFields, shared: object, chunkSize: whole }) }).extend({
+  ...target,
+  items: z.array(args, ITEMS).max(MAX_ITEMS, ITEMS),
+});
+
+export const idempotency = z.object({ 'idempotency-key': id.optional().describe('The same key is the same work') });
+
+export const resumption = z.object({ 'last-event-id': count.optional().describe('Resume after this event') });
+
+export const resultsQuery = settings({ from: count.describe('The index to start at') });

@@ -1,0 +1,36 @@
+import { DroverError, type Job, type JobStatus, type Result } from '#client/api.js';
+import { isAllowed, isFinal } from '#client/for-server.js';
+import type { Context, Exchange } from './route.js';
+
+const PAST_EVERY_EVENT = 2 ** 31 - 1;
+
+/** Other clients may share the queue. Their calls of what this server does not allow stay hidden. */
+export async function findJob(id: string, { connection, allow }: Context): Promise<{ job: Job; status: JobStatus }> {
+  const job = await connection.job(id).catch(unlessNotFound);
+  const status = await job?.status();
+  if (job && status && isAllowed(status.name, allow)) return { job, status };
+  throw notFound('job', id);
+}
+
+/** Waits for the job that a request names to end. */
+export async function findResult({ params, reply }: Exchange, context: Context): Promise<Result> {
+  const signal = context.lifetime.ofWait(reply);
+  const { job, status } = await findJob(params.id, context);
+  return isFinal(status.state) ? job.result() : resultOf(job, signal);
+}
+
+/** Unlike `job.result()` alone, this lets go of the job when `signal` is aborted. */
+export async function resultOf(job: Job, signal: AbortSignal): Promise<Result> {
+  await job.events({ after: PAST_EVERY_EVENT, signal }).next();
+  if (signal.aborted) throw new DroverError(signal.reason.code, signal.reason.message, { jobId: job.id });
+  return job.result();
+}
+
+/** The client's own message speaks of `connect()`, which means nothing over HTTP. */
+export function unlessNotFound(error: unknown): undefined {
+  if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
+}
+
+export function notFound(what: 'job' | 'batch', id: string): DroverError {
+  return new DroverError('NOT_FOUND', `There is no ${what} '${id}', or its result has expired.`);
+}

@@ -1,0 +1,102 @@
+import { isFinal } from '#client/for-server.js';
+import { describeResult, sendCsv, wantsCsv } from '../reply/result.js';
+import * as answers from '../reply/schemas.js';
+import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
+import { toCall } from '../request/call.js';
+import { callBody, idempotency, jobBody, resumption } from '../request/schemas.js';
+import { findJob, findResult, resultOf } from './find-job.js';
+import { type Route, route, urlOf } from './route.js';
+
+const RESULT = { 'application/json': answers.result, 'text/csv': null };
+
+export const jobRoutes: Route[] = [
+  route({
+    name: 'call',
+    method: 'POST',
+    path: '/v1/call/{package}/{function}',
+    summary: 'Call a function, and wait for its result',
+    body: callBody,
+    takesUploads: true,
+    headers: idempotency,
+    answers: RESULT,
+    async handle({ params, body, headers, uploads, request, reply }, context) {
+      const target = { package: params.package, function: params.function };
+      const call = toCall({ body: { ...body, ...target }, headers, uploads }, context.allow);
+      const csv = wantsCsv(request);
+      const signal = context.lifetime.ofWait(reply);
+      const job = await context.backlog.admitJob(() => context.connection.submit(...call));
+      const result = await resultOf(job, signal).catch(async (error) => {
+        // A client that chose the id can come back for the result. No one else can.
+        if (signal.aborted && call[3].id === undefined) await job.cancel();
+        throw error;
+      });
+      return csv ? sendCsv(reply, job.id, result) : describeResult(job.id, urlOf(context, 'jobs', job.id), result);
+    },
+  }),
+  route({
+    name: 'submitJob',
+    method: 'POST',
+    path: '/v1/jobs',
+    summary: 'Submit a call as a job',
+    body: jobBody,
+    takesUploads: true,
+    headers: idempotency,
+    status: 202,
+    answers: { 'application/json': answers.accepted },
+    async handle(exchange, context) {
+      const call = toCall(exchange, context.allow);
+      const { id } = await context.backlog.admitJob(() => context.connection.submit(...call));
+      exchange.reply.header('location', urlOf(context, 'jobs', id));
+      return { id };
+    },
+  }),
+  route({
+    name: 'getJob',
+    method: 'GET',
+    path: '/v1/jobs/{id}',
+    summary: "A job's status",
+    answers: { 'application/json': answers.status },
+    handle: async ({ params }, context) => (await findJob(params.id, context)).status,
+  }),
+  route({
+    name: 'cancelJob',
+    method: 'DELETE',
+    path: '/v1/jobs/{id}',
+    summary: 'Cancel a job',
+    answers: { 'application/json': answers.cancelled },
+    async handle({ params }, context) {
+      const { job } = await findJob(params.id, context);
+      return { cancelled: await job.cancel() };
+    },
+  }),
+  route({
+    name: 'getResult',
+    method: 'GET',
+    path: '/v1/jobs/{id}/result',
+    summary: "Wait for a job's result",
+    answers: RESULT,
+    async handle(exchange, context) {
+      const { id } = exchange.params;
+      const csv = wantsCsv(exchange.request);
+      const result = await findResult(exchange, context);
+      return csv ? sendCsv(exchange.reply, id, result) : describeResult(id, urlOf(context, 'jobs', id), result);
+    },
+  }),
+  route({
+    name: 'followJob',
+    method: 'GET',
+    path: '/v1/jobs/{id}/events',
+    summary: "Replay and follow a job's events",
+    headers: resumption,
+    answers: { [EVENTS_TYPE]: null },
+    async handle({ params, headers, reply }, context) {
+      const { job, status } = await findJob(params.id, context);
+      const after = Number(headers['last-event-id'] ?? 0);
+      // 204 is what stops an EventSource from connecting again.
+      if (isFinal(status.state) && (await job.events({ after, follow: false }).next()).done) {
+        return reply.code(204).send();
+      }
+      return sendEvents(reply, context, (signal) => job.events({ after, signal }));
+    },
+  }),
+];

@@ -1,0 +1,86 @@
+import { z } from 'zod';
+import { PROBLEM_TYPE } from '../reply/problem.js';
+import { problem } from '../reply/schemas.js';
+import { EVENTS_TYPE } from '../reply/stream.js';
+import type { Context, Route } from './route.js';
+
+const TEXT = { type: 'string' };
+const UPLOAD = { type: 'string', contentMediaType: 'application/octet-stream' };
+
+export function openApiRoute(routes: Route[]): Route {
+  const own: Route = {
+    name: 'getOpenApi',
+    method: 'GET',
+    path: '/v1/openapi.json',
+    summary: 'This document',
+    answers: { 'application/json': null },
+    handle: async (_exchange, context) => toDocument([...routes, own], context),
+  };
+  return own;
+}
+
+function toDocument(routes: Route[], { prefix, token }: Context): object {
+  const paths: Record<string, object> = {};
+  for (const route of routes)
+    paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: toOperation(route) };
+  return {
+    openapi: '3.1.0',
+    info: { title: 'Drover', version: '1', description: 'Calls R functions as jobs.' },
+    servers: [{ url: prefix || '/' }],
+    security: token ? [{ token: [] }] : [],
+    paths,
+    components: {
+      securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
+      responses: { problem: { description: 'An error', content: { [PROBLEM_TYPE]: { schema: toSchema(problem) } } } },
+    },
+  };
+}
+
+function toOperation(route: Route): object {
+  const inPath = [...route.path.matchAll(/\{(\w+)\}/g)].map(([, name]) => ({
+    name,
+    in: 'path',
+    required: true,
+    schema: TEXT,
+  }));
+  const content = Object.entries(route.answers).map(([type, schema]) => [
+    type,
+    schema ? { schema: toSchema(schema) } : {},
+  ]);
+  return {
+    operationId: route.name,
+    summary: route.summary,
+    security: route.open ? [] : undefined,
+    parameters: [...inPath, ...toParameters('header', route.headers), ...toParameters('query', route.query)],
+    requestBody: route.body && toRequestBody(toSchema(route.body), route.takesUploads),
+    responses: {
+      [route.status ?? 200]: { description: 'Success', content: Object.fromEntries(content) },
+      204: EVENTS_TYPE in route.answers ? { description: 'It has ended, and no event is left to send' } : undefined,
+      default: { $ref: '#/components/responses/problem' },
+    },
+  };
+}
+
+function toRequestBody(schema: z.core.JSONSchema.BaseSchema, takesUploads = false): object {
+  const form = {
+    schema: { type: 'object', properties: { request: schema, file: { type: 'array', items: UPLOAD } } },
+    encoding: { request: { contentType: 'application/json' } },
+  };
+  return {
+    required: schema.required !== undefined,
+    content: { 'application/json': { schema }, 'multipart/form-data': takesUploads ? form : undefined },
+  };
+}
+
+function toParameters(place: 'header' | 'query', fields: z.ZodType | undefined): object[] {
+  return Object.entries((fields && toSchema(fields).properties) ?? {}).map(([name, schema]) => ({
+    name,
+    in: place,
+    schema,
+  }));
+}
+
+function toSchema(schema: z.ZodType): z.core.JSONSchema.BaseSchema {
+  const { $schema: _dialect, ...rest } = z.toJSONSchema(schema, { io: 'input', unrepresentable: 'any' });
+  return rest;
+}

@@ -1,0 +1,81 @@
+// A route is data: the same schemas check its requests and describe it in the OpenAPI document.
+import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { z } from 'zod';
+import { DroverError } from '#client/api.js';
+import { isRecord, parseOptions } from '#client/for-server.js';
+import { guardAccess } from '../guard/access.js';
+import type { Backlog } from '../guard/backlog.js';
+import type { Lifetime } from '../lifetime.js';
+import type { Settings } from '../options.js';
+import type { Body } from '../request/body.js';
+
+export interface Context extends Settings {
+  /** Where the plugin is mounted, with no final slash. */
+  prefix: string;
+  backlog: Backlog;
+  lifetime: Lifetime;
+}
+
+export interface Exchange<Json = unknown, Headers = unknown, Query = unknown> {
+  params: Record<string, string>;
+  body: Json;
+  headers: Headers;
+  query: Query;
+  uploads: Body['uploads'];
+  request: FastifyRequest;
+  reply: FastifyReply;
+}
+
+export interface Route<Json = unknown, Headers = unknown, Query = unknown> {
+  /** The operation's id. */
+  name: string;
+  method: 'GET' | 'POST' | 'DELETE';
+  /** As OpenAPI writes it. `{path}` takes the rest of the URL, slashes included. */
+  path: string;
+  summary: string;
+  /** Needs no token, and is not logged. */
+  open?: boolean;
+  body?: z.ZodType<Json>;
+  takesUploads?: boolean;
+  headers?: z.ZodType<Headers>;
+  query?: z.ZodType<Query>;
+  /** Of a success. Default 200. */
+  status?: number;
+  /** The media types of a success, each with its schema if it has one. */
+  answers: Record<string, z.ZodType | null>;
+  handle(exchange: Exchange<Json, Headers, Query>, context: Context): Promise<unknown>;
+}
+
+/** Gives a handler the types of its schemas. */
+export function route<Json, Headers, Query>(definition: Route<Json, Headers, Query>): Route {
+  return definition;
+}
+
+export function addRoute(app: FastifyInstance, route: Route, context: Context): void {
+  app.route<{ Body: Body | undefined; Params: Record<string, string> }>({
+    method: route.method,
+    url: route.path.replace('{path}', '*').replace(/\{(\w+)\}/g, ':$1'),
+    bodyLimit: context.maxBody,
+    exposeHeadRoute: route.open === true,
+    ...(route.open ? { logLevel: 'silent' } : { onRequest: guardAccess(context, 'api') }),
+    async handler(request, reply) {
+      const { json = {}, uploads = new Map() } = request.body ?? {};
+      if (uploads.size > 0 && !route.takesUploads) throw new DroverError('INVALID_CALL', 'This route takes no files.');
+      if (!isRecord(json)) throw new DroverError('INVALID_CALL', 'The body must be a JSON object: { "args": […] }.');
+      const exchange = {
+        params: { ...request.params, path: request.params['*'] },
+        body: route.body && parseOptions(route.body, json),
+        headers: route.headers && parseOptions(route.headers, request.headers),
+        query: route.query && parseOptions(route.query, { ...(request.query as object) }),
+        uploads,
+        request,
+        reply: reply.code(route.status ?? 200),
+      };
+      return route.handle(exchange, context);
+    },
+  });
+}
+
+export function urlOf({ prefix }: Context, kind: 'jobs' | 'batches', id: string): string {
+  return `${prefix}/v1/${kind}/${encodeURIComponent(id)}`;
+}

@@ -1,0 +1,63 @@
+import { DroverError } from '#client/api.js';
+import { isAllowed, requireAllowedPackage } from '#client/for-server.js';
+import { shuttingDown } from '../lifetime.js';
+import * as answers from '../reply/schemas.js';
+import { type Route, route } from './route.js';
+
+export const serviceRoutes: Route[] = [
+  route({
+    name: 'describePackage',
+    method: 'GET',
+    path: '/v1/packages/{package}',
+    summary: "A package's version, hash and allowed functions",
+    answers: { 'application/json': answers.description },
+    async handle({ params: { package: name }, reply }, { connection, allow, backlog, lifetime }) {
+      requireAllowedPackage(name, allow);
+      const signal = lifetime.ofWait(reply);
+      await backlog.requireRoom();
+      const description = await connection.describe(name, { signal }).catch((error) => {
+        throw signal.aborted ? signal.reason : error;
+      });
+      return {
+        ...description,
+        functions: description.functions.filter((fn) => isAllowed(`${name}::${fn.name}`, allow)),
+      };
+    },
+  }),
+  route({
+    name: 'getStats',
+    method: 'GET',
+    path: '/v1/stats',
+    summary: "The queue's counts",
+    answers: { 'application/json': answers.stats },
+    async handle(_exchange, { connection }) {
+      const stats = await connection.stats();
+      return { depth: stats.queued + stats.running, ...stats };
+    },
+  }),
+  route({
+    name: 'getHealth',
+    method: 'GET',
+    path: '/v1/health',
+    summary: 'Whether the server is alive',
+    open: true,
+    answers: { 'application/json': answers.health },
+    handle: async () => ({ status: 'ok' }),
+  }),
+  route({
+    name: 'getReadiness',
+    method: 'GET',
+    path: '/v1/health/ready',
+    summary: 'Whether the server can take calls',
+    open: true,
+    answers: { 'application/json': answers.health },
+    async handle(_exchange, { backlog, lifetime }) {
+      if (lifetime.closing) throw shuttingDown();
+      // The cause names Redis's address, and this route has no token.
+      await backlog.check().catch(() => {
+        throw new DroverError('UNAVAILABLE', 'The queue does not answer.');
+      });
+      return { status: 'ok' };
+    },
+  }),
+];

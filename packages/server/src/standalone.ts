@@ -1,0 +1,69 @@
+import { once } from 'node:events';
+import type { AddressInfo } from 'node:net';
+import Fastify, { type FastifyInstance } from 'fastify';
+import { z } from 'zod';
+import { type Connection, DroverError } from '#client/api.js';
+import { messageOf, oneOf, parseOptions, settings, wholeNumber } from '#client/for-server.js';
+import { isLoopback } from './guard/access.js';
+import { checkToken, DEFAULTS, type ServerOptions, serverFields } from './options.js';
+import { droverServer } from './plugin.js';
+import { noRoute, sendProblem } from './reply/problem.js';
+
+/** The options of `drover serve`. */
+export interface StandaloneOptions extends Omit<ServerOptions, 'connection'> {
+  host?: string;
+  port?: number;
+  logLevel?: string;
+}
+
+/** After the grace, time for the last answers to be sent. */
+const LAST_WORDS_MS = 1000;
+const UPLOAD_MS = 300_000;
+
+const schema = settings({
+  ...serverFields,
+  host: z.string('an address').min(1, 'an address'),
+  port: wholeNumber(0, 65_535),
+  logLevel: oneOf('debug', 'info', 'warn', 'error', 'silent'),
+}).extend({ allow: serverFields.allow });
+
+/** Apart from `listen`, so that bad options are refused before R starts. */
+export function checkStandalone(given: unknown): StandaloneOptions {
+  const options = parseOptions(schema, given);
+  const { host, token } = options;
+  checkToken(token);
+  if (token || host === undefined || host === 'localhost' || isLoopback(host)) return options;
+  throw new DroverError('INVALID_CALL', `Other machines can reach ${host}: give --token, or set DROVER_TOKEN.`);
+}
+
+/** Serves until `stop`, then drains. `force` ends the drain. */
+export async function listen(
+  connection: Connection,
+  { host = '127.0.0.1', port = 8080, logLevel = 'info', ...options }: StandaloneOptions,
+  { stop, force }: Record<'stop' | 'force', AbortSignal>,
+): Promise<void> {
+  const app = createApp(logLevel);
+  await app.register(droverServer, { ...options, connection });
+  await app.listen({ host, port }).catch((error) => {
+    throw new DroverError('UNAVAILABLE', `The port could not be opened: ${messageOf(error)}`);
+  });
+  app.log.info({ port: (app.server.address() as AddressInfo).port, allow: options.allow }, 'ready');
+
+  if (!stop.aborted) await once(stop, 'abort');
+  app.log.info('draining');
+  const cut = (): void => app.server.closeAllConnections();
+  force.addEventListener('abort', cut);
+  setTimeout(() => setTimeout(cut, LAST_WORDS_MS).unref(), options.grace ?? DEFAULTS.grace).unref();
+  await app.close();
+}
+
+function createApp(level: string): FastifyInstance {
+  const app = Fastify({
+    logger: { level, stream: process.stderr },
+    requestTimeout: UPLOAD_MS,
+    return503OnClosing: false,
+    routerOptions: { maxParamLength: 2400 },
+    frameworkErrors: (error, _request, reply) => void sendProblem(reply, error),
+  });
+  return app.setErrorHandler((error, _request, reply) => sendProblem(reply, error)).setNotFoundHandler(noRoute);
+}
