@@ -36,6 +36,8 @@ test('the README lists every page', () => {
 test('the tables hold every option and error code', () => {
   const options = [...Object.keys(callSchema.shape), ...Object.keys(workerOptions.shape)];
   expect(firstCells('docs/options.md').sort()).toEqual(options.sort());
-  expect([...options, ...firstCells('docs/batches.md')]).toEqual(expect.arrayContaining(Object.keys(batchSchema.shape)));
+  expect([...options, ...firstCells('docs/batches.md')]).toEqual(
+    expect.arrayContaining(Object.keys(batchSchema.shape)),
+  );
   expect(firstCells('docs/api.md')).toEqual(expect.arrayContaining([...ERROR_CODES]));
 });
