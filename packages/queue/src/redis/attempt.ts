@@ -1,11 +1,11 @@
-import { DroverError } from '../errors.js';
+import { randomUUID } from 'node:crypto';
 import type { JobState, OutputEvent } from '../events.js';
-import { failed, type Outcome, type Run, stateOf } from '../outcome.js';
+import { type Outcome, type Run, stateOf } from '../outcome.js';
 import { pack } from '../pack.js';
 import { readCached } from './cache-store.js';
 import { APPEND, COMPLETE, END_OTHERWISE, START } from './job-scripts.js';
 import { encodeEvents } from './job-store.js';
-import type { Link, ScriptArgument } from './link.js';
+import { isFull, type Link, notStored, type ScriptArgument } from './link.js';
 
 export interface Claim {
   id: string;
@@ -37,14 +37,9 @@ export class Attempt {
 
   static async start(link: Link, claim: Claim): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
+    const args = [id, token, ticket, link.id, fingerprint, randomUUID()];
     const [reply, number, waitedMs, call, hit] = await link.patiently(() =>
-      link.send<[Buffer, number, number, Buffer | null, Buffer | null]>(START, [
-        id,
-        token,
-        ticket,
-        link.id,
-        fingerprint,
-      ]),
+      link.send<[Buffer, number, number, Buffer | null, Buffer | null]>(START, args),
     );
     const verdict = reply.toString() as Start['verdict'];
     if (verdict === 'follow') return { verdict, elapsed: number };
@@ -72,9 +67,8 @@ export class Attempt {
     try {
       return await this.#end(stateOf(outcome), outcome, events, caching);
     } catch (error) {
-      if (!(error instanceof DroverError) || error.code !== 'LIMIT' || 'failure' in outcome) throw error;
-      const full = failed('LIMIT', `The result could not be stored. ${error.message}`);
-      return this.finish(full, events, caching && { key: caching.key });
+      if (!isFull(error) || 'failure' in outcome) throw error;
+      return this.finish(notStored(error), events, caching && { key: caching.key });
     }
   }
 

@@ -122,9 +122,7 @@ return {fields(), call('HGET', open, last) == '' and {last} or {}, {f[1], f[4]},
 );
 
 /** id, from, next size, failures, starts of the chunks handed back (JSON), runs… */
-export const RECORD = script(
-  'recordChunk',
-  `${BATCH}
+const RECORD = `${BATCH}
 local from, to = tonumber(ARGV[2]), call('HGET', open, ARGV[2])
 if not to then return 0 end
 for i = 6, #ARGV do
@@ -138,6 +136,7 @@ call('HINCRBY', batch, 'completed', #ARGV - 5 - ARGV[4])
 call('HINCRBY', batch, 'failed', ARGV[4])
 call('HSET', batch, 'size', ARGV[3])
 changed()
-return 1`,
-  { grows: true },
-);
+return 1`;
+
+export const RECORD_RUNS = script('recordRuns', RECORD, { grows: true });
+export const RECORD_FAILURES = script('recordFailures', RECORD);

@@ -9,11 +9,12 @@ import {
 } from '../backend.js';
 import { labelOf } from '../call.js';
 import type { Run } from '../outcome.js';
-import { checkFormat, pack, unpack } from '../pack.js';
+import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
-import { APPEND, BATCH_FIELDS, CANCEL, CLAIM, CREATE, READ, RECORD } from './batch-scripts.js';
-import type { Link } from './link.js';
+import { APPEND, BATCH_FIELDS, CANCEL, CLAIM, CREATE, READ, RECORD_FAILURES, RECORD_RUNS } from './batch-scripts.js';
+import { isFull, type Link, notStored } from './link.js';
 import { toFields } from './script.js';
+import { readRun } from './stored.js';
 import type { ChunkLabel, Tickets } from './tickets.js';
 
 /** A client that is still sending items says so every few seconds. */
@@ -67,7 +68,7 @@ export class BatchStore implements BatchBackend {
       await this.#tickets.addChunks(id, labelFrom(fields), starts.map(Number));
       const progress = progressFrom(fields);
       const abandoned = !progress.submitted && now - Number(toFields(BATCH_FIELDS, fields).fedAt) > ABANDONED_MS;
-      return { progress, runs: runs.map((run) => unpack(run) as Run), abandoned };
+      return { progress, runs: runs.map(readRun), abandoned };
     };
     return follow ? link.patiently(read) : link.promptly(read);
   }
@@ -103,7 +104,7 @@ export class BatchStore implements BatchBackend {
   }
 
   /** Stores the runs of a chunk's first items. The rest become the chunks that begin at `starts`. First write wins. */
-  record(
+  async record(
     id: string,
     label: ChunkLabel,
     done: { from: number; runs: Run[]; starts: number[]; nextSize: number },
@@ -111,10 +112,17 @@ export class BatchStore implements BatchBackend {
     const { from, runs, starts, nextSize } = done;
     const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
     const args = [id, from, nextSize, failures, JSON.stringify(starts), ...runs.map(pack)];
-    return this.#link.patiently(async () => {
-      await this.#link.send(RECORD, args);
-      await this.#tickets.addChunks(id, label, starts);
-    });
+    const script = failures === runs.length ? RECORD_FAILURES : RECORD_RUNS;
+    try {
+      await this.#link.patiently(async () => {
+        await this.#link.send(script, args);
+        await this.#tickets.addChunks(id, label, starts);
+      });
+    } catch (error) {
+      if (!isFull(error) || script === RECORD_FAILURES) throw error;
+      const refused = runs.map((run) => ('failure' in run.outcome ? run : { outcome: notStored(error), events: [] }));
+      await this.record(id, label, { ...done, runs: refused });
+    }
   }
 }
 

@@ -1,7 +1,8 @@
 import type { Run } from '../outcome.js';
-import { pack, unpack } from '../pack.js';
-import type { Link } from './link.js';
+import { pack } from '../pack.js';
+import { isFull, type Link } from './link.js';
 import { script } from './script.js';
+import { readRun } from './stored.js';
 
 const LOOKUP = script(
   'lookup',
@@ -58,9 +59,14 @@ export class CacheStore {
     return entries.map(readCached);
   }
 
+  /** A full Redis keeps none of them. */
   async setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void> {
     const args = [fingerprint, ttl, ...entries.flatMap(([key, run]) => [key, pack(run)])];
-    await this.#link.patiently(() => this.#link.send(SET_MANY, args));
+    await this.#link
+      .patiently(() => this.#link.send(SET_MANY, args))
+      .catch((error) => {
+        if (!isFull(error)) throw error;
+      });
   }
 
   async clear(packageName = '*'): Promise<number> {
@@ -81,8 +87,8 @@ export class CacheStore {
 export function readCached(entry: Buffer | null): Run | undefined {
   if (!entry) return undefined;
   try {
-    const run = unpack(entry) as Run;
-    return 'value' in run.outcome && Array.isArray(run.events) ? run : undefined;
+    const run = readRun(entry);
+    return 'value' in run.outcome ? run : undefined;
   } catch {
     return undefined;
   }

@@ -2,6 +2,7 @@ import type { Stats, WorkerInfo } from '../backend.js';
 import { FORMAT } from '../pack.js';
 import type { Link } from './link.js';
 import { script, toFields } from './script.js';
+import { readJson } from './stored.js';
 import type { Tickets } from './tickets.js';
 
 export const HEARTBEAT_MS = 3000;
@@ -61,9 +62,9 @@ export class Fleet {
 
   async workers(): Promise<WorkerInfo[]> {
     const entries = await this.#link.promptly(() => this.#link.send<Buffer[]>(LIST, []));
-    return entries.map((entry) => {
-      const { v: _format, ...info } = JSON.parse(entry.toString());
-      return info;
+    return entries.flatMap((entry) => {
+      const { v: format, ...info } = readJson<WorkerInfo & { v: number }>(entry) ?? { v: 0 };
+      return format === FORMAT ? (info as WorkerInfo) : [];
     });
   }
 

@@ -95,17 +95,23 @@ settle('completed', ARGV[3], '', '', retention())`,
   { grows: true },
 );
 
-/** id, after (-1 for no events), outcome wanted, listener field, channel, grace, outcome if removed, its message */
+/** id, after (-1 for no events), outcome wanted, listener field, channel, grace */
 export const READ = script(
   'read',
   `${JOB}
-local f = call('HMGET', job, 'state', 'ticket', 'createdAt')
+local f = call('HMGET', job, 'state', 'ticket', 'createdAt', 'v')
 if not f[1] then return nil end
-if not isFinal(f[1]) then
+if not isFinal(f[1]) and tonumber(f[4]) == FORMAT then
   local ticket = P .. 'bull:' .. string.match(P, '{(.*)}') .. ':' .. f[2]
   local gone = call('EXISTS', ticket) == 0 or call('HEXISTS', ticket, 'finishedOn') == 1
   if gone and now() - f[3] >= tonumber(ARGV[6]) then
-    settle('cancelled', ARGV[7], 'CANCELLED', ARGV[8], retention())
+    local state, code, message = 'cancelled', 'CANCELLED', 'The job was removed from the queue.'
+    local reason = call('HGET', ticket, 'failedReason')
+    if reason then
+      local refusal = string.match(reason, '^INVALID_CALL: (.*)')
+      state, code, message = 'failed', refusal and 'INVALID_CALL' or 'UNAVAILABLE', refusal or reason
+    end
+    settle(state, string.char(FORMAT) .. cmsgpack.pack({failure = {code = code, message = message}}), code, message, retention())
   elseif ARGV[4] ~= '' then
     listen(job, ARGV[4], ARGV[5])
   end
@@ -126,11 +132,14 @@ if f[3] then call('PUBLISH', P .. 'wake:' .. f[3], 'job:' .. id) end
 return f[2]`,
 );
 
-/** id, token, ticket, worker, fingerprint */
+/**
+ * id, token, ticket, worker, fingerprint, claim.
+ * The claim tells a command that is sent again from a new attempt: BullMQ keeps one token for job after job.
+ */
 export const START = script(
   'start',
   `${JOB}
-local f = call('HMGET', job, 'state', 'ticket', 'attempt', 'token', 'readers', 'cacheKey', 'refresh', 'createdAt')
+local f = call('HMGET', job, 'state', 'ticket', 'attempt', 'claim', 'readers', 'cacheKey', 'refresh', 'createdAt')
 local token, lock = ARGV[2], P .. 'bull:' .. string.match(P, '{(.*)}') .. ':' .. ARGV[3] .. ':lock'
 if f[2] ~= ARGV[3] or isFinal(f[1]) then return {'settled'} end
 if call('GET', lock) ~= token then return {'lost'} end
@@ -146,10 +155,10 @@ if f[6] and f[7] ~= '1' then
     call('PEXPIRE', P .. 'flight:' .. key, PENDING)
   end
 end
-if f[1] ~= 'running' or f[4] ~= token then
+if f[4] ~= ARGV[6] then
   attempt = attempt + 1
-  call('HSET', job, 'state', 'running', 'attempt', attempt, 'token', token, 'worker', ARGV[4], 'startedAt', time,
-    'written', 0)
+  call('HSET', job, 'state', 'running', 'attempt', attempt, 'token', token, 'claim', ARGV[6], 'worker', ARGV[4],
+    'startedAt', time, 'written', 0)
   call('RPUSH', events, stateEvent('running', attempt))
   if f[6] then count(hit and 'hits' or 'misses', 1) end
   wake(f[5], 'job:' .. id)

@@ -1,4 +1,5 @@
 import { randomUUID } from 'node:crypto';
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
 import {
   idTaken,
@@ -9,18 +10,17 @@ import {
   type Submission,
 } from '../backend.js';
 import { labelOf } from '../call.js';
-import type { ErrorCode } from '../errors.js';
+import type { DroverError, ErrorCode } from '../errors.js';
 import type { JobEvent, JobState, OutputEvent } from '../events.js';
-import { CANCELLED, failed, type Outcome } from '../outcome.js';
-import { checkFormat, pack, unpack } from '../pack.js';
+import { CANCELLED } from '../outcome.js';
+import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
 import { CANCEL, CREATE, CREATE_COMPLETED, READ, STATUS_FIELDS } from './job-scripts.js';
 import type { Link } from './link.js';
 import { toFields } from './script.js';
+import { malformed, readJson, readOutcome } from './stored.js';
 import type { Tickets } from './tickets.js';
 
-const REMOVED_MESSAGE = 'The job was removed from the queue.';
-const REMOVED = pack(failed('CANCELLED', REMOVED_MESSAGE));
 /** How long a job may lack its ticket, when another process is still submitting it. */
 const SUBMIT_GRACE_MS = 10_000;
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
@@ -62,7 +62,7 @@ export class JobStore implements JobBackend {
       this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
     await link.promptly(async () => {
       // A generated id cannot be taken, so the two commands go out together, in order.
-      if (!digest) return Promise.all([create(id), enqueue(id)]);
+      if (!digest) return Promise.all([create(id), enqueue(id)]).catch((error) => this.#withdraw(id, error));
       // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket has its own.
       this.#submitted.delete(id);
       const [verdict, ticket] = (await create(randomUUID())).map(String);
@@ -82,15 +82,16 @@ export class JobStore implements JobBackend {
         follow ? LISTENER_FIELDS[follow] : '',
         link.channel,
         this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
-        REMOVED,
-        REMOVED_MESSAGE,
       ]);
     const reply = await (follow ? link.patiently(send) : link.promptly(send));
     if (!reply) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, reply[0])),
-      events: reply[1].map((event, index): JobEvent => ({ id: after + index + 1, ...JSON.parse(event.toString()) })),
-      outcome: reply[2] ? (unpack(reply[2]) as Outcome) : undefined,
+      events: reply[1].map((event, index) => ({
+        ...(readJson<JobEvent>(event) ?? malformed()),
+        id: after + index + 1,
+      })),
+      outcome: reply[2] ? readOutcome(reply[2]) : undefined,
     };
   }
 
@@ -107,12 +108,22 @@ export class JobStore implements JobBackend {
   }
 
   async list(limit: number): Promise<JobStatus[]> {
-    const states = ['active', 'waiting', 'prioritized', 'delayed', 'failed', 'completed'] as const;
-    const tickets = await this.#link.promptly(() => this.#tickets.queue.getJobs([...states], 0, limit - 1));
-    const ids = new Set(tickets.flatMap((ticket) => (ticket?.data && 'job' in ticket.data ? [ticket.data.job] : [])));
-    const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity })));
+    const ids = new Set(await this.#link.promptly(() => this.#tickets.recentJobs(limit)));
+    const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }
+
+  /** Takes back the ticket of a job that Redis refused. */
+  async #withdraw(ticket: string, error: unknown): Promise<never> {
+    // A turn later, so that it follows the command that adds the ticket.
+    await nextTurn();
+    await this.#tickets.queue.remove(ticket).catch(() => {});
+    throw error;
+  }
+}
+
+function skipUnreadable(error: DroverError): undefined {
+  if (error.code !== 'INVALID_CALL') throw error;
 }
 
 export function encodeEvents(events: OutputEvent[], attempt: number): string[] {

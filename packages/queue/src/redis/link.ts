@@ -2,17 +2,35 @@ import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
 import pTimeout from 'p-timeout';
 import { DroverError, messageOf } from '../errors.js';
+import { failed, type Outcome } from '../outcome.js';
 import { closedError, Wakeups } from '../wakeups.js';
 import type { QueueOptions } from './location.js';
-import { addressOf, openRedis, type RedisClient } from './open.js';
+import { addressOf, closerOf, openRedis, type RedisClient } from './open.js';
 import type { Script } from './script.js';
+import { silenceCheck } from './silence.js';
 
 export type ScriptArgument = string | number | Buffer;
 
 /** Replies that mean "not now" and say nothing about the command. */
-const PASSING = /^(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|READONLY|UNBLOCKED)|redirections|Connection is closed/;
+const PASSING =
+  /^(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|MISCONF|NOREPLICAS|READONLY|UNBLOCKED)|redirections|Connection is closed/;
 const CHECK_MS = 1000;
+const TICK_MS = 500;
 const CHECKS_A_TICK = 250;
+const LEAST_SILENCE_MS = 3000;
+
+export function isFull(error: unknown): error is DroverError {
+  return error instanceof DroverError && error.code === 'LIMIT';
+}
+
+export function notStored(full: DroverError): Outcome {
+  return failed('LIMIT', `The result could not be stored. ${full.message}`);
+}
+
+/** What is safe to show of a Redis error. The reply to an unknown command repeats its arguments, passwords too. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).replace(/, with args beginning with.*/s, '') || String((error as NodeJS.ErrnoException).code);
+}
 
 /** A process's two connections to one queue: one for commands, and one that hears wake-ups. */
 export class Link {
@@ -26,11 +44,13 @@ export class Link {
   /** Called when something has been waited for without news for a second. */
   onQuiet: (() => void) | undefined;
   readonly #subscriber: RedisClient;
+  readonly #closers: (() => void)[];
   readonly #timeout: number;
   readonly #timer: NodeJS.Timeout;
   readonly #pending = new Set<(error: Error) => void>();
   readonly #waitingForReady = new Set<() => void>();
   #lastError: Error | undefined;
+  #onRefused: (() => void) | undefined;
   #closed = false;
 
   static async open(options: QueueOptions): Promise<Link> {
@@ -51,6 +71,7 @@ export class Link {
     this.#timeout = redisTimeout;
     this.redis = openRedis(redis);
     this.#subscriber = openRedis(redis);
+    this.#closers = [this.redis, this.#subscriber].map(closerOf);
     for (const client of [this.redis, this.#subscriber]) {
       client.on('error', (error: Error & { lastNodeError?: Error }) => {
         this.#lastError = error.lastNodeError ?? error;
@@ -59,13 +80,13 @@ export class Link {
       client.on('ready', () => this.#onReady());
     }
     this.#subscriber.on('message', (_channel: string, key: string) => this.wakeups.wake(key));
-    // A wake-up can be lost, so whatever is quiet is read again.
+    const dropIfSilent = silenceCheck(this.redis, Math.max(3 * redisTimeout, LEAST_SILENCE_MS) / TICK_MS);
     this.#timer = setInterval(() => {
+      dropIfSilent();
+      // A wake-up can be lost, so whatever is quiet is read again.
       if (this.wakeups.wakeQuiet(CHECK_MS, CHECKS_A_TICK) > 0) this.onQuiet?.();
-    }, CHECK_MS / 2);
+    }, TICK_MS);
   }
-
-  #onRefused: (() => void) | undefined;
 
   get ready(): boolean {
     return this.redis.status === 'ready';
@@ -125,8 +146,7 @@ export class Link {
     for (const reject of this.#pending) reject(closedError());
     this.#waitingForReady.clear();
     this.wakeups.wakeQuiet();
-    this.redis.disconnect();
-    this.#subscriber.disconnect();
+    for (const close of this.#closers) close();
   }
 
   #subscribe(): Promise<unknown> {
@@ -165,10 +185,9 @@ export class Link {
       return new DroverError('UNAVAILABLE', `${address} is too old: Drover needs Redis 7 or later, or Valkey.`);
     }
     if ((error as Error).name !== 'TimeoutError') {
-      return new DroverError('UNAVAILABLE', `${address} refused: ${messageOf(error)}`);
+      return new DroverError('UNAVAILABLE', `${address} refused: ${reasonOf(error)}`);
     }
-    const last = this.#lastError as NodeJS.ErrnoException | undefined;
-    const reason = last ? ` (${last.message || last.code})` : '';
+    const reason = this.#lastError ? ` (${reasonOf(this.#lastError)})` : '';
     return new DroverError('UNAVAILABLE', `${address} did not answer within ${this.#timeout} ms${reason}.`);
   }
 }

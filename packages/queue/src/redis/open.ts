@@ -4,6 +4,8 @@ import type { RedisLocation } from './location.js';
 
 export type RedisClient = Redis | Cluster;
 
+const KEEP_ALIVE_MS = 10_000;
+
 const retry = (times: number): number => Math.min(times * 50, 500);
 
 const ALWAYS = {
@@ -30,6 +32,26 @@ export function openRedis(location: RedisLocation): RedisClient {
   return cluster(startupNodes, options);
 }
 
+/**
+ * Returns the function that closes a connection, and its duplicates, for good.
+ * BullMQ's worker blocks on a duplicate, and opens it again if it was closed during an outage.
+ */
+export function closerOf(client: RedisClient): () => void {
+  const family = [client];
+  const duplicate = client.duplicate.bind(client) as (...args: unknown[]) => RedisClient;
+  client.duplicate = ((...args: unknown[]): RedisClient => {
+    const copy = duplicate(...args).on('error', () => {});
+    family.push(copy);
+    return copy;
+  }) as never;
+  return () => {
+    for (const member of family) {
+      member.connect = () => Promise.reject(new Error('Connection is closed.'));
+      member.disconnect();
+    }
+  };
+}
+
 /** Names a connection in a message, without its credentials. */
 export function addressOf(client: RedisClient): string {
   if (client.isCluster) return 'the Redis Cluster';
@@ -39,7 +61,12 @@ export function addressOf(client: RedisClient): string {
 
 function single(options: RedisOptions): Redis {
   refusePrefix(options);
-  return new Redis({ ...options, keepAlive: 10_000, ...(options.sentinels && { failoverDetector: true }), ...ALWAYS });
+  return new Redis({
+    ...options,
+    keepAlive: KEEP_ALIVE_MS,
+    ...(options.sentinels && { failoverDetector: true }),
+    ...ALWAYS,
+  });
 }
 
 function cluster(nodes: ClusterNode[], options: ClusterOptions): Cluster {
@@ -51,7 +78,12 @@ function cluster(nodes: ClusterNode[], options: ClusterOptions): Cluster {
     enableOfflineQueue: true,
     scaleReads: 'master',
     clusterRetryStrategy: retry,
-    redisOptions: { ...options.redisOptions, maxRetriesPerRequest: null, disconnectTimeout: 100 },
+    redisOptions: {
+      ...options.redisOptions,
+      keepAlive: KEEP_ALIVE_MS,
+      maxRetriesPerRequest: null,
+      disconnectTimeout: 100,
+    },
   });
 }
 

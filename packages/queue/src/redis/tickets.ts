@@ -2,6 +2,8 @@ import { Queue } from 'bullmq';
 import type { Schedule } from '../backend.js';
 import { FORMAT } from '../pack.js';
 import type { Link } from './link.js';
+import type { RedisClient } from './open.js';
+import { readJson } from './stored.js';
 
 /** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
 export type Ticket = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
@@ -13,8 +15,11 @@ export function bullPrefix(link: Link): string {
 /** The BullMQ queue, which owns scheduling, locks, stalls and retries. */
 export class Tickets {
   readonly queue: Queue<Ticket>;
+  readonly #redis: RedisClient;
 
   constructor(link: Link) {
+    this.#redis = link.redis;
+    runScriptsWhenFull(link.redis);
     this.queue = new Queue(link.queue, {
       connection: link.redis,
       prefix: bullPrefix(link),
@@ -38,6 +43,36 @@ export class Tickets {
       ),
     );
   }
+
+  /** The ids of up to `limit` jobs in each state. */
+  async recentJobs(limit: number): Promise<string[]> {
+    const states = ['active', 'waiting', 'prioritized', 'delayed', 'failed', 'completed'] as const;
+    const ids = await this.queue.getRanges([...states], 0, limit - 1);
+    const tickets = await Promise.all(ids.map((id) => this.#redis.hgetBuffer(this.queue.toKey(id), 'data')));
+    return tickets
+      .map((stored) => stored && readJson<{ job?: unknown }>(stored)?.job)
+      .filter((job) => typeof job === 'string');
+  }
+
+  /** BullMQ drops a ticket that it cannot parse, and takes it again after each stall. A blank one is refused. */
+  async blankIfUnreadable(id: string): Promise<void> {
+    try {
+      await this.queue.getJob(id);
+    } catch (error) {
+      if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
+      await this.#redis.hset(this.queue.toKey(id), { data: '{}', opts: '{}', progress: 0 });
+    }
+  }
+}
+
+/**
+ * A full Redis refuses BullMQ's scripts, so no worker could take the calls that fill it.
+ * Tickets are small, and our own scripts refuse new work.
+ */
+function runScriptsWhenFull(redis: RedisClient): void {
+  const define = redis.defineCommand.bind(redis);
+  redis.defineCommand = (name, { lua, ...rest }) =>
+    define(name, { ...rest, lua: lua.startsWith('#!') ? lua : `#!lua flags=allow-oom\n${lua}` });
 }
 
 export interface ChunkLabel {

@@ -1,5 +1,5 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { Worker as BullWorker, type Job, UnrecoverableError } from 'bullmq';
+import { type Job, UnrecoverableError } from 'bullmq';
 import pTimeout from 'p-timeout';
 import { z } from 'zod';
 import { FORMAT } from '#queue/pack.js';
@@ -7,6 +7,7 @@ import { bullPrefix, type Ticket } from '#queue/redis/tickets.js';
 import { type Context, type Delivery, giveBack } from './context.js';
 import { handleChunk } from './handle-chunk.js';
 import { handleJob } from './handle-job.js';
+import { TicketWorker } from './ticket-worker.js';
 
 /** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
 const FINISHED_TICKETS = 1000;
@@ -20,7 +21,7 @@ const ticketSchema = z.union([
 /** Takes tickets from BullMQ, one a thread and none ahead, so that a new worker gets its share at once. */
 export class Consumer {
   readonly #context: Context;
-  readonly #bull: BullWorker<Ticket>;
+  readonly #bull: TicketWorker;
   readonly #active = new Map<Delivery, Promise<unknown>>();
   #draining = false;
 
@@ -28,7 +29,7 @@ export class Consumer {
     const { backend, pool, lockDuration, resultTtl } = context;
     const keep = { age: Math.ceil(resultTtl / 1000), count: FINISHED_TICKETS };
     this.#context = context;
-    this.#bull = new BullWorker(backend.link.queue, (ticket, token = '') => this.#take(ticket, token), {
+    this.#bull = new TicketWorker(backend.link.queue, (ticket, token = '') => this.#take(ticket, token), {
       connection: backend.link.redis,
       prefix: bullPrefix(backend.link),
       concurrency: pool.threads,
@@ -37,11 +38,14 @@ export class Consumer {
       // The handlers count stalls, as they must also tell the callers.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
       runRetryDelay: 500,
+      // Seconds. A worker that dies or drains can swallow the signal meant to wake another.
+      drainDelay: 1,
       skipVersionCheck: true,
       removeOnComplete: keep,
       removeOnFail: keep,
     });
     this.#bull.on('error', onError);
+    this.#bull.on('stalled', (id) => backend.tickets.blankIfUnreadable(id).catch(onError));
   }
 
   get busy(): number {
@@ -93,7 +97,10 @@ export class Consumer {
   async #handle(delivery: Delivery): Promise<void> {
     if (this.#draining) return giveBack(delivery);
     const { data } = ticketSchema.safeParse(delivery.ticket.data);
-    if (!data) throw new UnrecoverableError(`This is not a Drover job of format ${FORMAT}.`);
+    if (!data)
+      throw new UnrecoverableError(
+        `INVALID_CALL: The job's ticket is malformed, or newer than format ${FORMAT}, which its worker reads.`,
+      );
     if ('job' in data) return handleJob(this.#context, delivery, data.job, data.cached);
     return handleChunk(this.#context, delivery, data.batch, data.from);
   }

@@ -13,7 +13,8 @@ export class Activity extends EventEmitter<{
       id: string;
       name: string;
       attempt: number;
-      outcome: 'completed' | ErrorCode;
+      /** `lost` if the job had gone to another worker. */
+      outcome: 'completed' | 'lost' | ErrorCode;
       cache?: 'hit' | 'miss';
       waitMs: number;
       runMs: number;

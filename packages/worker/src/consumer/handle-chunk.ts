@@ -22,10 +22,14 @@ export async function handleChunk(context: Context, delivery: Delivery, id: stri
   const { batches } = context.backend;
   const chunk = await batches.claim(id, from);
   if (!chunk) return;
+  // One of the items may be what ended the chunk's last worker, so each now runs in a chunk of its own.
+  const suspect = delivery.ticket.stalledCounter > 0 && context.maxStalls > 0;
+  const items = suspect ? chunk.items.slice(0, 1) : chunk.items;
+  const others = chunk.items.slice(items.length).map((_, at) => from + items.length + at);
   const cancelled = stopIfCancelled(context, delivery, id);
-  const report = await run(context, delivery, id, from, chunk).finally(cancelled.stop);
+  const report = await run(context, delivery, id, from, { ...chunk, items }).finally(cancelled.stop);
   if (!report) return cancelled.happened ? undefined : giveBack(delivery);
-  await batches.record(id, chunk.label, report);
+  await batches.record(id, chunk.label, { ...report, starts: [...report.starts, ...others] });
   const failed = report.runs.filter(({ outcome }) => 'failure' in outcome).length;
   context.activity.emit('chunk', { id, name: chunk.label.name, from, completed: report.runs.length - failed, failed });
 }

@@ -1,9 +1,9 @@
 import { DelayedError, UnrecoverableError, WaitingError } from 'bullmq';
 import { type Call, cacheKey } from '#queue/call.js';
 import { readCall } from '#queue/call-schema.js';
-import { toFailure } from '#queue/errors.js';
-import type { OutputEvent } from '#queue/events.js';
-import { asCached, CANCELLED, isRetryable, type Run } from '#queue/outcome.js';
+import { type ErrorCode, toFailure } from '#queue/errors.js';
+import type { JobState, OutputEvent } from '#queue/events.js';
+import { asCached, CANCELLED, isRetryable, type Outcome, type Run } from '#queue/outcome.js';
 import { Attempt, type Caching, type Start } from '#queue/redis/attempt.js';
 import type { Watch } from '#queue/wakeups.js';
 import { type Context, type Delivery, giveBack, stalledOut } from './context.js';
@@ -38,18 +38,19 @@ export async function handleJob(context: Context, delivery: Delivery, id: string
     const began = performance.now();
     const ended = await run(context, delivery, start, watch, fingerprint);
     const { outcome } = ended;
+    const state = await store(delivery, start.attempt, ended);
     if (!ended.interrupted) {
       context.activity.emit('job', {
         id,
         name: ticket.name,
         attempt: start.attempt.number,
-        outcome: 'failure' in outcome ? outcome.failure.code : 'completed',
+        outcome: state === 'lost' || state === 'completed' ? state : codeOf(outcome, state),
         cache: start.hit ? 'hit' : cached ? 'miss' : undefined,
         waitMs: start.waitedMs,
         runMs: performance.now() - began,
       });
     }
-    await conclude(delivery, start.attempt, ended);
+    await conclude(delivery, state, ended);
   } finally {
     watch.stop();
   }
@@ -107,18 +108,27 @@ async function run(
   };
 }
 
-/** The one mapping from an outcome to BullMQ's ways of ending a job. */
-async function conclude(
-  delivery: Delivery,
+/** Ends the attempt in Redis, and resolves to the state that the job is now in. */
+function store(
+  { ticket }: Delivery,
   attempt: Attempt,
   { outcome, events, caching, interrupted, lastChance }: Ended,
-): Promise<void> {
-  const { attemptsMade, opts } = delivery.ticket;
+): Promise<JobState | 'lost'> {
+  const { attemptsMade, opts } = ticket;
   const retry = isRetryable(outcome) && attemptsMade + 1 < (opts.attempts ?? 1) && !lastChance;
-  const state =
-    interrupted || retry
-      ? await attempt.release(retry && opts.backoff ? 'delayed' : 'queued', events, caching)
-      : await attempt.finish(outcome, events, caching);
+  return interrupted || retry
+    ? attempt.release(retry && opts.backoff ? 'delayed' : 'queued', events, caching)
+    : attempt.finish(outcome, events, caching);
+}
+
+/** A value that did not complete its job was cancelled on its way, or did not fit in Redis. */
+function codeOf(outcome: Outcome, state: JobState): ErrorCode {
+  if ('failure' in outcome) return outcome.failure.code;
+  return state === 'cancelled' ? 'CANCELLED' : 'LIMIT';
+}
+
+/** The one mapping from a job's state to BullMQ's ways of ending a ticket. */
+async function conclude(delivery: Delivery, state: JobState | 'lost', { outcome, interrupted }: Ended): Promise<void> {
   if (state === 'completed') return;
   // The ticket is another worker's now, and BullMQ must leave it alone.
   if (state === 'lost') throw new WaitingError();

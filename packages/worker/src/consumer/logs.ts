@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { reasonOf } from '#queue/redis/link.js';
 import type { Context } from './context.js';
 
 const REPEAT_MS = 10_000;
@@ -16,7 +17,7 @@ export function logActivity({ activity, pool, backend }: Context, log: Logger): 
   backend.link.redis.on('ready', () => log.info('Redis is back'));
   let last = { message: '', at: 0 };
   return (error) => {
-    const message = error.message || String((error as NodeJS.ErrnoException).code);
+    const message = reasonOf(error);
     if (message === last.message && Date.now() - last.at < REPEAT_MS) return;
     last = { message, at: Date.now() };
     log.warn({ error: message }, 'queue error');

@@ -1,0 +1,21 @@
+import type { Cluster, Redis } from 'ioredis';
+import type { RedisClient } from './open.js';
+
+/**
+ * Returns a check that reconnects when it has found Redis owing a reply `limit` times in a row. A host that vanishes
+ * sends no reset, and TCP takes a quarter of an hour to give up on it. ioredis's `socketTimeout` would also cut a slow
+ * upload, and then send it again for ever.
+ */
+export function silenceCheck(client: RedisClient, limit: number): () => void {
+  const seen = new WeakMap<object, { bytesRead: number; checks: number }>();
+  return () => {
+    for (const { stream, commandQueue } of client.isCluster ? (client as Cluster).nodes() : [client as Redis]) {
+      if (!stream) continue;
+      const last = seen.get(stream);
+      const silent = commandQueue.length > 0 && stream.writableLength === 0 && stream.bytesRead === last?.bytesRead;
+      const checks = silent ? last.checks + 1 : 0;
+      seen.set(stream, { bytesRead: stream.bytesRead, checks });
+      if (checks >= limit) stream.destroy(new Error('Redis has gone silent.'));
+    }
+  };
+}
