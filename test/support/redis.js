@@ -1,3 +1,8 @@
+import { execFileSync } from 'node:child_process';
+import { once } from 'node:events';
+import { writeFileSync } from 'node:fs';
+import { createConnection, createServer } from 'node:net';
+import { join } from 'node:path';
 import { Redis } from 'ioredis';
 import { freePort, start, tempFolder, until } from './processes.js';
 
@@ -22,17 +27,19 @@ export async function startRedis(args = []) {
       const client = new Redis({ host: '127.0.0.1', port, retryStrategy: null });
       return client.call(name, ...rest).finally(() => client.disconnect());
     },
+    /** One number from INFO. */
+    info: async (name) => Number((await redis.command('INFO')).match(new RegExp(`^${name}:(\\d+)`, 'm'))[1]),
   };
   await redis.start();
   return redis;
 }
 
-/** A three-node Redis Cluster. */
-export async function startCluster() {
+/** A three-node Redis Cluster. `args` are added to each node's command line. */
+export async function startCluster(args = []) {
   const nodes = [];
   while (nodes.length < 3) {
     const busPort = await freePort();
-    nodes.push({ busPort, ...(await startRedis(['--cluster-enabled', 'yes', '--cluster-port', busPort])) });
+    nodes.push({ busPort, ...(await startRedis(['--cluster-enabled', 'yes', '--cluster-port', busPort, ...args])) });
   }
   for (const [index, node] of nodes.entries()) {
     await node.command('CLUSTER', 'SET-CONFIG-EPOCH', index + 1);
@@ -46,5 +53,60 @@ export async function startCluster() {
     nodes,
     url: `redis+cluster://${nodes.map(({ port }) => `127.0.0.1:${port}`).join(',')}`,
     stop: () => Promise.all(nodes.map((node) => node.stop())),
+  };
+}
+
+/** A primary, its replica and one Sentinel, which names them 'main'. */
+export async function startSentinel() {
+  const primary = await startRedis(['--repl-diskless-sync-delay', 0]);
+  const replica = await startRedis(['--replicaof', '127.0.0.1', primary.port]);
+  await until(async () => (await primary.command('INFO', 'replication')).includes('state=online'));
+  const port = await freePort();
+  const file = join(tempFolder('sentinel-'), 'sentinel.conf');
+  const watch = [
+    `monitor main 127.0.0.1 ${primary.port} 1`,
+    'down-after-milliseconds main 1500',
+    'failover-timeout main 5000',
+  ];
+  writeFileSync(file, [`port ${port}`, 'bind 127.0.0.1', ...watch.map((line) => `sentinel ${line}`), ''].join('\n'));
+  const sentinel = start('redis-server', [file, '--sentinel']);
+  await sentinel.waitFor(/\+slave slave/);
+  return { primary, replica, sentinel, url: `redis+sentinel://127.0.0.1:${port}/main` };
+}
+
+/** A Redis that takes only TLS, with a certificate of its own making. `ca` is the file that clients must trust. */
+export async function startTlsRedis(args = []) {
+  const folder = tempFolder('tls-');
+  const [ca, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
+  const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=test';
+  execFileSync(
+    'openssl',
+    [...request.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', ca],
+    { stdio: 'pipe' },
+  );
+  const port = await freePort();
+  const tls = ['--tls-port', port, '--tls-cert-file', ca, '--tls-key-file', key, '--tls-auth-clients', 'no'];
+  await startRedis(['--port', 0, ...tls, ...args]);
+  return { port, ca };
+}
+
+/** A TCP relay to a Redis. After `silence`, the connections that it had carry nothing, and stay open. */
+export async function startRelay(port) {
+  const sockets = [];
+  const server = createServer({ allowHalfOpen: true }, (near) => {
+    const far = createConnection(port, '127.0.0.1');
+    for (const socket of [near, far]) sockets.push(socket.on('error', () => {}));
+    near.pipe(far).pipe(near);
+  });
+  await once(server.listen(0, '127.0.0.1'), 'listening');
+  return {
+    url: `redis://127.0.0.1:${server.address().port}`,
+    silence() {
+      for (const socket of sockets) socket.unpipe();
+    },
+    close() {
+      server.close();
+      for (const socket of sockets) socket.destroy();
+    },
   };
 }

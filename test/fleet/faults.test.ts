@@ -1,0 +1,113 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import fc from 'fast-check';
+import pMap from 'p-map';
+import { expect, test } from 'vitest';
+import { descendantsOf, isRunning, until } from '../support/processes.js';
+import { range, report, startFleet } from './fleet.js';
+
+const JOBS = Number(process.env.FAULT_JOBS ?? 150);
+const SEED = Number(process.env.FAULT_SEED ?? 1);
+const JOBS_A_FAULT = 30;
+const LOCK = 1500;
+
+const isR = ({ command }) => command.includes('/exec/R ');
+
+const FAULTS = {
+  async killWorker({ workers, worker }, at) {
+    await workers[at].stop('SIGKILL');
+    workers[at] = await worker();
+  },
+  async freezeWorker({ workers }, at) {
+    workers[at].signal('SIGSTOP');
+    await sleep(2 * LOCK);
+    workers[at].signal('SIGCONT');
+  },
+  async killR({ workers }, at) {
+    const { pid } = await until(() => descendantsOf(workers[at].pid).find(isR));
+    if (isRunning(pid)) process.kill(pid, 'SIGKILL');
+  },
+  async dropConnections({ redis }) {
+    for (const type of ['pubsub', 'normal']) await redis.command('CLIENT', 'KILL', 'TYPE', type);
+  },
+  async restartRedis({ redis }, at) {
+    await redis.stop();
+    await sleep(at * LOCK);
+    await redis.start();
+  },
+};
+
+/** Every kind of fault once in each round, in a seeded order, each with the worker that it hits. */
+function planFaults() {
+  const names = Object.keys(FAULTS);
+  const round = fc.tuple(
+    fc.shuffledSubarray(names, { minLength: names.length }),
+    fc.array(fc.nat(2), { minLength: names.length }),
+  );
+  return fc
+    .sample(fc.noBias(round), { seed: SEED, numRuns: Math.ceil(JOBS / JOBS_A_FAULT / names.length) })
+    .flatMap(([order, targets]) => order.map((name, at) => [name, targets[at]]));
+}
+
+test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (seed ${SEED})`, {
+  timeout: 120_000 + JOBS * 400,
+}, async () => {
+  const fleet = await startFleet({
+    redisArgs: ['--appendonly', 'yes', '--appendfsync', 'always'],
+    lockDuration: LOCK,
+    maxStalls: 50,
+  });
+  const { R } = fleet;
+  const workers = await Promise.all(range(3).map(() => fleet.worker()));
+  const began = Date.now();
+  const seen = new Set();
+  const plan = planFaults();
+  let ended = 0;
+  let faults = 0;
+
+  async function submit(n) {
+    const options = { id: `job-${n}`, attempts: 10, cache: n % 7 === 0 };
+    const source = 'draw <- sample(1e9, 1); cat(draw); Sys.sleep(0.03); c(n * n, draw)';
+    for (;;) {
+      try {
+        return await R.submitEval(source, { n }, options);
+      } catch (error) {
+        if (error.code !== 'UNAVAILABLE') throw error;
+      }
+    }
+  }
+  async function run(n) {
+    // Jobs wait for the faults, so that the last fault still meets running jobs.
+    await until(() => n < (faults + 1) * JOBS_A_FAULT, 120_000);
+    const job = await submit(n);
+    const events = [];
+    for await (const event of job.events()) events.push(event);
+    const result = await job.result();
+    ended++;
+    return { ...result, events };
+  }
+  async function disturb() {
+    for (const [name, at] of plan) {
+      await until(() => ended >= Math.min(JOBS, faults * JOBS_A_FAULT + 5), 120_000);
+      for (const { pid } of workers.flatMap((worker) => descendantsOf(worker.pid))) seen.add(pid);
+      await FAULTS[name]({ ...fleet, workers }, at);
+      faults++;
+    }
+  }
+  const [results] = await Promise.all([pMap(range(JOBS), run, { concurrency: 24 }), disturb()]);
+
+  for (const [n, { value, stdout, events }] of results.entries()) {
+    expect([value[0], Number(stdout)]).toEqual([n * n, value[1]]);
+    expect(events.map(({ id }) => id - 1)).toEqual(range(events.length));
+    expect(events.filter(({ state }) => /completed|failed|cancelled/.test(state))).toEqual([events.at(-1)]);
+    expect((await (await R.job(`job-${n}`)).result()).value).toEqual(value);
+  }
+  await expect
+    .poll(() => R.stats())
+    .toMatchObject({ completed: JOBS, failed: 0, cancelled: 0, queued: 0, delayed: 0, running: 0 });
+  const exits = await Promise.all(workers.map((worker) => worker.stop()));
+  expect(exits.map(({ code }) => code)).toEqual([0, 0, 0]);
+  await expect.poll(() => [...seen].filter(isRunning)).toEqual([]);
+  const runAgain = results.filter(({ events }) => events.at(-1).attempt > 1).length;
+  if (process.env.FAULT_JOBS)
+    report({ jobs: JOBS, seed: SEED, faults, runAgain, seconds: (Date.now() - began) / 1000 });
+});

@@ -1,0 +1,112 @@
+import { expect, test } from 'vitest';
+import { startDrover } from '../support/processes.js';
+import { endOf, startFleet, startHeld } from './fleet.js';
+
+test('serves metrics, liveness and readiness, and logs JSON with no arguments in it', async () => {
+  const fleet = await startFleet({ redisArgs: ['--appendonly', 'yes'] });
+  const { R, redis } = fleet;
+  const worker = await fleet.worker({ metricsPort: 0, grace: 600_000 });
+  const get = (path) => fetch(`http://127.0.0.1:${worker.metricsPort}${path}`);
+  const statuses = () =>
+    Promise.all(['/healthz', '/readyz', '/metrics', '/'].map(async (path) => (await get(path)).status));
+  const metrics = async () => {
+    const lines = (await (await get('/metrics')).text()).replace(/,?queue="default",?/g, '').replaceAll('{}', '');
+    return Object.fromEntries(
+      [...lines.matchAll(/^drover_(\S+) (\S+)$/gm)].map(([, name, value]) => [name, Number(value)]),
+    );
+  };
+  for (const _ of [1, 2]) await R.call('base', 'nchar', ['confidential'], { cache: true });
+  await endOf(await R.submitEval('quit()'));
+  await R.map('base', 'c', [[1], [2]]);
+  const { job, release } = await startHeld(fleet);
+  await R.submitEval('1');
+  await expect.poll(metrics).toMatchObject({
+    'jobs_total{outcome="completed"}': 1,
+    'jobs_total{outcome="crashed"}': 1,
+    'batch_items_total{outcome="completed"}': 2,
+    'restarts_total{reason="crashed"}': 1,
+    'queue_depth{state="queued"}': 1,
+    'queue_depth{state="running"}': 1,
+    'threads{state="busy"}': 1,
+    cache_hits_total: 1,
+    cache_misses_total: 1,
+    job_wait_seconds_count: 2,
+    job_run_seconds_count: 2,
+  });
+  expect(await statuses()).toEqual([200, 200, 200, 404]);
+  await redis.stop();
+  await expect.poll(statuses).toEqual([200, 503, 200, 404]);
+  await redis.start();
+  await expect.poll(statuses).toEqual([200, 200, 200, 404]);
+  const stopped = worker.stop();
+  await expect.poll(statuses).toEqual([200, 503, 200, 404]);
+  release();
+  const { stderr } = await stopped;
+  const lines = stderr
+    .trim()
+    .split('\n')
+    .map((line) => JSON.parse(line));
+  expect(lines.find((line) => line.job === job.id)).toMatchObject({
+    level: 'info',
+    msg: 'job ended',
+    worker: worker.id,
+    queue: 'default',
+    outcome: 'completed',
+  });
+  expect(stderr).not.toContain('confidential');
+});
+
+test('shows and cancels jobs, lists workers and clears the cache, from the command line', async () => {
+  const fleet = await startFleet({ threads: 2 });
+  const { R, redis } = fleet;
+  const launch = (...args) => startDrover(args, { env: { DROVER_REDIS: redis.url } });
+  const stdout = async (...args) => (await launch(...args).exited).stdout;
+  const worker = await fleet.worker();
+  await R.call('base', 'c', [1], { cache: true });
+  await endOf(await R.submitEval("cat('before'); stop('boom')", {}, { id: 'bad' }));
+  const delayed = await R.submitEval('1', {}, { id: 'later', delay: 1e6 });
+  const { release } = await startHeld(fleet, { id: 'held' });
+  const batch = await R.batch('base', 'Sys.sleep', [[600]], { id: 'many' });
+
+  const following = launch('logs', '--follow', 'held');
+  await following.waitFor(/started/);
+  expect(await stdout('jobs')).toMatch(
+    /held +eval +running.*\nlater +eval +delayed.*\nbad +eval +failed.*R_ERROR: boom\n.*base::c/,
+  );
+  expect(await stdout('status', 'held')).toContain('state: running\n');
+  expect(JSON.parse(await stdout('status', 'many', '--json'))).toMatchObject({ state: 'running', total: 1 });
+  expect(await stdout('workers')).toContain(worker.id);
+  expect([await stdout('cancel', 'later'), await stdout('cancel', 'many')]).toEqual(['Cancelled.\n', 'Cancelled.\n']);
+  expect([await endOf(delayed), (await batch.progress()).state]).toEqual(['CANCELLED', 'cancelled']);
+  release();
+  expect(await following.exited).toMatchObject({ code: 0, stdout: 'started' });
+  expect(JSON.parse(await stdout('jobs', '--state', 'failed', '--json'))).toMatchObject([{ id: 'bad' }]);
+  expect(await launch('logs', 'bad').exited).toMatchObject({
+    code: 1,
+    stdout: 'before',
+    stderr: expect.stringContaining('boom'),
+  });
+  expect(await launch('status', 'none').exited).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining('NOT_FOUND'),
+  });
+  expect(await stdout('status')).toContain('completed: 2\nfailed: 1\ncancelled: 1\n');
+  expect(await stdout('cache', 'clear', '--package', 'base')).toBe('Cleared 1 cached result.\n');
+});
+
+test('has a doctor that passes a sound fleet, and names what is wrong with another', async () => {
+  const { redis, worker } = await startFleet();
+  const doctor = (...args) => startDrover(['doctor', '--redis', redis.url, ...args]).exited;
+  await worker();
+  expect(await doctor()).toMatchObject({
+    code: 0,
+    stdout: expect.stringMatching(
+      /^ok +R .*\nok +webR .*\nok +Redis .*\nok +Policy .*\nnote +Storage .*\nok +Workers +1 /,
+    ),
+  });
+  await redis.command('CONFIG', 'SET', 'maxmemory-policy', 'volatile-lru');
+  expect(await doctor('--queue', 'empty', '--rscript', '/no/Rscript')).toMatchObject({
+    code: 1,
+    stdout: expect.stringMatching(/^FAIL +R .*\/no\/Rscript.*FAIL +Policy .*volatile-lru.*FAIL +Workers +0 /s),
+  });
+});

@@ -1,0 +1,132 @@
+import { Queue } from 'bullmq';
+import { r } from 'drover';
+import fc from 'fast-check';
+import { Redis } from 'ioredis';
+import { expect, onTestFinished, test } from 'vitest';
+import { ERROR_CODES } from '#queue/errors.js';
+import { collect } from '../behaviour/output.js';
+import { BULL, endOf, historyOf, PREFIX, range, startFleet, startHeld } from './fleet.js';
+
+function rawClient({ url }) {
+  const raw = new Redis(url).on('error', () => {});
+  onTestFinished(() => raw.disconnect());
+  return raw;
+}
+
+test('resolves 500 instant jobs with the shortest retention', async () => {
+  const { R, worker } = await startFleet();
+  await worker({ threads: 2, resultTtl: 1000 });
+  expect(await Promise.all(range(500).map((n) => R.call('base', 'identity', [n])))).toEqual(range(500));
+});
+
+test('rejects a waiting job that is removed in BullMQ, and takes ids that BullMQ would not', async () => {
+  const { R, redis, worker } = await startFleet();
+  const removed = await R.submitEval('1');
+  const end = endOf(removed);
+  const queue = new Queue('default', { connection: rawClient(redis), prefix: `${PREFIX}bull` });
+  expect(await queue.remove(removed.id)).toBe(1);
+  await queue.close();
+  expect(await end).toBe('CANCELLED');
+  await worker();
+  for (const id of ['123', 'stats::sd']) expect(await R.eval('id', { id }, { id })).toBe(id);
+});
+
+test('gives memory back after 100 results of 1 MB kept for 2 s', async () => {
+  const { R, redis, worker } = await startFleet();
+  await worker({ resultTtl: 2000 });
+  const before = await redis.info('used_memory');
+  for (const _ of range(100)) expect(await R.call('base', 'raw', [1e6])).toHaveLength(1e6);
+  await expect.poll(() => redis.info('used_memory')).toBeLessThan(before + 2e6);
+});
+
+test("lets every key expire, but for BullMQ's own", async () => {
+  const fleet = await startFleet({ threads: 2 });
+  const { R, redis } = fleet;
+  await fleet.worker();
+  const { hold } = await startHeld(fleet, { cache: true });
+  await R.eval('cat(1)', {}, { cache: true });
+  await endOf(await R.submitEval('stop()', {}, { attempts: 2 }));
+  await (await R.submitEval('1', {}, { delay: 1e6 })).cancel();
+  await R.submitEval('1', {}, { delay: 1e6 });
+  const batch = await R.batch('base', 'identity', [[1], [r.code(hold)], [3]], { chunkSize: 1 });
+  await expect.poll(() => batch.progress()).toMatchObject({ completed: 1 });
+  const keys = (await redis.command('KEYS', '*')).filter((key) => !key.startsWith(BULL));
+  const kinds = new Set(keys.map((key) => key.slice(PREFIX.length).split(':')[0]));
+  expect([...kinds].sort()).toEqual('batch cache events flight items job meta open results wanted workers'.split(' '));
+  for (const key of keys) expect(await redis.command('PTTL', key), key).toBeGreaterThan(0);
+});
+
+test('ends every job whose stored call or ticket is damaged, and works on', async () => {
+  const { R, redis, worker } = await startFleet();
+  const raw = rawClient(redis);
+  const damage = fc.oneof(
+    fc.tuple(fc.nat(), fc.nat(255)).map(
+      ([at, byte]) =>
+        (stored) =>
+          Buffer.from(stored).fill(byte, at % stored.length, (at % stored.length) + 1),
+    ),
+    fc.nat().map((at) => (stored) => stored.subarray(0, at % stored.length)),
+    fc.uint8Array().map((bytes) => (stored) => Buffer.concat([stored.subarray(0, 1), bytes])),
+    fc.json().map((json) => () => json),
+  );
+  const jobs = [];
+  for (const [at, change] of fc.sample(fc.noBias(damage), { seed: 1, numRuns: 400 }).entries()) {
+    const job = await R.submit('base', 'sum', [[1, 2, 3]], { timeout: 20_000 });
+    const [key, field] = [
+      [`${BULL}${job.id}`, 'data'],
+      [`${BULL}${job.id}`, 'opts'],
+    ][at % 40] ?? [`${PREFIX}job:${job.id}`, 'call'];
+    await raw.hset(key, field, change(await raw.hgetBuffer(key, field)));
+    jobs.push(job);
+  }
+  expect(await R.jobs({ limit: 1000 })).not.toEqual([]);
+  const running = await worker({ threads: 2, allow: ['base::sum'], lockDuration: 2000, maxStalls: 20 });
+  const ends = await Promise.all(
+    jobs.map((job) =>
+      job.result().then(
+        () => 'ran',
+        ({ code }) => code,
+      ),
+    ),
+  );
+  expect(ends.filter((end) => !['ran', ...ERROR_CODES].includes(end) || end === 'CRASHED')).toEqual([]);
+  expect(ends.filter((end) => end === 'INVALID_CALL').length).toBeGreaterThan(300);
+  expect(await R.call('base', 'sum', [[1, 2]])).toBe(3);
+  expect(await running.stop()).toMatchObject({ code: 0 });
+});
+
+test('refuses data of a later format, or garbage, with a message', async () => {
+  const { R, redis, worker } = await startFleet();
+  const raw = rawClient(redis);
+  const refusal = (text) => ({ code: 'INVALID_CALL', message: expect.stringContaining(text) });
+  const [call, ticket, record, outcome] = await Promise.all(range(4).map((n) => R.submitEval('n', { n })));
+  await raw.hset(`${PREFIX}job:${call.id}`, 'call', Buffer.of(2, 0));
+  await raw.hset(BULL + ticket.id, 'data', JSON.stringify({ v: 2, job: ticket.id }));
+  await raw.hset(`${PREFIX}job:${record.id}`, 'v', 2);
+  const batch = await R.batch('base', 'identity', [[1], [2]]);
+  await raw.hset(`${PREFIX}items:${batch.id}`, 0, Buffer.of(2, 0));
+  await worker();
+  await expect(call.result()).rejects.toMatchObject(refusal('has format 2'));
+  await expect(ticket.result()).rejects.toMatchObject(refusal('newer than format 1'));
+  await expect(record.result()).rejects.toMatchObject(refusal('has format 2'));
+  expect(await collect(batch.results())).toMatchObject([{ error: refusal('has format 2') }, { value: 2 }]);
+
+  await raw.hset(`${PREFIX}job:${outcome.id}`, 'outcome', Buffer.of(1, 0));
+  await expect(outcome.result()).rejects.toMatchObject(refusal('malformed'));
+  await raw.rpush(`${PREFIX}events:${outcome.id}`, '{');
+  await expect(historyOf(outcome)).rejects.toMatchObject(refusal('malformed'));
+  await raw.hset(
+    `${PREFIX}workers`,
+    'a',
+    'junk',
+    'b',
+    `${Date.now() + 60_000} ${(await R.workers())[0].fingerprint} {`,
+  );
+  expect(await R.workers()).toHaveLength(1);
+  expect((await R.jobs()).map(({ id }) => id).sort()).toEqual([call.id, ticket.id, outcome.id].sort());
+
+  await R.eval('5', {}, { cache: true });
+  const [entry] = await raw.keys(`${PREFIX}cache:*`);
+  await raw.set(entry, Buffer.of(1, 0x80));
+  expect(await R.eval('5', {}, { cache: true })).toBe(5);
+});
