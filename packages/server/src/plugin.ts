@@ -39,5 +39,5 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
 
   if (!settings.dashboard) return;
   const { mountDashboard } = await import('./dashboard/mount.js');
-  await app.register(async (scope) => mountDashboard(scope, settings), { prefix: '/dashboard' });
+  await app.register(async (scope) => mountDashboard(scope, context), { prefix: '/dashboard' });
 }

@@ -12,6 +12,8 @@ export class JobsAdapter extends BullMQAdapter {
   constructor(queue: Queue<Ticket>, connection: Connection) {
     super(queue, { readOnlyMode: true });
     this.#connection = connection;
+    // The ticket's own is null, which would read as R's NULL. The real one can be too large to fetch at every poll.
+    this.setFormatter('returnValue', () => '(not shown)');
   }
 
   override async getJob(id: string): Promise<TicketJob | undefined> {
