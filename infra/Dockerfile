@@ -1,0 +1,40 @@
+# From the repository's root: docker build --file infra/Dockerfile --target webr|native --tag drover .
+ARG NODE_IMAGE=node:22-bookworm-slim
+
+FROM ${NODE_IMAGE} AS build
+WORKDIR /source
+COPY . .
+# infra/run installs and builds. Then only what runs is kept.
+RUN infra/run --version \
+  && rm -rf node_modules \
+  && .tools/node_modules/.bin/pnpm install --prod --frozen-lockfile --ignore-scripts \
+  && mkdir out \
+  && mv LICENSE package.json dist node_modules r out/
+
+FROM ${NODE_IMAGE} AS base
+# tini reaps the processes that a killed R leaves, which Node as process 1 would not.
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends tini \
+  && rm -rf /var/lib/apt/lists/* \
+  && ln -s /opt/drover/dist/main/src/cli/drover.js /usr/local/bin/drover
+# Nothing is written outside /tmp, so the rest can be read-only.
+ENV NODE_ENV=production HOME=/tmp
+WORKDIR /tmp
+ENTRYPOINT ["tini", "--", "drover"]
+CMD ["worker"]
+
+FROM base AS webr
+COPY --from=build /source/out /opt/drover
+ENV DROVER_RUNTIME=webr
+# The image's user 'node', by number so that Kubernetes can tell that it is not root.
+USER 1000:1000
+
+FROM base AS native
+# More Debian packages, such as "r-cran-dplyr r-cran-ggplot2".
+ARG R_PACKAGES=""
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends r-base-core r-recommended fonts-dejavu-core ${R_PACKAGES} \
+  && rm -rf /var/lib/apt/lists/*
+COPY --from=build /source/out /opt/drover
+ENV DROVER_RUNTIME=rscript
+USER 1000:1000
