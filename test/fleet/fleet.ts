@@ -1,5 +1,6 @@
 import { connect } from 'drover';
-import { afterEach } from 'vitest';
+import { Redis } from 'ioredis';
+import { afterEach, onTestFinished } from 'vitest';
 import { runsLog } from '../behaviour/runs-log.js';
 import { cleanUp, tempFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
@@ -19,6 +20,13 @@ afterEach(async () => {
 export async function client(options) {
   connections.push(await connect(options));
   return connections.at(-1);
+}
+
+/** A plain Redis connection that is closed when the test ends. */
+export function rawClient({ url }) {
+  const raw = new Redis(url).on('error', () => {});
+  onTestFinished(() => raw.disconnect());
+  return raw;
 }
 
 /** A Redis for one test, a connection to it, and the means to start workers on it. */

@@ -1,17 +1,10 @@
 import { Queue } from 'bullmq';
 import { r } from 'drover';
 import fc from 'fast-check';
-import { Redis } from 'ioredis';
-import { expect, onTestFinished, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { ERROR_CODES } from '#queue/errors.js';
 import { collect } from '../behaviour/output.js';
-import { BULL, endOf, historyOf, PREFIX, range, startFleet, startHeld } from './fleet.js';
-
-function rawClient({ url }) {
-  const raw = new Redis(url).on('error', () => {});
-  onTestFinished(() => raw.disconnect());
-  return raw;
-}
+import { BULL, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
 
 test('resolves 500 instant jobs with the shortest retention', async () => {
   const { R, worker } = await startFleet();

@@ -1,0 +1,35 @@
+// A Redis's keys as JSON that a person can read. Expiry is left out.
+
+const READ = {
+  string: ['GET'],
+  hash: ['HGETALL'],
+  list: ['LRANGE', 0, -1],
+  set: ['SMEMBERS'],
+  zset: ['ZRANGE', 0, -1, 'WITHSCORES'],
+};
+const WRITE = { string: 'SET', hash: 'HSET', list: 'RPUSH', set: 'SADD', zset: 'ZADD' };
+
+const toText = (bytes) => (/^[ -~]*$/.test(bytes.toString()) ? bytes.toString() : `base64:${bytes.toString('base64')}`);
+const toBytes = (text) => (text.startsWith('base64:') ? Buffer.from(text.slice(7), 'base64') : text);
+const toObject = (flat) => Object.fromEntries(flat.flatMap((name, at) => (at % 2 ? [] : [[name, flat[at + 1]]])));
+
+/** Every key as `{ [type]: value }`, but for streams: BullMQ's one is a log that nothing reads. */
+export async function dump(raw) {
+  const keys = {};
+  for (const key of (await raw.keys('*')).sort()) {
+    const type = await raw.type(key);
+    if (!READ[type]) continue;
+    const [command, ...rest] = READ[type];
+    const texts = [await raw.callBuffer(command, key, ...rest)].flat(2).map(toText);
+    keys[key] = { [type]: type === 'hash' || type === 'zset' ? toObject(texts) : texts };
+  }
+  return keys;
+}
+
+export async function restore(raw, keys) {
+  for (const [key, entry] of Object.entries(keys)) {
+    const [[type, value]] = Object.entries(entry);
+    const texts = Array.isArray(value) ? value : Object.entries(value).flat();
+    await raw.call(WRITE[type], key, ...(type === 'zset' ? texts.toReversed() : texts).map(toBytes));
+  }
+}
