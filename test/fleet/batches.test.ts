@@ -4,7 +4,7 @@ import { collect } from '../behaviour/output.js';
 import { startScript, until } from '../support/processes.js';
 import { PREFIX, range, report, startFleet } from './fleet.js';
 
-const ITEMS = Number(process.env.BATCH_ITEMS ?? 3000);
+const ITEMS = Number(process.env.BATCH_ITEMS ?? 100_000);
 
 const sources = (code) => code.map((source) => [r.code(source)]);
 const valuesOf = async (batch) => (await collect(batch.results())).map(({ value, error }) => error?.code ?? value);
@@ -24,8 +24,6 @@ test(`collects ${ITEMS} items from two workers after their client is killed`, {
   timeout: 120_000 + ITEMS * 10,
 }, async () => {
   const { redis, worker } = await startFleet({ isolation: undefined, logLevel: 'debug' });
-  const workers = await Promise.all([worker(), worker()]);
-  const began = Date.now();
   const bad = {
     [ITEMS - 900]: "stop('boom')",
     [ITEMS - 600]: 'tools::pskill(Sys.getpid(), 9)',
@@ -40,11 +38,13 @@ test(`collects ${ITEMS} items from two workers after their client is killed`, {
         yield [at in bad ? r.code(bad[at]) : at];
       }
     }
-    await (await R.batch('base', '-', lists(), { id: 'big', timeout: 3000 })).submitted;
+    await (await R.batch('base', '-', lists(), { id: 'big', timeout: 3000, maxPending: Infinity })).submitted;
     console.log(JSON.stringify(heaps));`,
   );
   const sent = JSON.parse((await sender.waitFor(/^\[.*\]$/m))[0]);
   await sender.stop('SIGKILL');
+  const workers = await Promise.all([worker(), worker()]);
+  const began = Date.now();
   const collector = startClient(
     redis.url,
     `const errors = {};
@@ -58,15 +58,8 @@ test(`collects ${ITEMS} items from two workers after their client is killed`, {
     await R.close();`,
   );
   const { errors, right, heaps } = JSON.parse((await collector.exited).stdout);
-  if (process.env.BATCH_ITEMS) {
-    report({
-      items: ITEMS,
-      seconds: (Date.now() - began) / 1000,
-      sent,
-      collected: heaps,
-      redisBytes: await redis.info('used_memory'),
-    });
-  }
+  const redisBytes = await redis.info('used_memory');
+  report({ items: ITEMS, seconds: (Date.now() - began) / 1000, sent, collected: heaps, redisBytes });
   expect(errors).toEqual({ [ITEMS - 900]: 'R_ERROR', [ITEMS - 600]: 'CRASHED', [ITEMS - 300]: 'TIMEOUT' });
   expect(right).toBe(ITEMS - 3);
   for (const megabytes of [sent, heaps]) expect(megabytes.at(-1) - megabytes[1]).toBeLessThan(4);

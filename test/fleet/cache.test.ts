@@ -91,6 +91,29 @@ test.each([
   expect([await endOf(held), await number(), await R.eval(slow, {}, CACHE), count()]).toEqual([1, 2, 2, 2]);
 });
 
+test("does not serve one runtime's value from another", async () => {
+  const { R, worker } = await startFleet();
+  const onWebR = () => R.eval('R.version$os == "emscripten"', {}, CACHE);
+  const native = await worker();
+  expect(await onWebR()).toBe(false);
+  await Promise.all([native.stop(), worker({ runtime: 'webr' })]);
+  expect(await onWebR()).toBe(true);
+});
+
+test('runs a shared call once more, for all who wait, when its worker is killed', async () => {
+  const { R, worker, runs } = await startFleet({ lockDuration: 1500, maxStalls: 20 });
+  const { mark, hold, count, release } = runs();
+  const first = await worker();
+  const jobs = await Promise.all(range(5).map(() => R.submitEval(`${mark}; ${hold}; sample(1e9, 1)`, {}, CACHE)));
+  await until(count);
+  await worker({ threads: 2, lockDuration: 5000 });
+  await first.stop('SIGKILL');
+  release();
+  const values = await Promise.all(jobs.map(endOf));
+  expect([values, count()]).toEqual([jobs.map(() => values[0]), 2]);
+  expect(values[0]).toBeTypeOf('number');
+});
+
 test('serves a hit with no worker, but not round the allow list of the next', async () => {
   const { R, worker } = await startFleet();
   const draw = () => R.call('stats', 'runif', [1], CACHE);

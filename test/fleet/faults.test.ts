@@ -5,9 +5,9 @@ import { expect, test } from 'vitest';
 import { descendantsOf, isRunning, until } from '../support/processes.js';
 import { range, report, startFleet } from './fleet.js';
 
-const JOBS = Number(process.env.FAULT_JOBS ?? 150);
+const JOBS = Number(process.env.FAULT_JOBS ?? 2000);
 const SEED = Number(process.env.FAULT_SEED ?? 1);
-const JOBS_A_FAULT = 30;
+const JOBS_A_FAULT = 134;
 const LOCK = 1500;
 
 const isR = ({ command }) => command.includes('/exec/R ');
@@ -66,7 +66,7 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
 
   async function submit(n) {
     const options = { id: `job-${n}`, attempts: 10, cache: n % 7 === 0 };
-    const source = 'draw <- sample(1e9, 1); cat(draw); Sys.sleep(0.03); c(n * n, draw)';
+    const source = 'draw <- sample(1e9, 1); cat(draw); Sys.sleep(0.01); c(n * n, draw)';
     for (;;) {
       try {
         return await R.submitEval(source, { n }, options);
@@ -108,6 +108,6 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
   expect(exits.map(({ code }) => code)).toEqual([0, 0, 0]);
   await expect.poll(() => [...seen].filter(isRunning)).toEqual([]);
   const runAgain = results.filter(({ events }) => events.at(-1).attempt > 1).length;
-  if (process.env.FAULT_JOBS)
-    report({ jobs: JOBS, seed: SEED, faults, runAgain, seconds: (Date.now() - began) / 1000 });
+  expect(runAgain, 'jobs that a fault hit').toBeGreaterThan(0);
+  report({ jobs: JOBS, seed: SEED, faults, runAgain, seconds: (Date.now() - began) / 1000 });
 });

@@ -1,5 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
+import { collect } from '../behaviour/output.js';
 import { descendantsOf, isRunning, until } from '../support/processes.js';
 import { BULL, endOf, historyOf, range, startFleet, startHeld } from './fleet.js';
 
@@ -91,6 +92,25 @@ test('keeps the lock for three periods, even for a job that its own worker took 
   }
   release();
   expect(await historyOf(job)).toEqual(TWO_ATTEMPTS);
+});
+
+test('backs off a job that kills R each time, and fails it alone', async () => {
+  const fleet = await startFleet({ isolation: 'process', threads: 2 });
+  const { R } = fleet;
+  await fleet.worker();
+  const healthy = await startHeld(fleet);
+  const source = 'cat(format(as.numeric(Sys.time()) * 1000, digits = 16)); tools::pskill(Sys.getpid(), 9)';
+  const job = await R.submitEval(source, {}, { attempts: 3, backoff: { type: 'exponential', delay: 300 } });
+  const events = await collect(job.events());
+  const states = events.flatMap(({ state }) => state ?? []);
+  expect(states.join(' ')).toBe('queued running delayed running delayed running failed');
+  const [first, second, third] = [1, 2, 3].map((number) =>
+    Number(events.flatMap(({ attempt, text }) => (attempt === number && text) || []).join('')),
+  );
+  expect(second - first).toBeGreaterThanOrEqual(299);
+  expect(third - second).toBeGreaterThanOrEqual(599);
+  healthy.release();
+  expect([await endOf(job), await endOf(healthy.job), healthy.count()]).toEqual(['CRASHED', 7, 1]);
 });
 
 test('drains at SIGTERM: one job finishes, and the other goes back without losing an attempt', async () => {
