@@ -3,9 +3,12 @@
 install_source <- function(package, library) {
   target <- file.path(library, package$name)
   if (dir.exists(target)) return(invisible())
+  if (isNamespaceLoaded(package$name)) stop("The package '", package$name, "' has the name of one that R has loaded.")
   description <- c(unlist(package$description), SourceHash = package$hash)
-  for (dependency in c(dependencies(description, "Depends"), dependencies(description, "Imports"))) {
-    require_dependency(dependency$name, package$name)
+  # Node has made the code UTF-8, whatever it was.
+  description["Encoding"] <- "UTF-8"
+  for (field in c("Depends", "Imports", if (package$compiled) "LinkingTo")) {
+    for (dependency in requirements(description, field)) require_dependency(dependency, package$name)
   }
   # Other threads install the same package at the same time. Each builds apart, and the first to finish is kept.
   workshop <- file.path(state$home, "install")
@@ -18,24 +21,45 @@ install_source <- function(package, library) {
   }
 }
 
-require_dependency <- function(name, dependent) {
-  if (is_installed(name)) return(invisible())
-  remedy <- if (on_webr()) {
+require_dependency <- function(dependency, dependent) {
+  name <- dependency$name
+  fits <- function(version) is.null(dependency$op) || do.call(dependency$op, list(version, dependency$version))
+  bound <- c(dependency$op, as.character(dependency$version))
+  fail <- function(what, ...) {
+    stop("The package '", dependent, "' needs ", paste(c(what, bound), collapse = " "), ...)
+  }
+  if (name == "R") {
+    if (!fits(getRversion())) fail("R", ", and this is R ", getRversion(), ".")
+  } else if (!is_installed(name)) {
+    fail(sQuote(name, FALSE), ", which is not installed. ", remedy_for(name))
+  } else if (!is.null(dependency$op) && !fits(utils::packageVersion(name))) {
+    fail(sQuote(name, FALSE), ", and ", utils::packageVersion(name), " is installed. ", remedy_for(name))
+  }
+}
+
+remedy_for <- function(name) {
+  if (on_webr()) {
     "Fetch it with `drover packages add --from DESCRIPTION`, and give that folder to the `libraries` option."
   } else {
     paste0("Run install.packages(\"", name, "\"), or give a library that has it to the `libraries` option.")
   }
-  stop("The package '", dependent, "' needs '", name, "', which is not installed. ", remedy)
 }
 
 dependencies <- function(description, field) {
+  entries <- requirements(description, field)
+  entries[names(entries) != "R"]
+}
+
+requirements <- function(description, field) {
   if (is.na(description[field])) return(list())
   entries <- gsub("[[:space:]]", "", strsplit(description[[field]], ",", fixed = TRUE)[[1L]])
   parts <- regmatches(entries, regexec("^([^(]+)(\\(([<>=!]+)(.+)\\))?$", entries))
-  parts <- Filter(function(part) length(part) && part[2L] != "R", parts)
+  parts <- Filter(length, parts)
   names(parts) <- vapply(parts, `[`, "", 2L)
   lapply(parts, function(part) {
-    c(list(name = part[2L]), if (nzchar(part[4L])) list(op = part[4L], version = package_version(part[5L])))
+    # R itself may be asked for by revision, as in `r56550`, which is not checked.
+    bounded <- grepl("^[0-9]", part[5L])
+    c(list(name = part[2L]), if (bounded) list(op = part[4L], version = numeric_version(part[5L])))
   })
 }
 
@@ -45,23 +69,37 @@ lay_out <- function(source, built, description) {
   file.copy(extras[file.exists(extras)], built, recursive = TRUE)
   write_code(source, built, description)
   build <- list(R = getRversion(), Platform = "", Date = "", OStype = .Platform$OS.type)
-  description[c("Built", "Encoding")] <- c(paste0("R ", build$R, "; ; ; ", build$OStype), "UTF-8")
-  writeLines(paste0(names(description), ": ", gsub("\n", "\n  ", description)), file.path(built, "DESCRIPTION"))
+  description["Built"] <- paste0("R ", build$R, "; ; ; ", build$OStype)
+  write_description(description, built)
   fields <- c(Depends = "Depends", Imports = "Imports", Suggests = "Suggests")
   meta <- c(list(DESCRIPTION = description, Built = build), lapply(fields, dependencies, description = description))
   saveRDS(structure(meta, class = "packageDescription2"), file.path(built, "Meta", "package.rds"), compress = FALSE)
   if (tolower(description["LazyData"]) %in% c("true", "yes") && dir.exists(file.path(built, "data"))) {
-    tools:::data2LazyLoadDB(basename(built), dirname(built), compress = FALSE)
+    tryCatch(
+      tools:::data2LazyLoadDB(basename(built), dirname(built), compress = FALSE),
+      error = function(error) stop("The data of the package '", basename(built), "' failed: ", conditionMessage(error))
+    )
   }
+}
+
+# The files that R's installer would take, in its order.
+code_files <- function(folder, description) {
+  system <- .Platform$OS.type
+  list_code <- function(path) sort(list.files(path, "^[A-Za-z0-9].*[.][RrSsq]$"), method = "radix")
+  files <- c(list_code(folder), file.path(system, list_code(file.path(folder, system))))
+  field <- intersect(c(paste0("Collate.", system), "Collate"), names(description))
+  if (length(field) == 0L) return(files)
+  collated <- scan(text = description[[field[1L]]], what = "", quiet = TRUE)
+  absent <- collated[!file.exists(file.path(folder, collated))]
+  if (length(absent) > 0L) {
+    stop("The package '", description[["Package"]], "' lacks files that its Collate field names: ", toString(absent))
+  }
+  union(collated, files)
 }
 
 write_code <- function(source, built, description) {
   name <- description[["Package"]]
-  files <- sort(list.files(file.path(source, "R"), "[.][RrSsq]$"), method = "radix")
-  if (!is.na(description["Collate"])) {
-    files <- union(scan(text = description[["Collate"]], what = "", quiet = TRUE), files)
-  }
-  code <- lapply(files, function(file) {
+  code <- lapply(code_files(file.path(source, "R"), description), function(file) {
     lines <- readLines(file.path(source, "R", file), warn = FALSE)
     parse(text = lines, srcfile = paste0(name, "/R/", file), keep.source = FALSE)
     lines
@@ -80,13 +118,17 @@ build <- function(source, built, description) {
   copy <- file.path(dirname(built), "source.copy")
   dir.create(copy)
   file.copy(entries_of(source), copy, recursive = TRUE)
-  write.dcf(t(description), file.path(copy, "DESCRIPTION"))
+  write_description(description, copy)
   arguments <- c("CMD", "INSTALL", "--no-docs", "--no-test-load", "-l", shQuote(dirname(built)), shQuote(copy))
   libraries <- paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = .Platform$path.sep)))
   log <- suppressWarnings(system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, env = libraries))
   if (!is.null(attr(log, "status"))) {
     stop("The package '", basename(built), "' failed to compile:\n", paste(utils::tail(log, 20L), collapse = "\n"))
   }
+}
+
+write_description <- function(description, folder) {
+  writeLines(paste0(names(description), ": ", gsub("\n", "\n  ", description)), file.path(folder, "DESCRIPTION"))
 }
 
 entries_of <- function(folder) list.files(folder, all.files = TRUE, full.names = TRUE, no.. = TRUE)

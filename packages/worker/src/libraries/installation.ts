@@ -5,6 +5,7 @@ import { join, resolve } from 'node:path';
 import { DroverError } from '#queue/errors.js';
 import type { RuntimeOptions } from '../options.js';
 import { requireFolder } from '../pool/settings.js';
+import { removeFolder } from '../runtime/remove-folder.js';
 import { R_PACKAGE } from '../runtime/runtime.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
 import { snapshotPackages } from './source-packages.js';
@@ -93,13 +94,16 @@ export class Installation extends EventEmitter<{ change: [] }> {
   /** Returns whether the sources differ from the last copy. */
   #snapshot(): boolean {
     const folder = mkdtempSync(join(this.#root, 'packages-'));
-    const { runtime } = this.#settings;
-    const helpers = snapshotPackages([R_PACKAGE], join(folder, 'drover'), runtime);
-    const packages = [...helpers, ...snapshotPackages(this.#sources, folder, runtime)];
-    if (packages.every(({ hash }, index) => hash === this.code.packages[index]?.hash)) return false;
-    mkdirSync(join(folder, 'library'));
-    Object.assign(this.code, { packages, staged: join(folder, 'library') });
-    return true;
+    const staged = join(folder, 'library');
+    try {
+      const packages = snapshotPackages([R_PACKAGE, ...this.#sources], folder, this.#settings.runtime);
+      if (packages.every(({ hash }, index) => hash === this.code.packages[index]?.hash)) return false;
+      mkdirSync(staged);
+      Object.assign(this.code, { packages, staged });
+      return true;
+    } finally {
+      if (this.code.staged !== staged) removeFolder(folder);
+    }
   }
 
   #installed(): string[] {

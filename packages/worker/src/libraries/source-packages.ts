@@ -1,13 +1,25 @@
 import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { DroverError } from '#queue/errors.js';
+import { DroverError, messageOf } from '#queue/errors.js';
 import type { RuntimeName } from '#queue/outcome.js';
 import type { SourcePackage } from '../thread/messages.js';
-import { dependenciesOf, parseDcf } from './description.js';
+import { dependenciesOf, PACKAGE_NAME, parseDcf } from './description.js';
 
 /** The parts of a source package that decide what it does. */
-const PACKAGE_PARTS = ['DESCRIPTION', 'NAMESPACE', 'R', 'data', 'inst', 'src', 'tools', 'configure'];
+const PACKAGE_PARTS = [
+  'DESCRIPTION',
+  'NAMESPACE',
+  'R',
+  'data',
+  'inst',
+  'src',
+  'tools',
+  'exec',
+  'configure',
+  'configure.win',
+];
 
 /** Editors' leftovers, and what an earlier build left in `src`. */
 const IGNORED = /(~|\.swp)$|^\.#|^\.DS_Store$/;
@@ -15,7 +27,15 @@ const BUILT = /^src\/.*\.(o|so|dll)$/;
 
 /** Copies source packages, so that an R which starts later loads the same code. Each comes after those it needs. */
 export function snapshotPackages(folders: string[], into: string, runtime: RuntimeName): SourcePackage[] {
-  const packages = folders.map((folder, index) => snapshot(folder, join(into, `source-${index}`), runtime));
+  const packages = folders.map((folder, index) => {
+    try {
+      return snapshot(folder, join(into, `source-${index}`), runtime);
+    } catch (cause) {
+      throw cause instanceof DroverError ? cause : refusal(folder, `could not be read: ${messageOf(cause)}`);
+    }
+  });
+  const twin = packages.find(({ name }, index) => packages.findIndex((other) => other.name === name) < index);
+  if (twin) throw new DroverError('INVALID_CALL', `Two source packages are named '${twin.name}'.`);
   const ordered = new Set<SourcePackage>();
   const place = (source: SourcePackage, path: SourcePackage[]): void => {
     if (path.includes(source)) throw new DroverError('INVALID_CALL', `The package '${source.name}' depends on itself.`);
@@ -32,15 +52,14 @@ export function packageFiles(folder: string): string[] {
 }
 
 function snapshot(folder: string, path: string, runtime: RuntimeName): SourcePackage {
-  const refuse = (reason: string): DroverError =>
-    new DroverError('INVALID_CALL', `The package in '${folder}' ${reason}`);
+  const refuse = (reason: string): DroverError => refusal(folder, reason);
   for (const part of ['DESCRIPTION', 'NAMESPACE']) {
     if (!existsSync(join(folder, part))) throw refuse(`has no ${part} file.`);
   }
   if (existsSync(join(folder, 'Meta', 'package.rds')))
     throw refuse("is already installed. Give its parent folder to 'libraries'.");
-  const [description = {}] = parseDcf(decode(readFileSync(join(folder, 'DESCRIPTION'))));
-  if (!/^[A-Za-z][A-Za-z0-9.]*$/.test(description.Package ?? '') || !description.Version) {
+  const description = readDescription(folder);
+  if (!PACKAGE_NAME.test(description.Package ?? '') || !description.Version) {
     throw refuse('needs a valid Package and Version in its DESCRIPTION.');
   }
   const files = packageFiles(folder);
@@ -61,12 +80,28 @@ function snapshot(folder: string, path: string, runtime: RuntimeName): SourcePac
   return { name: description.Package, path, hash: hash.digest('hex'), compiled, description };
 }
 
-/** R source is UTF-8, with or without a byte-order mark, or else Latin-1. */
+function readDescription(folder: string): Record<string, string> {
+  try {
+    const [description = {}] = parseDcf(decode(readFileSync(join(folder, 'DESCRIPTION'))));
+    dependenciesOf(description);
+    return description;
+  } catch (error) {
+    throw refusal(folder, `has a faulty DESCRIPTION. ${messageOf(error)}`);
+  }
+}
+
+function refusal(folder: string, reason: string): DroverError {
+  return new DroverError('INVALID_CALL', `The package in '${folder}' ${reason}`);
+}
+
+/** R source is UTF-8, with or without a byte-order mark, or else Latin-1, which R reads as Windows-1252. */
 function decode(bytes: Buffer): string {
   try {
     return new TextDecoder('utf-8', { fatal: true }).decode(bytes);
   } catch {
-    return bytes.toString('latin1');
+    // Loaded only now, as every start comes through this file.
+    const iconv: typeof import('iconv-lite') = createRequire(import.meta.url)('iconv-lite');
+    return iconv.decode(bytes, 'windows-1252');
   }
 }
 
