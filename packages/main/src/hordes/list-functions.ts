@@ -6,7 +6,8 @@ import { sessionOptions } from './session.js';
 const WORKER_WAIT_MS = 60_000;
 
 try {
-  const R = await connect(sessionOptions());
+  const options = sessionOptions();
+  const R = await connect(options.redis ? options : { ...options, threads: 1 });
   const signal = AbortSignal.timeout(WORKER_WAIT_MS);
   const { functions } = await R.describe(process.argv[2], { signal })
     .catch((error) =>

@@ -1,5 +1,7 @@
 import type { Connection } from '#client/connection.js';
 import type { QueueOptions } from '#queue/redis/location.js';
+import type { RuntimeOptions } from '#worker/options.js';
+import { toSettings } from '#worker/pool/settings.js';
 import { type ConnectOptions, connect } from '../connect.js';
 import { fromVariables, QUEUE_SPELLINGS, RUNTIME_SPELLINGS } from '../option-text.js';
 
@@ -11,23 +13,29 @@ let users = 0;
 let idle: NodeJS.Timeout | undefined;
 
 /** The fleet if DROVER_REDIS is set, and otherwise R in this process, as the other DROVER_* variables describe it. */
-export function sessionOptions(): ConnectOptions {
+export function sessionOptions(rscript?: string): ConnectOptions {
   const queue = fromVariables<QueueOptions>(QUEUE_SPELLINGS);
-  return queue.redis ? queue : fromVariables(RUNTIME_SPELLINGS);
+  if (queue.redis) return queue;
+  const options = {
+    ...fromVariables<RuntimeOptions>(RUNTIME_SPELLINGS),
+    ...(rscript && { runtime: 'rscript' as const, rscript }),
+  };
+  // Under hordes R has the program's whole environment, and programs pass settings that way.
+  if (toSettings(options).runtime === 'rscript') options.env ??= Object.keys(process.env);
+  return options;
 }
 
 export async function withSession<Value>(action: (R: Connection) => Promise<Value>): Promise<Value> {
-  const options = sessionOptions();
   clearTimeout(idle);
   users++;
   try {
-    connection ??= connect(options).catch((error) => {
+    connection ??= connect(sessionOptions()).catch((error) => {
       connection = undefined;
       throw error;
     });
     return await action(await connection);
   } finally {
-    if (--users === 0 && options.redis) idle = setTimeout(closeSession, IDLE_MS);
+    if (--users === 0 && process.env.DROVER_REDIS) idle = setTimeout(closeSession, IDLE_MS);
   }
 }
 

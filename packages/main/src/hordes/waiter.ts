@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Connection } from '#client/connection.js';
+import { DroverError } from '#queue/errors.js';
 import { toSettings } from '#worker/pool/settings.js';
 import { R_PACKAGE } from '#worker/runtime/runtime.js';
 import { connect } from '../connect.js';
@@ -32,7 +33,10 @@ const DIRECTORY_IN_WEBR = '/work';
 
 /** Runs R source in this process's directory, and resolves when it writes `solve_on`. R goes on. */
 export async function waiter(code: string, options: WaiterOptions | string | RegExp = {}): Promise<Waited> {
+  if (typeof code !== 'string') throw new DroverError('INVALID_CALL', 'waiter takes R source, as a string.');
   const given = typeof options === 'string' || options instanceof RegExp ? { solve_on: options } : options;
+  if (typeof given !== 'object' || given === null)
+    throw new DroverError('INVALID_CALL', 'After the source, waiter takes the output to wait for, or { solve_on }.');
   const { solve_on, error_on = 'Error' } = given;
   const { R, directory } = await open(given.process);
   const script = readFileSync(join(R_PACKAGE, 'inst', 'hordes', 'waiter.R'), 'utf8');
@@ -65,14 +69,9 @@ export async function waiter(code: string, options: WaiterOptions | string | Reg
 
 /** Each waiter has an R of its own, as it may run for ever. */
 async function open(rscript: string | undefined): Promise<{ R: Connection; directory: string }> {
-  const session = sessionOptions();
+  const session = sessionOptions(rscript);
   if (session.redis) return { R: await connect(session), directory: process.cwd() };
-  const options = {
-    ...session,
-    ...(rscript && { runtime: 'rscript' as const, rscript }),
-    threads: 1,
-    isolation: 'reset' as const,
-  };
+  const options = { ...session, threads: 1, isolation: 'reset' as const, watch: false };
   if (toSettings(options).runtime === 'rscript') return { R: await connect(options), directory: process.cwd() };
   const mounts = { ...options.mounts, [DIRECTORY_IN_WEBR]: process.cwd() };
   return { R: await connect({ ...options, mounts }), directory: DIRECTORY_IN_WEBR };
