@@ -8,14 +8,20 @@ import type { RedisClient } from './open.js';
  */
 export function silenceCheck(client: RedisClient, limit: number): () => void {
   const seen = new WeakMap<object, { bytesRead: number; checks: number }>();
+  // Doubled at each drop until all is answered, as Redis may only be slow over a large value.
+  let patience = limit;
   return () => {
-    for (const { stream, commandQueue } of client.isCluster ? (client as Cluster).nodes() : [client as Redis]) {
-      if (!stream) continue;
+    const nodes = client.isCluster ? (client as Cluster).nodes() : [client as Redis];
+    if (client.status === 'ready' && nodes.every(({ commandQueue }) => commandQueue.length === 0)) patience = limit;
+    for (const { stream, commandQueue } of nodes) {
+      if (!stream || stream.destroyed) continue;
       const last = seen.get(stream);
       const silent = commandQueue.length > 0 && stream.writableLength === 0 && stream.bytesRead === last?.bytesRead;
       const checks = silent ? last.checks + 1 : 0;
       seen.set(stream, { bytesRead: stream.bytesRead, checks });
-      if (checks >= limit) stream.destroy(new Error('Redis has gone silent.'));
+      if (checks < patience) continue;
+      patience *= 2;
+      stream.destroy(new Error('Redis has gone silent.'));
     }
   };
 }
