@@ -23,7 +23,7 @@ function startClient(url, body) {
 test(`collects ${ITEMS} items from two workers after their client is killed`, {
   timeout: 120_000 + ITEMS * 10,
 }, async () => {
-  const { redis, worker } = await startFleet({ isolation: undefined, logLevel: 'debug' });
+  const { redis, worker } = await startFleet({ logLevel: 'debug' });
   const bad = {
     [ITEMS - 900]: "stop('boom')",
     [ITEMS - 600]: 'tools::pskill(Sys.getpid(), 9)',

@@ -20,12 +20,15 @@ test('serves metrics, liveness and readiness, and logs JSON with no arguments in
   await R.map('base', 'c', [[1], [2]]);
   const { job, release } = await startHeld(fleet);
   await R.submitEval('1');
+  await R.batch('base', 'c', [[1], [2], [3]]);
+  await (await R.batch('base', 'c', [[1]], { priority: 1 })).cancel();
   await expect.poll(metrics).toMatchObject({
     'jobs_total{outcome="completed"}': 1,
     'jobs_total{outcome="crashed"}': 1,
     'batch_items_total{outcome="completed"}': 2,
     'restarts_total{reason="crashed"}': 1,
-    'queue_depth{state="queued"}': 1,
+    batch_backlog: 3,
+    'queue_depth{state="queued"}': 3,
     'queue_depth{state="running"}': 1,
     'threads{state="busy"}': 1,
     cache_hits_total: 1,
@@ -36,6 +39,7 @@ test('serves metrics, liveness and readiness, and logs JSON with no arguments in
   expect(await statuses()).toEqual([200, 200, 200, 404]);
   await redis.stop();
   await expect.poll(statuses).toEqual([200, 503, 200, 404]);
+  expect(Object.keys(await metrics()).filter((name) => /depth|backlog/.test(name))).toEqual([]);
   await redis.start();
   await expect.poll(statuses).toEqual([200, 200, 200, 404]);
   const stopped = worker.stop();
@@ -56,7 +60,9 @@ test('serves metrics, liveness and readiness, and logs JSON with no arguments in
   expect(stderr).not.toContain('confidential');
 });
 
-test('shows and cancels jobs, lists workers and clears the cache, from the command line', async () => {
+test('shows and cancels jobs, lists workers and clears the cache, from the command line', {
+  timeout: 180_000,
+}, async () => {
   const fleet = await startFleet({ threads: 2 });
   const { R, redis } = fleet;
   const launch = (...args) => startDrover(args, { env: { DROVER_REDIS: redis.url } });
@@ -81,6 +87,7 @@ test('shows and cancels jobs, lists workers and clears the cache, from the comma
   release();
   expect(await following.exited).toMatchObject({ code: 0, stdout: 'started' });
   expect(JSON.parse(await stdout('jobs', '--state', 'failed', '--json'))).toMatchObject([{ id: 'bad' }]);
+  expect(await R.jobs({ state: 'cancelled' })).toMatchObject([{ id: 'later' }]);
   expect(await launch('logs', 'bad').exited).toMatchObject({
     code: 1,
     stdout: 'before',

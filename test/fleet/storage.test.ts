@@ -1,10 +1,11 @@
+import { randomBytes } from 'node:crypto';
 import { Queue } from 'bullmq';
 import { r } from 'drover';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ERROR_CODES } from '#queue/errors.js';
 import { collect } from '../behaviour/output.js';
-import { BULL, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
+import { BULL, client, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
 
 test('resolves 500 instant jobs with the shortest retention', async () => {
   const { R, worker } = await startFleet();
@@ -32,6 +33,14 @@ test('gives memory back after 100 results of 1 MB kept for 2 s', async () => {
   await expect.poll(() => redis.info('used_memory')).toBeLessThan(before + 2e6);
 });
 
+test('carries 100 MB to R and back', { timeout: 300_000 }, async () => {
+  const { redis, worker } = await startFleet({ lockDuration: 120_000 });
+  const R = await client({ redis: redis.url, redisTimeout: 60_000 });
+  await worker();
+  const bytes = Buffer.alloc(1e8, randomBytes(1009));
+  expect(bytes.equals(await R.call('base', 'identity', [bytes]))).toBe(true);
+});
+
 test("lets every key expire, but for BullMQ's own", async () => {
   const fleet = await startFleet({ threads: 2 });
   const { R, redis } = fleet;
@@ -45,7 +54,9 @@ test("lets every key expire, but for BullMQ's own", async () => {
   await expect.poll(() => batch.progress()).toMatchObject({ completed: 1 });
   const keys = (await redis.command('KEYS', '*')).filter((key) => !key.startsWith(BULL));
   const kinds = new Set(keys.map((key) => key.slice(PREFIX.length).split(':')[0]));
-  expect([...kinds].sort()).toEqual('batch cache events flight items job meta open results wanted workers'.split(' '));
+  expect([...kinds].sort()).toEqual(
+    'batch batches cache cancelled events flight items job meta open results wanted workers'.split(' '),
+  );
   for (const key of keys) expect(await redis.command('PTTL', key), key).toBeGreaterThan(0);
 });
 

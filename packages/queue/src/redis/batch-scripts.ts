@@ -17,6 +17,8 @@ local function changed()
   local f = fields()
   if isOver(f) then call('HDEL', batch, 'call') end
   keep(isOver(f) and retention() or PENDING)
+  call(isOver(f) and 'SREM' or 'SADD', P .. 'batches', id)
+  call('PEXPIRE', P .. 'batches', PENDING)
   wake(call('HGET', batch, 'readers'), 'batch:' .. id)
   return f
 end
@@ -140,3 +142,14 @@ return 1`;
 
 export const RECORD_RUNS = script('recordRuns', RECORD, { grows: true });
 export const RECORD_FAILURES = script('recordFailures', RECORD);
+
+/** Returns the unfinished items of all batches. */
+export const BACKLOG = script(
+  'backlog',
+  `local items = 0
+for _, id in ipairs(call('SMEMBERS', P .. 'batches')) do
+  local f = call('HMGET', P .. 'batch:' .. id, 'total', 'completed', 'failed')
+  if f[1] then items = items + f[1] - f[2] - f[3] else call('SREM', P .. 'batches', id) end
+end
+return items`,
+);

@@ -11,7 +11,17 @@ import { labelOf } from '../call.js';
 import type { Run } from '../outcome.js';
 import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
-import { APPEND, BATCH_FIELDS, CANCEL, CLAIM, CREATE, READ, RECORD_FAILURES, RECORD_RUNS } from './batch-scripts.js';
+import {
+  APPEND,
+  BACKLOG,
+  BATCH_FIELDS,
+  CANCEL,
+  CLAIM,
+  CREATE,
+  READ,
+  RECORD_FAILURES,
+  RECORD_RUNS,
+} from './batch-scripts.js';
 import { isFull, type Link, notStored } from './link.js';
 import { toFields } from './script.js';
 import { readRun } from './stored.js';
@@ -83,6 +93,11 @@ export class BatchStore implements BatchBackend {
 
   async remove(id: string): Promise<void> {
     await this.#link.promptly(() => this.#link.send(CANCEL, [id, 1]));
+  }
+
+  /** The unfinished items of all batches. The queue's depth does not show them: a batch has one chunk waiting. */
+  backlog(): Promise<number> {
+    return this.#link.promptly(() => this.#link.send(BACKLOG, []));
   }
 
   /** Takes the chunk that starts at `from`, and queues the one after it. `undefined` if it is not to be run. */

@@ -121,13 +121,16 @@ local wanted = ARGV[2] ~= '-1' and (ARGV[4] ~= 'waiters' or isFinal(status[3]))
 return {status, wanted and call('LRANGE', events, ARGV[2], -1) or {}, ARGV[3] == '1' and call('HGET', job, 'outcome')}`,
 );
 
-/** id, outcome, message. Returns the ticket of a job that was unfinished. */
+/** id, outcome, message. Returns the ticket of a job that was unfinished. As that goes, the job is listed apart. */
 export const CANCEL = script(
   'cancel',
   `${JOB}
 local f = call('HMGET', job, 'state', 'ticket', 'worker')
 if not f[1] or isFinal(f[1]) then return nil end
 settle('cancelled', ARGV[2], 'CANCELLED', ARGV[3], retention())
+call('LPUSH', P .. 'cancelled', id)
+call('LTRIM', P .. 'cancelled', 0, 999)
+call('PEXPIRE', P .. 'cancelled', retention())
 if f[3] then call('PUBLISH', P .. 'wake:' .. f[3], 'job:' .. id) end
 return f[2]`,
 );

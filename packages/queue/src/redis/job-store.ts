@@ -108,7 +108,11 @@ export class JobStore implements JobBackend {
   }
 
   async list(limit: number): Promise<JobStatus[]> {
-    const ids = new Set(await this.#link.promptly(() => this.#tickets.recentJobs(limit)));
+    const link = this.#link;
+    const lists = await link.promptly(() =>
+      Promise.all([this.#tickets.recentJobs(limit), link.redis.lrange(`${link.prefix}cancelled`, 0, limit - 1)]),
+    );
+    const ids = new Set(lists.flat());
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }

@@ -65,6 +65,7 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
   const hits = new Counter(about('cache_hits_total', 'Calls served from the cache, in the whole queue'));
   const misses = new Counter(about('cache_misses_total', 'Cached calls that ran R, in the whole queue'));
   const depth = new Gauge(about('queue_depth', 'Jobs in the whole queue, by state', 'state'));
+  const backlog = new Gauge(about('batch_backlog', 'Unfinished batch items in the whole queue'));
 
   activity.on('job', ({ outcome, waitMs, runMs }) => {
     jobs.inc({ outcome: outcome.toLowerCase() });
@@ -80,10 +81,14 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
   return async () => {
     threads.set({ state: 'busy' }, vitals.busy());
     threads.set({ state: 'idle' }, pool.threads - vitals.busy());
-    // A scrape still answers while Redis is away; it only lacks the depth.
-    const stats = await pTimeout(backend.stats(), { milliseconds: 1000 }).catch(() => undefined);
+    // A scrape still answers while Redis is away; it only lacks the depth and the backlog.
+    const asking = Promise.all([backend.stats(), backend.batches.backlog()]);
+    const answers = await pTimeout(asking, { milliseconds: 1000 }).catch(() => undefined);
     depth.reset();
-    if (!stats) return registry.metrics();
+    backlog.remove();
+    if (!answers) return registry.metrics();
+    const [stats, unfinished] = answers;
+    backlog.set(unfinished);
     for (const state of ['queued', 'delayed', 'running'] as const) depth.set({ state }, stats[state]);
     for (const [counter, total] of [
       [hits, stats.cache.hits],
