@@ -30,13 +30,15 @@ test('submits a golem job, follows it, drops and resumes the stream, and downloa
 
   const first = startCurl(...AUTH, `${job}/events`);
   await first.waitFor(/event: std(out|err)\ndata: .*\n\n/);
-  const before = eventsOf((await first.stop('SIGKILL')).stdout);
+  const received = eventsOf((await first.stop('SIGKILL')).stdout);
+  // However much more arrived before curl died, the client has taken in only the first output.
+  const before = received.slice(0, received.findIndex(({ text }) => text) + 1);
   const resume = (id) => startCurl(...AUTH, '-H', `Last-Event-ID: ${id}`, '-w', '%{http_code}', `${job}/events`).exited;
   const after = eventsOf((await resume(before.at(-1).id)).stdout);
 
   expect(after.at(-1)).toMatchObject({ type: 'state', state: 'completed' });
   expect([...before, ...after]).toEqual(eventsOf((await startCurl(...AUTH, `${job}/events`).exited).stdout));
-  expect(after.map(({ text }) => text).join('')).toContain('To continue working on your app');
+  expect([...before, ...after].map(({ text }) => text).join('')).toContain('To continue working on your app');
   expect((await resume(after.at(-1).id)).stdout).toBe('204');
 
   const folder = tempFolder();

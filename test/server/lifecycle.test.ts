@@ -8,9 +8,12 @@ import { eventsOf, newGate, problemOf, SERVED, startServer } from './support.js'
 test('on SIGTERM it ends streams at once, lets calls finish within the grace, and exits', async () => {
   const server = await startServer([`--packages=${SERVED}`, '--allow=served::hold', '--threads=2', '--grace=2000']);
   const gate = newGate();
-  const short = server.post('/v1/call/served/hold', { args: [gate.path] });
+  const short = server.post('/v1/call/served/hold', { args: [gate.path], options: { id: 'short' } });
   const long = server.post('/v1/call/served/hold', { args: [newGate().path], options: { id: 'long' } });
   await expect.poll(() => server.get('/v1/stats')).toMatchObject({ running: 2 });
+  for await (const text of (await server.send('/v1/jobs/short/events')).body.pipeThrough(new TextDecoderStream())) {
+    if (text.includes('holding')) break;
+  }
   const stream = await server.send('/v1/jobs/long/events');
 
   server.signal('SIGTERM');
