@@ -14,30 +14,37 @@ beforeAll(async () => {
   redis = await startRedis();
 });
 
-test.each(RUNTIMES)('drover worker --watch reloads on %s, and survives a broken edit', async (runtime) => {
-  const folder = writePackage('edited', answering(1));
-  const { R, worker, close } = await open({ redis: redis.url, runtime, packages: [folder], watch: true });
-  onTestFinished(close);
-  const run = async (options) => (await R.submit('edited', 'answer', [], options)).result();
-  const uncached = () => R.call('edited', 'answer').catch(({ message }) => message);
-  const { hash } = await R.describe('edited');
-  await run({ cache: true });
-  expect(await run({ cache: true })).toMatchObject({ value: 1, cached: true });
+test.each(RUNTIMES)(
+  'drover worker --watch reloads on %s, and survives a broken edit',
+  async (runtime) => {
+    const folder = writePackage('edited', answering(1));
+    const { R, worker, close } = await open({ redis: redis.url, runtime, packages: [folder], watch: true });
+    onTestFinished(close);
+    const run = async (options) => (await R.submit('edited', 'answer', [], options)).result();
+    const changes = (count) => worker.waitFor(new RegExp(`("R code changed".*){${count}}`, 's'));
+    const { hash } = await R.describe('edited');
+    await run({ cache: true });
+    expect(await run({ cache: true })).toMatchObject({ value: 1, cached: true });
 
-  writeTree(folder, answering(2));
-  await expect.poll(uncached).toBe(2);
-  expect(await run({ cache: true })).toMatchObject({ value: 2, cached: false });
-  await expect(run({ hash, cache: true })).rejects.toMatchObject({ code: 'PACKAGE_CHANGED' });
-  expect((await run({ hash: (await R.describe('edited')).hash })).value).toBe(2);
+    writeTree(folder, answering(2));
+    await changes(1);
+    expect(await R.call('edited', 'answer')).toBe(2);
+    expect(await run({ cache: true })).toMatchObject({ value: 2, cached: false });
+    await expect(run({ hash, cache: true })).rejects.toMatchObject({ code: 'PACKAGE_CHANGED' });
+    expect((await run({ hash: (await R.describe('edited')).hash })).value).toBe(2);
 
-  writeTree(folder, answering('(}'));
-  await worker.waitFor(/Reloading failed.*edited\/R\/answer\.R:1/);
-  await expect(run({ cache: true })).rejects.toThrow(/answer\.R:1/);
+    writeTree(folder, answering('(}'));
+    await worker.waitFor(/Reloading failed.*edited\/R\/answer\.R:1/);
+    await expect(run({ cache: true })).rejects.toThrow(/answer\.R:1/);
 
-  writeTree(folder, { 'R/other.R': 'three <- 3', ...answering('three') });
-  await expect.poll(uncached).toBe(3);
-  expect(await run({ cache: true })).toMatchObject({ value: 3, cached: false });
-});
+    writeTree(folder, { 'R/other.R': 'three <- 3', ...answering('three') });
+    await changes(3);
+    expect(await R.call('edited', 'answer')).toBe(3);
+    expect(await run({ cache: true })).toMatchObject({ value: 3, cached: false });
+    // Each edit, and each call to broken code, starts an R.
+  },
+  240_000,
+);
 
 test('a package that cannot be read keeps its last code, and copies that are not used are not kept', async () => {
   const folder = writePackage('edited', answering(1));
