@@ -22,9 +22,8 @@ const FAULTS = {
     await sleep(2 * LOCK);
     workers[at].signal('SIGCONT');
   },
-  async killR({ workers }, at) {
-    const { pid } = await until(() => descendantsOf(workers[at].pid).find(isR));
-    if (isRunning(pid)) process.kill(pid, 'SIGKILL');
+  async killR({ rPid }) {
+    if (isRunning(rPid)) process.kill(rPid, 'SIGKILL');
   },
   async dropConnections({ redis }) {
     for (const type of ['pubsub', 'normal']) await redis.command('CLIENT', 'KILL', 'TYPE', type);
@@ -85,11 +84,15 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
     ended++;
     return { ...result, events };
   }
+  const untilEnded = (count) => until(() => ended >= Math.min(JOBS, count), 120_000);
   async function disturb() {
     for (const [name, at] of plan) {
-      await until(() => ended >= Math.min(JOBS, faults * JOBS_A_FAULT + 5), 120_000);
+      await untilEnded(faults * JOBS_A_FAULT + 5);
+      const { pid: rPid } = await until(() => descendantsOf(workers[at].pid).find(isR));
       for (const { pid } of workers.flatMap((worker) => descendantsOf(worker.pid))) seen.add(pid);
-      await FAULTS[name]({ ...fleet, workers }, at);
+      // Reading the process table held this client up, and the workers must be busy again.
+      await untilEnded(Math.min(ended + 30, (faults + 1) * JOBS_A_FAULT));
+      await FAULTS[name]({ ...fleet, workers, rPid }, at);
       faults++;
     }
   }
