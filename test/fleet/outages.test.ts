@@ -127,6 +127,8 @@ test('carries a running job and its reader through a restart of every Cluster no
   const worker = await fleet.worker({ threads: 2 });
   const { job, release } = await startHeld(fleet);
   const history = historyOf(job);
+  // The queue's node goes first, so that commands fail before the whole Cluster is seen to be away.
+  for (const node of server.nodes) if (await node.command('DBSIZE')) await node.stop();
   await server.stop();
   release();
   await worker.waitFor(/queue error/);

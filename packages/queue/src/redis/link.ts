@@ -4,8 +4,9 @@ import pTimeout from 'p-timeout';
 import { DroverError, messageOf } from '../errors.js';
 import { failed, type Outcome } from '../outcome.js';
 import { closedError, Wakeups } from '../wakeups.js';
+import { superviseDuplicates } from './duplicates.js';
 import type { QueueOptions } from './location.js';
-import { addressOf, closerOf, openRedis, type RedisClient } from './open.js';
+import { addressOf, openRedis, type RedisClient } from './open.js';
 import type { Script } from './script.js';
 import { silenceCheck } from './silence.js';
 
@@ -71,7 +72,7 @@ export class Link {
     this.#timeout = redisTimeout;
     this.redis = openRedis(redis);
     this.#subscriber = openRedis(redis);
-    this.#closers = [this.redis, this.#subscriber].map(closerOf);
+    this.#closers = [this.redis, this.#subscriber].map(superviseDuplicates);
     for (const client of [this.redis, this.#subscriber]) {
       client.on('error', (error: Error & { lastNodeError?: Error }) => {
         this.#lastError = error.lastNodeError ?? error;

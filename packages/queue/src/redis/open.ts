@@ -32,26 +32,6 @@ export function openRedis(location: RedisLocation): RedisClient {
   return cluster(startupNodes, options);
 }
 
-/**
- * Returns the function that closes a connection, and its duplicates, for good.
- * BullMQ's worker blocks on a duplicate, and opens it again if it was closed during an outage.
- */
-export function closerOf(client: RedisClient): () => void {
-  const family = [client];
-  const duplicate = client.duplicate.bind(client) as (...args: unknown[]) => RedisClient;
-  client.duplicate = ((...args: unknown[]): RedisClient => {
-    const copy = duplicate(...args).on('error', () => {});
-    family.push(copy);
-    return copy;
-  }) as never;
-  return () => {
-    for (const member of family) {
-      member.connect = () => Promise.reject(new Error('Connection is closed.'));
-      member.disconnect();
-    }
-  };
-}
-
 /** Names a connection in a message, without its credentials. */
 export function addressOf(client: RedisClient): string {
   if (client.isCluster) return 'the Redis Cluster';
