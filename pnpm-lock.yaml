@@ -21,7 +21,7 @@ importers:
         specifier: ^20.19.43
         version: 20.19.43
       bullmq:
-        specifier: ^6.7.12
+        specifier: 6.7.12
         version: 6.7.12(ioredis@6.2.0)
       cli-progress:
         specifier: ^3.12.0
@@ -48,7 +48,7 @@ importers:
         specifier: ^0.7.3
         version: 0.7.3
       ioredis:
-        specifier: ^6.2.0
+        specifier: ~6.2.0
         version: 6.2.0
       jsonc-parser:
         specifier: ^3.3.1
@@ -75,7 +75,7 @@ importers:
         specifier: ^10.4.0
         version: 10.4.0
       piscina:
-        specifier: ^5.4.0
+        specifier: ~5.4.0
         version: 5.4.0
       prom-client:
         specifier: ^15.1.3
@@ -87,7 +87,7 @@ importers:
         specifier: ^7.5.24
         version: 7.5.24
       webr:
-        specifier: ~0.6.0
+        specifier: 0.6.0
         version: 0.6.0
       ws:
         specifier: ^8.23.4
