@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { milliseconds } from '../validate.js';
+import { isRecord } from '../values/from-js.js';
 
 /**
  * Where Redis is: a URL, ioredis options, or an ioredis `Redis` or `Cluster`, whose settings are copied.
@@ -21,9 +22,16 @@ const QUEUE_NAME = "a name of up to 100 letters, digits, '.', '_' and '-'";
 
 export const queueFields = {
   redis: z.custom<RedisLocation>(
-    (value) => (typeof value === 'string' ? value !== '' : typeof value === 'object' && value !== null),
-    'a URL, ioredis options, or an ioredis Redis or Cluster',
+    isLocation,
+    "a URL as a string, ioredis options (which have no 'url'), or an ioredis Redis or Cluster",
   ),
   queue: z.string(QUEUE_NAME).regex(/^[\w.-]{1,100}$/, QUEUE_NAME),
   redisTimeout: milliseconds(1),
 };
+
+/** ioredis ignores what it does not know, so a `URL`, `{ url }` or another library's client would mean localhost. */
+function isLocation(value: unknown): boolean {
+  if (typeof value === 'string') return value !== '';
+  if (!isRecord(value)) return false;
+  return 'duplicate' in value ? 'isCluster' in value : value.url === undefined;
+}

@@ -1,24 +1,31 @@
+import { isIP } from 'node:net';
 import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
 import { DroverError } from '../errors.js';
 import type { RedisLocation } from './location.js';
 
 export type RedisClient = Redis | Cluster;
 
-const KEEP_ALIVE_MS = 10_000;
-
 const retry = (times: number): number => Math.min(times * 50, 500);
 
-const ALWAYS = {
+/** For each connection to a server, in a Cluster too. */
+const EVERY_NODE = {
   // Commands wait through an outage; deadlines are ours to set.
   maxRetriesPerRequest: null,
+  commandTimeout: undefined,
+  socketTimeout: undefined,
+  replyMapping: 'legacy',
+  stringNumbers: false,
+  keepAlive: 10_000,
+  disconnectTimeout: 100,
+} satisfies RedisOptions;
+
+const SINGLE = {
+  ...EVERY_NODE,
   enableOfflineQueue: true,
   autoResendUnfulfilledCommands: true,
   autoResubscribe: true,
   lazyConnect: false,
-  commandTimeout: undefined,
-  replyMapping: 'legacy',
   retryStrategy: retry,
-  disconnectTimeout: 100,
   // After a failover the old primary answers READONLY: reconnect, and send the command again.
   reconnectOnError: (error: Error) => (error.message.includes('READONLY') ? 2 : false),
 } satisfies RedisOptions;
@@ -41,11 +48,10 @@ export function addressOf(client: RedisClient): string {
 
 function single(options: RedisOptions): Redis {
   refusePrefix(options);
-  return new Redis({
-    ...options,
-    keepAlive: KEEP_ALIVE_MS,
-    ...(options.sentinels && { failoverDetector: true }),
-    ...ALWAYS,
+  const client = new Redis({ ...options, ...(options.sentinels && { failoverDetector: true }), ...SINGLE });
+  // Refused the database that was asked for, ioredis would go on in database 0.
+  return client.on('error', (error: Error & { command?: { name: string } }) => {
+    if (error.command?.name === 'select') client.disconnect(true);
   });
 }
 
@@ -58,12 +64,7 @@ function cluster(nodes: ClusterNode[], options: ClusterOptions): Cluster {
     enableOfflineQueue: true,
     scaleReads: 'master',
     clusterRetryStrategy: retry,
-    redisOptions: {
-      ...options.redisOptions,
-      keepAlive: KEEP_ALIVE_MS,
-      maxRetriesPerRequest: null,
-      disconnectTimeout: 100,
-    },
+    redisOptions: { ...options.redisOptions, ...EVERY_NODE },
   });
 }
 
@@ -96,9 +97,11 @@ function fromUrl(url: string): RedisClient {
   }
   const parts = path.split('/');
   const name = mode === 'sentinel' ? parts.shift() : undefined;
-  const db = Number(parts[0] ?? 0);
+  const db = Number(parts[0] || parameters.get('db'));
   if (!Number.isInteger(db) || (mode ? !name : nodes.length > 1)) throw badUrl();
-  if (!mode) return single({ ...access, ...nodes[0], db });
+  // Node sends no server name unless it is given one, and a proxy in front of many servers routes by it.
+  const named = tls && !isIP(nodes[0].host) && { tls: { servername: nodes[0].host } };
+  if (!mode) return single({ ...access, ...nodes[0], ...named, db });
   const sentinelPassword = parameters.get('sentinelPassword') ?? undefined;
   const secure = tls && { enableTLSForSentinelMode: true, sentinelTLS: {} };
   return single({ ...access, ...secure, sentinels: nodes, name, db, sentinelPassword });
