@@ -1,4 +1,5 @@
 import { type Options, stringify } from 'csv-stringify/sync';
+import { columnsOf } from '#queue/values/to-plain.js';
 
 /** What a CSV file starts with: the byte-order mark, without which Excel reads UTF-8 as a legacy code page. */
 export const CSV_START = '\uFEFF';
@@ -20,12 +21,16 @@ const NAMED_DATE = new RegExp(`^(?:\\d+[ ./-]?${MONTH}[\\d ,./-]*|${MONTH}[ ./-]
 const ISO_DATE = /^\d{4}-\d\d-\d\d(?: \d\d:\d\d(?::\d\d)?)?$/;
 const RESERVED = /^(?:NA|NaN|Inf|Infinity|inf|#N\/A|#[A-Z/0]+[!?])$/;
 
-/** A whole CSV file. The header is `names`, or else every key of the rows in the order first seen. */
-export function toCsv(rows: readonly Record<string, unknown>[], names?: readonly string[]): string {
-  const header = names ?? [...new Set(rows.flatMap((row) => Object.keys(row)))];
+/** A whole CSV file. The header is a data frame's columns, or else every key of the rows in the order first seen. */
+export function toCsv(rows: readonly Record<string, unknown>[]): string {
+  const header = columnsOf(rows) ?? [...new Set(rows.flatMap((row) => Object.keys(row)))];
   if (header.length === 0) return CSV_START;
   const records = rows.map((row) => header.map((name) => (Object.hasOwn(row, name) ? cellText(row[name]) : '')));
-  return CSV_START + stringify([header.map(cellText), ...records], OPTIONS);
+  // A lone empty cell would make a blank line, which readers skip.
+  return (
+    CSV_START +
+    stringify([header.map(cellText), ...records], { ...OPTIONS, quoted_empty: header.length === 1 || undefined })
+  );
 }
 
 /** One CSV record, with its CRLF. Text that a spreadsheet would run or convert gains a leading apostrophe. */

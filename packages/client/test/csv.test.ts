@@ -1,5 +1,7 @@
 import { expect, test } from 'vitest';
 import { CSV_START, csvLine, toCsv } from '#client/csv.js';
+import { dataFrame, fromJs } from '#queue/values/from-js.js';
+import { toPlain } from '#queue/values/to-plain.js';
 
 test.each([
   [[null, undefined, ''], ',,'],
@@ -28,7 +30,13 @@ test('the header is every key, guarded as cells are', () => {
   expect(toCsv([{ a: 1 }, { '=b': 2, constructor: 3 }])).toBe(`${CSV_START}a,'=b,constructor\r\n1,,\r\n,2,3\r\n`);
 });
 
-test('names choose and order the columns', () => {
-  expect(toCsv([{ a: 1, 'b.c': 2, d: 3 }], ['b.c', 'a'])).toBe('\uFEFFb.c,a\r\n2,1\r\n');
-  expect(toCsv([], ['a'])).toBe('\uFEFFa\r\n');
+test("a data frame's columns keep their order, even with no rows", () => {
+  const frame = (rows: number) =>
+    toPlain(dataFrame(['name', '2024'], [fromJs(Array(rows).fill('a')), fromJs(Array(rows).fill(1))], rows));
+  expect(toCsv(frame(1))).toBe(`${CSV_START}name,'2024\r\na,1\r\n`);
+  expect(toCsv(frame(0))).toBe(`${CSV_START}name,'2024\r\n`);
+});
+
+test('a missing value in the only column is not a blank line', () => {
+  expect(toCsv([{ a: 1 }, { a: null }])).toBe(`${CSV_START}a\r\n1\r\n""\r\n`);
 });

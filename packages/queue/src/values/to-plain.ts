@@ -3,6 +3,8 @@ import { DroverError } from '../errors.js';
 import { fromDoubles } from './doubles.js';
 import { extentsOf, lengthOf, NA_INTEGER, type RValue, type RValueOf, setKey, stringsOf } from './r-value.js';
 
+const columnNames = new WeakMap<object, string[]>();
+
 /** The everyday JavaScript form of an R value. The harness has already put descriptions in place of code. */
 export function toPlain(value: RValue): unknown {
   if (value.type === 'null') return null;
@@ -18,6 +20,11 @@ export function toPlain(value: RValue): unknown {
   if (keys?.length === items.length) return toObject(uniqueKeys(keys), items);
   const isScalar = items.length === 1 && value.type !== 'list' && !classes.includes('AsIs');
   return isScalar ? items[0] : items;
+}
+
+/** The columns of the data frame that `toPlain` made these rows from. An object puts keys such as `2024` first. */
+export function columnsOf(rows: object): string[] | undefined {
+  return columnNames.get(rows);
 }
 
 function classesOf(value: RValue): (string | null)[] {
@@ -113,11 +120,13 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
     columns.length > 0 ? 0 : rowCount(rowNames),
   );
   requireRoom(length * (64 + keys.length * 24));
-  return Array.from({ length }, (_, index) => {
+  const rows = Array.from({ length }, (_, index) => {
     const row: Record<string, unknown> = {};
     for (let at = 0; at < keys.length; at++) setKey(row, keys[at], columns[at]?.[index] ?? null);
     return row;
   });
+  columnNames.set(rows, keys);
+  return rows;
 }
 
 function cellsOf(column: RValue): unknown[] {
