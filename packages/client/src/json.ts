@@ -5,12 +5,14 @@ import { checkDepth } from '#queue/limits.js';
 import { didYouMean } from '#queue/nearest.js';
 import { r } from '#queue/values/builders.js';
 import { isRecord } from '#queue/values/from-js.js';
+import { isRValue } from '#queue/values/r-value.js';
+import { toPlain } from '#queue/values/to-plain.js';
 
 const SPECIAL_NUMBERS = ['NaN', 'Infinity', '-Infinity', '-0'];
 const DATE_TIME = /^[+-]?\d{4,6}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
-/** A plain result, in a form that `JSON.stringify` writes without loss. */
+/** A plain result, in a form that `JSON.stringify` writes without loss. An `'exact'` one is made plain. */
 export function toJson(value: unknown): unknown {
   if (typeof value === 'number') {
     return Number.isFinite(value) && !Object.is(value, -0) ? value : { $number: value === 0 ? '-0' : String(value) };
@@ -18,6 +20,7 @@ export function toJson(value: unknown): unknown {
   if (typeof value === 'bigint') return { $bigint: String(value) };
   if (typeof value !== 'object' || value === null) return value;
   if (Array.isArray(value)) return value.map(toJson);
+  if (isRValue(value)) return toJson(toPlain(value));
   if (types.isDate(value)) return { $datetime: value.toISOString() };
   if (types.isUint8Array(value))
     return { $bytes: Buffer.from(value.buffer, value.byteOffset, value.length).toString('base64') };

@@ -35,3 +35,10 @@ test('no spelling gives code, and each reference is shown to the caller', () => 
   fromJson([{ a: { $list: [{ $ref: 'base::c' }] } }], (name) => seen.push(name));
   expect(seen).toEqual(['base::c']);
 });
+
+test("an 'exact' result, as another client's job may have, is written in its plain form", () => {
+  expect(toJson(r.dataFrame({ n: r.int([1, null]), kind: r.factor(['a', 'b']) }))).toEqual([
+    { n: 1, kind: 'a' },
+    { n: null, kind: 'b' },
+  ]);
+});
