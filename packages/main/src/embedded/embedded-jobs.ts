@@ -27,6 +27,10 @@ import { closedError, Wakeups, type Watch } from '#queue/wakeups.js';
 import type { Pool } from '#worker/pool/pool.js';
 import type { MemoryCache } from './memory-cache.js';
 
+const KEPT_BYTES = 4 * LIMITS.result;
+/** A small job takes far more of Node's heap than its result does, so it counts as this share of `KEPT_BYTES`. */
+const LEAST_BYTES = Math.floor(KEPT_BYTES / 100_000);
+
 interface Entry {
   status: JobStatus;
   events: JobEvent[];
@@ -59,7 +63,7 @@ export class EmbeddedJobs implements JobBackend {
   constructor(pool: Pool, cache: MemoryCache, resultTtl: number) {
     this.#pool = pool;
     this.#cache = cache;
-    this.#finished = new LRUCache({ maxSize: 4 * LIMITS.result, ttl: resultTtl, ttlAutopurge: true });
+    this.#finished = new LRUCache({ maxSize: KEPT_BYTES, ttl: resultTtl, ttlAutopurge: true });
   }
 
   async submit(submission: Submission): Promise<void> {
@@ -203,7 +207,8 @@ export class EmbeddedJobs implements JobBackend {
     job.onSettled?.();
     if (job.transient) return;
     this.#live.delete(job.status.id);
-    this.#finished.set(job.status.id, job, { size: sizeOfRun({ outcome, events: job.events as OutputEvent[] }) });
+    const size = Math.max(LEAST_BYTES, sizeOfRun({ outcome, events: job.events as OutputEvent[] }));
+    this.#finished.set(job.status.id, job, { size });
   }
 }
 

@@ -3,10 +3,17 @@ import { LIMITS } from '#queue/limits.js';
 import { type Run, sizeOfRun } from '#queue/outcome.js';
 import type { ItemCache } from '#worker/batch/chunk.js';
 
+/** What the key and the cache's own records take of Node's heap. */
+const ENTRY_BYTES = 512;
+
 /** The embedded cache. When it is full, what was used longest ago goes. */
 export class MemoryCache implements ItemCache {
   readonly counts = { hits: 0, misses: 0 };
-  readonly #runs = new LRUCache<string, Run>({ maxSize: 2 * LIMITS.result, sizeCalculation: sizeOfRun, ttl: 1 });
+  readonly #runs = new LRUCache<string, Run>({
+    maxSize: 2 * LIMITS.result,
+    sizeCalculation: (run) => ENTRY_BYTES + sizeOfRun(run),
+    ttl: 1,
+  });
 
   get(fingerprint: string, key: string): Run | undefined {
     const run = this.#runs.get(`${fingerprint}:${key}`);

@@ -1,7 +1,8 @@
 import { type Call, cacheKey, inputHash } from '#queue/call.js';
 import { readItem } from '#queue/call-schema.js';
 import { fromFailure, toFailure } from '#queue/errors.js';
-import { asCached, type Run } from '#queue/outcome.js';
+import { MIB } from '#queue/limits.js';
+import { asCached, type Run, sizeOfRun } from '#queue/outcome.js';
 import type { Pool, RunOptions } from '../pool/pool.js';
 import type { ChunkResult, ChunkWork } from '../thread/messages.js';
 import { randomStreams } from './random-streams.js';
@@ -12,6 +13,8 @@ const TARGET_MS = { least: 150, most: 750 };
 const BUDGET_MS = 1000;
 const HANDED_BACK_PARTS = 8;
 const MAX_ITEMS = 1000;
+/** Cache hits take no time, so only this bounds what a chunk of them reads, and then writes, in one command. */
+const TARGET_BYTES = 16 * MIB;
 
 export interface ItemCache {
   getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]>;
@@ -75,7 +78,8 @@ export async function runChunk(
   }
   const done = runs.includes(undefined) ? runs.indexOf(undefined) : runs.length;
   const starts = split(from + done, from + items.length);
-  return { from, runs: runs.slice(0, done) as Run[], starts, nextSize: nextSize(done, result) };
+  const finished = runs.slice(0, done) as Run[];
+  return { from, runs: finished, starts, nextSize: nextSize(finished, result) };
 }
 
 /** Decodes the items. One that is bad gets its failure in `runs`, and is left out. */
@@ -106,8 +110,9 @@ function split(from: number, to: number): number[] {
   return Array.from({ length: size && Math.ceil((to - from) / size) }, (_, part) => from + part * size);
 }
 
-function nextSize(done: number, result: ChunkResult | undefined): number {
-  const grown = Math.min(MAX_ITEMS, done * 8);
+function nextSize(runs: Run[], result: ChunkResult | undefined): number {
+  const bytes = runs.reduce((sum, run) => sum + sizeOfRun(run), 0);
+  const grown = Math.min(MAX_ITEMS, runs.length * 8, Math.ceil((TARGET_BYTES * runs.length) / (bytes || 1)));
   if (!result) return grown;
   const target = Math.min(TARGET_MS.most, Math.max(TARGET_MS.least, 10 * (result.totalMs - result.runMs)));
   return Math.max(1, Math.min(grown, Math.floor((target * result.runs.length) / Math.max(result.runMs, 0.01))));
