@@ -106,6 +106,8 @@ export class EmbeddedJobs implements JobBackend {
   }
 
   async list(): Promise<JobStatus[]> {
+    // Whoever is told an id may read that job too.
+    for (const job of this.#live.values()) if (!job.outcome) job.transient = false;
     return [...this.#live.values(), ...this.#finished.values()].map(({ status }) => ({ ...status }));
   }
 
