@@ -2,6 +2,8 @@ import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { drover, tempFolder } from '../support/processes.js';
+import { startRedis } from '../support/redis.js';
+import { startWorkerProcess } from '../support/workers.js';
 
 function batch(content, ...args) {
   const cwd = tempFolder();
@@ -54,4 +56,32 @@ test('refuses a column that is not there, and an output that is the input', asyn
     expect.stringContaining('would replace'),
     'x\n1\n',
   ]);
+});
+
+test.each([
+  ['NOT_FOUND', ['base::sqrrt']],
+  ['FORBIDDEN', ['base::sqrt', '--allow', 'stats::*']],
+])('stops at the first call when the function is %s', async (code, args) => {
+  const ended = await batch(`x\n${'4\n'.repeat(1000)}`, ...args);
+  expect(ended).toMatchObject({ code: 1, stdout: '', stderr: expect.stringMatching(`Error: .*\\(${code}\\)\n$`) });
+});
+
+test('names the flags that read a file with a row of units', async () => {
+  const content = 'Trial 4\n\nn,k\nkg,m\n5,2\n6,3\n';
+  const [, flags] = /Pass (.*) if this line holds units/.exec((await batch(content, 'base::choose')).stderr);
+  expect(flags).toBe('--skip 4 --names n,k');
+  const { stdout } = await batch(content, 'base::choose', ...flags.split(' '));
+  expect(lines(stdout).map(({ value }) => value)).toEqual([10, 20]);
+});
+
+test('with Redis, status finds a batch by its --id, and logs says that it is no job', async () => {
+  const { url } = await startRedis();
+  await startWorkerProcess({ redis: url });
+  const place = ['--redis', url];
+  expect((await batch('x\n4\n9\n', 'base::sqrt', '--id', 'roots', ...place)).code).toBe(0);
+  expect((await drover(['status', 'roots', ...place])).stdout).toContain('completed: 2');
+  expect(await drover(['logs', 'roots', ...place])).toMatchObject({
+    code: 1,
+    stderr: expect.stringContaining("'roots' is a batch"),
+  });
 });

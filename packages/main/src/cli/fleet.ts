@@ -1,6 +1,7 @@
 import { Command, Option } from 'commander';
 import type { Connection } from '#client/connection.js';
 import type { JobStatus } from '#queue/backend.js';
+import { DroverError } from '#queue/errors.js';
 import { JOB_STATES, type JobState } from '#queue/events.js';
 import { toNumber } from '../option-text.js';
 import { addQueueFlags, queueOptions, withConnection } from './flags.js';
@@ -62,7 +63,7 @@ function jobRow({ id, name, state, attempt, createdAt, error }: JobStatus): Reco
   };
 }
 
-/** Acts on the job with this id or, if there is none, on the batch. */
+/** The job with this id or, if there is none, on the batch. */
 async function find(
   R: Connection,
   id: string,
@@ -85,7 +86,13 @@ async function showStatus(R: Connection, { json }: FleetFlags, id: string | unde
 }
 
 async function showLogs(R: Connection, { follow = false }: FleetFlags, id: string): Promise<void> {
-  const job = await R.job(id);
+  const job = await find(R, id);
+  if (!('events' in job)) {
+    throw new DroverError(
+      'INVALID_CALL',
+      `'${id}' is a batch, and logs takes a job. drover status shows its progress.`,
+    );
+  }
   for await (const event of job.events({ follow })) printEvent(event);
   if ((await job.status()).error) await job.result();
 }

@@ -43,6 +43,11 @@ async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWr
   try {
     bar.update(0, count);
     for await (const item of batch.results()) {
+      // A cell is plain data, so these are faults of the command line, and every other call would repeat them.
+      if (item.index === 0 && (item.error?.code === 'NOT_FOUND' || item.error?.code === 'FORBIDDEN')) {
+        await batch.cancel();
+        throw item.error;
+      }
       await writer.write(item, groupOf?.(item.index));
       bar.update(item.index + 1, count);
       if (item.error && failures++ === 0) first = `index ${item.index}: ${item.error.message}`;

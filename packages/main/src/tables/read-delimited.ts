@@ -8,12 +8,14 @@ import type { RawTable, TableOptions } from './table.js';
 /** Excel's way for a file to name its delimiter. */
 const DECLARATION = /^"?sep=([^"\n])"?[,;\t]*(?=\n)/i;
 
+export interface DelimitedTable extends RawTable<string> {
+  delimiter: string;
+  /** The line on which each row starts. */
+  lines: number[];
+}
+
 /** Splits CSV or TSV into named columns of text. */
-export function readDelimited(
-  whole: string,
-  format: 'csv' | 'tsv',
-  options: TableOptions,
-): RawTable<string> & { delimiter: string } {
+export function readDelimited(whole: string, format: 'csv' | 'tsv', options: TableOptions): DelimitedTable {
   const text = whole.replace(DECLARATION, '');
   const delimiter = options.delimiter ?? DECLARATION.exec(whole)?.[1] ?? findDelimiter(text, format, options);
   const dialect = { delimiter, literalQuotes: options.literalQuotes };
@@ -34,7 +36,7 @@ export function readDelimited(
     }
   });
   if (!header) throw refusal('there is no table: every row is empty.');
-  const table = { ...nameColumns(header, columns), delimiter, place: (row: number) => `line ${lines[row]}` };
+  const table = { ...nameColumns(header, columns), delimiter, lines, place: (row: number) => `line ${lines[row]}` };
   if (options.skipEnd === undefined) checkNoTotal(table);
   return table;
 }

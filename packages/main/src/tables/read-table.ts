@@ -66,7 +66,7 @@ function parseTable(text: string, format: InputFormat, options: TableOptions): T
   }
   const raw = readDelimited(text, format, options);
   checkTextColumns(raw.names, options);
-  return { names: raw.names, columns: typeTextColumns(raw, raw.delimiter, options) };
+  return { names: raw.names, columns: typeTextColumns(raw, options) };
 }
 
 function checkTextColumns(names: string[], { text = [] }: TableOptions): void {

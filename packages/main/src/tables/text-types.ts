@@ -1,17 +1,17 @@
 import { hasTextMark, LOGICAL_WORDS } from '#client/csv.js';
 import { findDecimal, type NumberColumn } from './find-decimal.js';
 import { isCode, isNumber, toNumber } from './numbers.js';
+import type { DelimitedTable } from './read-delimited.js';
 import { refusal, show, textFlag } from './refusal.js';
-import type { RawTable, TableOptions } from './table.js';
+import type { TableOptions } from './table.js';
 
 type Cells = (string | null)[];
-type Place = RawTable<string>['place'];
 
 const PLACEHOLDER = /^(?:n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—.?]+|#[A-Z/0]+[!?]?|#+)$/i;
 const DECORATED = /^(?:[-−]?\p{Sc}\s?-?\d[\d.,\s]*|[-−+]?\d[\d.,\s]*[%\p{Sc}]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-)$/u;
 
 /** Makes each column of text all numbers, all booleans or all strings. */
-export function typeTextColumns(table: RawTable<string>, delimiter: string, options: TableOptions): unknown[][] {
+export function typeTextColumns(table: DelimitedTable, options: TableOptions): unknown[][] {
   const missing = new Set(['', ...(options.na ?? ['NA'])]);
   const numeric: NumberColumn[] = [];
   const columns = table.names.map((name, at): unknown[] => {
@@ -20,12 +20,12 @@ export function typeTextColumns(table: RawTable<string>, delimiter: string, opti
     if (cells.every((cell) => cell === null || LOGICAL_WORDS.has(cell))) {
       return cells.map((cell) => (cell === null ? null : LOGICAL_WORDS.get(cell)));
     }
-    if (!holdsNumbers(name, cells, table.place)) return cells.map(toText);
+    if (!holdsNumbers(name, cells, table)) return cells.map(toText);
     numeric.push({ name, cells });
     return cells;
   });
 
-  const mark = findDecimal(numeric, delimiter, options.decimal, table.place);
+  const mark = findDecimal(numeric, table.delimiter, options.decimal, table.place);
   for (const { cells } of numeric) {
     columns[columns.indexOf(cells)] = cells.map((cell) => (cell === null ? null : toNumber(cell, mark)));
   }
@@ -33,7 +33,7 @@ export function typeTextColumns(table: RawTable<string>, delimiter: string, opti
 }
 
 /** Whether every cell is a number. Refuses a column that seems meant as numbers or booleans, but is not. */
-function holdsNumbers(name: string, cells: Cells, place: Place): boolean {
+function holdsNumbers(name: string, cells: Cells, table: DelimitedTable): boolean {
   const count = { numbers: 0, logical: 0, placeholders: 0, decorated: 0, words: 0 };
   let stray = -1;
   for (let row = 0; row < cells.length; row++) {
@@ -56,13 +56,20 @@ function holdsNumbers(name: string, cells: Cells, place: Place): boolean {
   const meantAsValues = count.words === 0 ? typed + count.decorated > 0 : belowHeader || typed >= 9 * count.words;
   if (!meantAsValues) return false;
   const cell = cells[stray] ?? '';
-  const found = `${place(stray)}: ${show(cell)} in column ${show(name)}`;
+  const found = `${table.place(stray)}: ${show(cell)} in column ${show(name)}`;
   const keep = `${textFlag(name)} to read the column as text`;
   if (DECORATED.test(cell)) throw refusal(`${found} is a formatted number. Save plain numbers, or pass ${keep}.`);
   throw refusal(
-    `${found} is among ${count.logical > count.numbers ? 'booleans' : 'numbers'}. Pass --na ${show(cell)} if it ` +
-      `means "missing", ${belowHeader ? '--skip LINES if this line is the header, ' : ''}or ${keep}.`,
+    `${found} is among ${count.logical > count.numbers ? 'booleans' : 'numbers'}. Pass ` +
+      `${belowHeader ? firstRowFlags(table) : ''}--na ${show(cell)} if it means "missing", or ${keep}.`,
   );
+}
+
+/** Words in the first row alone are units, or the real header below a title. */
+function firstRowFlags({ names, lines: [line] }: DelimitedTable): string {
+  const list = names.some((name) => /[,'\p{Cc}]/u.test(name)) ? 'A,B,...' : names.join(',');
+  const quoted = /^[\w.,]+$/.test(list) ? list : `'${list}'`;
+  return `--skip ${line} --names ${quoted} if this line holds units, --skip ${line - 1} if it is the header, `;
 }
 
 function toText(cell: string | null): string | null {
