@@ -2,7 +2,7 @@
 export type { Backoff, BatchProgress, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
 export type { Output, PlotFormat } from '#queue/call.js';
 export { DroverError, type ErrorCode, type ErrorDetails, type RError } from '#queue/errors.js';
-export type { JobEvent, JobState, OutputEvent } from '#queue/events.js';
+export type { JobEvent, JobState } from '#queue/events.js';
 export type { Plot, RuntimeName } from '#queue/outcome.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
 export type { Arguments, NamedArguments } from '#queue/values/arguments.js';

@@ -23,7 +23,7 @@ export type InputFile = Uint8Array | string | { data: Uint8Array | string; execu
 export interface RunOptions {
   /** Milliseconds of R's run time, not of waiting in the queue; `Infinity` for none. Default 600000. */
   timeout?: number;
-  /** Cancels the job or batch. */
+  /** Cancels the job or batch. Default: none. */
   signal?: AbortSignal;
   /**
    * Reuse the result of an identical call. `ttl` is how many milliseconds a new result is kept (default one day);
@@ -36,31 +36,32 @@ export interface RunOptions {
   output?: Output;
   /** How drawn pages come back; `false` discards them. Default: PNG. */
   plots?: PlotOptions | false;
-  /** Fail with `PACKAGE_CHANGED` unless the package still has this hash, from `describe`. */
+  /** Fail with `PACKAGE_CHANGED` unless the package still has this hash, from `describe`. Default: any hash. */
   hash?: string;
   /** An idempotency key: the same id is the same job, and with another call is `INVALID_CALL`. Default: generated. */
   id?: string;
   /** From 1, the soonest, to 2097151. Default 0: none, which goes before them all. */
   priority?: number;
-  /** How many times in all to run a call that ends in `R_ERROR`, `TIMEOUT` or `CRASHED`. Default 1. */
+  /** How many times in all to run a call that ends in `R_ERROR`, `TIMEOUT` or `CRASHED`; at most 1000. Default 1. */
   attempts?: number;
 }
 
 export interface CallOptions extends RunOptions {
-  /** Files to write into the job's own empty working directory, by relative path. */
+  /** Files to write into the job's own empty working directory, by relative path. Default: none. */
   files?: Record<string, InputFile>;
   /** Milliseconds before the job may start. Needs Redis. Default 0. */
   delay?: number;
-  /** The wait between `attempts`. Default: none. */
+  /** The wait between `attempts`: milliseconds, or `{ type, delay, jitter }` with a jitter from 0 to 1. Default: none. */
   backoff?: Backoff;
 }
 
+/** What a connection applies to every call that does not say otherwise. */
 export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash'>;
 
 export interface BatchOptions extends RunOptions {
-  /** Named arguments for every item, sent and stored once. */
+  /** Named arguments for every item, sent and stored once. Default: none. */
   shared?: Record<string, unknown>;
-  /** Items to a chunk, which may share an R process; 1 turns that off. Default: fitted to how long items take. */
+  /** Items to a chunk, which may share an R process: from 1, for no sharing, to 5000. Default: fitted to their speed. */
   chunkSize?: number;
   /** How many unfinished items of an iterable are stored before more are read; or `Infinity`. Default 10000. */
   maxPending?: number;

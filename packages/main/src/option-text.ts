@@ -59,9 +59,16 @@ export const QUEUE_SPELLINGS: Record<keyof QueueOptions, Spelling> = {
 export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   runtime: { takes: 'name', help: 'auto, rscript or webr (default: auto)', parse: same },
   rscript: { takes: 'path', help: 'the Rscript to run (default: the one on PATH)', parse: same },
-  threads: { takes: 'count', help: 'calls to run at once (default: one a core)', parse: toNumber },
+  threads: {
+    takes: 'count',
+    help: 'calls to run at once (default: one a core; without Redis, at most 4)',
+    parse: toNumber,
+  },
   isolation: { takes: 'mode', help: 'process or reset (default: process; on webR, reset)', parse: same },
-  fork: { help: 'fork each fresh process from a warm parent (default on Linux)', parse: toSwitch },
+  fork: {
+    help: 'fork each fresh process from a warm parent; --no-fork starts spares (default on Linux)',
+    parse: toSwitch,
+  },
   preload: { takes: 'names', help: 'packages to attach ahead of calls', parse: names },
   prologue: { takes: 'code', help: 'R source to run once in each warm process', parse: same },
   packages: { takes: 'folders', help: 'source packages to load', parse: paths },
@@ -70,8 +77,8 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   mounts: { takes: 'path=folder', help: 'host folders to show in webR', parse: mounts },
   allow: { takes: 'names', help: 'what may be called: pkg::fn or pkg::* (default: anything)', parse: names },
   allowCode: { help: 'accept R source even with --allow', parse: toSwitch },
-  maxTimeout: { takes: 'ms', help: 'the longest timeout that a call gets', parse: toNumber },
-  maxMemory: { takes: 'bytes', help: 'memory that a call may use, such as 2GiB', parse: toBytes },
+  maxTimeout: { takes: 'ms', help: 'the longest timeout that a call gets (default: no cap)', parse: toNumber },
+  maxMemory: { takes: 'bytes', help: 'memory that a call may use, such as 2GiB (default: no limit)', parse: toBytes },
   maxResult: { takes: 'bytes', help: 'the largest result (default: 256MiB)', parse: toBytes },
   maxOutput: { takes: 'bytes', help: 'output kept for a call (default: 4MiB)', parse: toBytes },
   env: { takes: 'NAME[=value]', help: 'a variable for R: passed on, or set', parse: variables },
@@ -89,7 +96,7 @@ export const WORKER_SPELLINGS: Record<
     parse: toNumber,
   },
   maxStalls: { takes: 'count', help: 'times a job runs again after losing its worker (default: 3)', parse: toNumber },
-  metricsPort: { takes: 'port', help: 'serve /metrics, /healthz and /readyz', parse: toNumber },
+  metricsPort: { takes: 'port', help: 'serve /metrics, /healthz and /readyz; 0 picks a free port', parse: toNumber },
   metricsHost: { takes: 'address', help: 'where the metrics port listens (default: 127.0.0.1)', parse: same },
   logLevel: { takes: 'level', help: 'debug, info, warn, error or silent (default: info)', parse: same },
 };

@@ -23,17 +23,17 @@ export interface RuntimeOptions {
    * which is slower but safe with packages that do not survive a fork. Default: `true` on Linux, where alone it works.
    */
   fork?: boolean;
-  /** Packages to attach once in each warm process. */
+  /** Packages to attach once in each warm process. Any other is loaded by the call that uses it. Default: none. */
   preload?: string[];
-  /** R source to run once in each warm process. Every call sees what it defines. */
+  /** R source to run once in each warm process. Every call sees what it defines. Default: none. */
   prologue?: string;
-  /** Folders of source packages, loaded and attached with no install step. */
+  /** Folders of source packages, loaded and attached with no install step. Default: none. */
   packages?: string[];
   /** Reload `packages` when their files change. Default `false`. */
   watch?: boolean;
-  /** Installed library folders, searched before R's own. On webR also filesystem images and `.tgz` binaries. */
+  /** Installed library folders, searched before R's own. On webR also images and `.tgz` binaries. Default: none. */
   libraries?: string[];
-  /** On webR, host folders by the path at which R sees them: `{ '/data': './data' }`. */
+  /** On webR, host folders by the path at which R sees them: `{ '/data': './data' }`. Native R refuses it. Default: none. */
   mounts?: Record<string, string>;
   /** What may be called: `'stats::median'`, `'mypkg::*'`. Default: anything. */
   allow?: string[];
@@ -41,13 +41,19 @@ export interface RuntimeOptions {
   allowCode?: boolean;
   /** Milliseconds. A call that asks for a longer timeout gets this one. Default: no cap. */
   maxTimeout?: number;
-  /** Bytes that a call may use beyond the warm process's own; past them it fails with `LIMIT`. Default: no limit. */
+  /** Bytes that a call may use beyond the warm process, or it fails with `LIMIT`. At least 16 MiB. Default: no limit. */
   maxMemory?: number;
   /** Bytes of a result's value, plots and files; past them the call fails with `LIMIT`. Default and most: 256 MiB. */
   maxResult?: number;
-  /** Bytes of output kept for a call. Past them only its end is kept, and the result is `truncated`. Default 4 MiB. */
+  /**
+   * Bytes of output kept for a call. Past them its middle is left out, and the result is `truncated`.
+   * Default 4 MiB, and at most 64 MiB.
+   */
   maxOutput?: number;
-  /** Variables for R, which inherits few: values by name, or a list of `'NAME'` to pass on and `'NAME=value'`. */
+  /**
+   * Variables for R: values by name, or a list of `'NAME'` to pass on and `'NAME=value'`.
+   * Default: R inherits only the few that it needs.
+   */
   env?: Record<string, string> | string[];
   /** Milliseconds for which a finished job or batch can be read. At least 1000. Default: one hour. */
   resultTtl?: number;
@@ -58,7 +64,7 @@ export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
 export interface WorkerOptions extends QueueOptions, RuntimeOptions {
   /** Milliseconds that running jobs get to finish at `close`, before they go back to the queue. Default 25000. */
   grace?: number;
-  /** Milliseconds of silence after which a worker's jobs go to another. Default 20000. */
+  /** Milliseconds of silence after which a worker's jobs go to another. At least 200. Default 20000. */
   lockDuration?: number;
   /** How many times a job runs again after losing its worker, before it fails with `CRASHED`. Default 3. */
   maxStalls?: number;

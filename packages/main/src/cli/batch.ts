@@ -6,7 +6,7 @@ import { addConnectionFlags, addRunFlags, type Flags, repeatable } from './flags
 export function batchCommand(): Command {
   const command = new Command('batch')
     .description('call an R function for each row or group of a table')
-    .argument('<pkg::fn>', 'the function; the columns are its named arguments')
+    .argument('<pkg::fn>', 'the function; every column is a named argument')
     .argument('<file>', 'a CSV, TSV, JSON or JSON Lines file; - is stdin')
     .argument('[shared...]', 'NAME=VALUE arguments for every call, written as for drover call')
     .option('--by <column>', "one call a group, with the group's rows as the first argument; repeatable", repeatable)

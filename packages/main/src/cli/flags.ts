@@ -66,7 +66,7 @@ export function addRunFlags(command: Command): Command {
     .option('--cache', 'reuse the result of an identical call')
     .option('--attempts <count>', 'times to run a call that fails (default: 1)', toNumber)
     .option('--priority <number>', 'from 1, the soonest; a call with none goes before them all', toNumber)
-    .option('--id <id>', 'an idempotency key');
+    .option('--id <id>', 'an idempotency key, by which status and cancel find it (default: generated)');
 }
 
 export function runOptions(flags: Flags): RunOptions {

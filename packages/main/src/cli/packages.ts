@@ -9,7 +9,7 @@ export function packagesCommand(): Command {
     .argument('[names...]', 'the R packages to add or update')
     .option('--from <DESCRIPTION>', "also add this file's Depends and Imports")
     .option('--repo <url>', "a CRAN-like repository of wasm binaries (default: webR's own)")
-    .option('--library <dir>', 'the folder to fill; its lock file is <dir>.lock.json', 'r-library')
+    .option('--library <folder>', 'the library to fill; its lock file is <folder>.lock.json', 'r-library')
     .action(add);
   return packages;
 }
