@@ -13,11 +13,27 @@ spec:
         # KEDA asks from its own namespace.
         url: http://drover-server.drover.svc/v1/stats
         valueLocation: depth
-        # Jobs to a worker. Keep it below DROVER_THREADS: a batch of any length has only one chunk waiting,
-        # so it shows as busy threads, not as a long queue.
+        # Jobs and chunks to a worker. Below DROVER_THREADS, a fleet whose threads are all busy grows.
         targetValue: "1.5"
         authMode: bearer
       authenticationRef: { name: drover-token }
+    - type: metrics-api
+      metadata:
+        # Every worker reports the whole queue's backlog, so any one will do.
+        url: http://drover-worker.drover.svc:9090/metrics
+        format: prometheus
+        valueLocation: drover_batch_backlog
+        # Unfinished batch items to a worker. Lower it for slow items, and raise it for quick ones.
+        targetValue: "1000"
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: drover-worker
+spec:
+  selector: { app: drover-worker }
+  ports:
+    - { name: metrics, port: 9090, targetPort: metrics }
 ---
 apiVersion: keda.sh/v1alpha1
 kind: TriggerAuthentication
