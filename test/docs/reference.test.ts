@@ -8,7 +8,7 @@ import { ROOT } from '../support/processes.js';
 import { PAGES } from './pages.js';
 
 const proseOf = (path) => PAGES.find((page) => page.path === path).prose;
-const firstCells = (path) => [...proseOf(path).matchAll(/^\| `(\w+)` \|/gm)].map(([, name]) => name);
+const firstCells = (path) => [...proseOf(path).matchAll(/^\| `(\w+)` +\|/gm)].map(([, name]) => name);
 const anchorsOf = (path) =>
   [...proseOf(path).matchAll(/^#+ (.*)$/gm)].map(([, title]) =>
     title

@@ -6,11 +6,13 @@ import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
 import { PAGES } from './pages.js';
 
+// The commands of http.md need a server, so test/server/curl.test.ts runs them.
+const needsServer = ({ place, language }) => language === 'console' && place.startsWith('docs/http.md:');
+
 const blocksIn = (...languages) =>
-  PAGES.flatMap(({ blocks }) => blocks.filter(({ language }) => languages.includes(language))).map((block) => [
-    block.place,
-    block,
-  ]);
+  PAGES.flatMap(({ blocks }) =>
+    blocks.filter((block) => languages.includes(block.language) && !needsServer(block)),
+  ).map((block) => [block.place, block]);
 
 let redis;
 beforeAll(async () => {

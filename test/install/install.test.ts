@@ -1,6 +1,6 @@
 import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { build } from 'esbuild';
+import { build, stop } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { ROOT, start, tempFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
@@ -94,7 +94,7 @@ describe.each([
       platform: 'node',
       outfile,
       metafile: true,
-    });
+    }).finally(stop);
     expect(Object.keys(metafile.inputs).filter((path) => /node_modules\/(piscina|webr|fastify)\//.test(path))).toEqual(
       [],
     );
