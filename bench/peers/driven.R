@@ -1,9 +1,9 @@
 # mirai's host, or a bare R process. Both are timed here, in R, so neither pays for a trip from Node.
 # Reads one JSON order a line, and writes one JSON answer a line.
-suppressMessages(library(dplyr))
+suppressMessages(library(Sys.getenv("BENCH_PRELOAD"), character.only = TRUE))
 if (identical(commandArgs(trailingOnly = TRUE), "mirai")) {
   mirai::daemons(2L, dispatcher = FALSE)
-  invisible(mirai::everywhere(suppressMessages(library(dplyr)))[])
+  invisible(mirai::everywhere(suppressMessages(library(Sys.getenv("BENCH_PRELOAD"), character.only = TRUE)))[])
 }
 
 now <- function() 1000 * as.numeric(Sys.time())

@@ -1,4 +1,4 @@
-// Each peer as `{ call(name) }`, or with its own `latencies` and `throughput` where R must do the timing.
+// Each peer as `{ call }` for one workload, or with its own `latencies` and `throughput` where R must do the timing.
 import { execFile, spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { request } from 'node:http';
@@ -20,9 +20,9 @@ const answers = (call) =>
     ),
   );
 
-export function rscript() {
+export function rscript(name) {
   return {
-    async call(name) {
+    async call() {
       const source = `${name === 'dplyr' ? 'suppressMessages(library(dplyr)); ' : ''}cat(${WORKLOADS[name].source})`;
       const { stdout } = await promisify(execFile)('Rscript', ['-e', source]);
       return name === 'dplyr' ? stdout.split(' ').map(Number) : stdout;
@@ -30,20 +30,21 @@ export function rscript() {
   };
 }
 
-export async function rserve() {
+/** Every side has dplyr loaded for the dplyr workload, and for no other. */
+const preloadFor = (name) => ({ ...ONE_THREAD, BENCH_PRELOAD: name === 'dplyr' ? 'dplyr' : 'base' });
+
+export async function rserve(name) {
   const rio = createRequire(new URL('../../.tools/peers/', import.meta.url))('rio');
   const port = await freePort();
-  start('Rscript', ['bench/peers/rserve.R', port, ...Object.values(WORKLOADS).map(({ source }) => source)], {
-    env: ONE_THREAD,
-  });
-  const call = (name) => rio.$e({ command: WORKLOADS[name].source, port });
-  await answers(() => call('empty'));
-  return { call };
+  const { source } = WORKLOADS[name];
+  const server = start('Rscript', ['bench/peers/rserve.R', port, source], { env: preloadFor(name) });
+  const call = () => rio.$e({ command: source, port });
+  await answers(call);
+  return { call, close: server.stop };
 }
 
 /** Two processes. A connection a request is the better mode here: with keep-alive each answer stalls 40 ms. */
-export async function plumber() {
-  const routes = Object.entries(WORKLOADS).map(([name, { source }]) => `${name}=${source}`);
+export async function plumber(name = 'empty') {
   const servers = [];
   const send = async (path, body, server = servers.reduce((a, b) => (b.open < a.open ? b : a))) => {
     server.open++;
@@ -59,39 +60,42 @@ export async function plumber() {
     }
   };
   for (const port of [await freePort(), await freePort()]) {
-    start('Rscript', ['bench/peers/plumber.R', port, ...routes], { env: ONE_THREAD });
-    servers.push({ port, open: 0 });
-    await answers(() => send('/empty', undefined, servers.at(-1)));
+    const { stop } = start('Rscript', ['bench/peers/plumber.R', port, WORKLOADS[name].source], { env: preloadFor(name) });
+    servers.push({ port, stop, open: 0 });
+    await answers(() => send('/work', undefined, servers.at(-1)));
   }
-  return { call: (name) => send(`/${name}`), identity: (x) => send('/identity', { x }) };
+  return {
+    call: () => send('/work'),
+    identity: (x) => send('/identity', { x }),
+    close: () => Promise.all(servers.map(({ stop }) => stop())),
+  };
 }
 
-export async function bareWebR() {
+export async function bareWebR(name) {
   const webR = new WebR();
   await webR.init();
-  const call = (name) => webR[name === 'lm' ? 'evalRString' : 'evalRNumber'](WORKLOADS[name].source);
+  const call = () => webR[name === 'lm' ? 'evalRString' : 'evalRNumber'](WORKLOADS[name].source);
   return { call, close: () => webR.close() };
 }
 
 /** `'mirai'` is a host with two daemons; anything else, a bare R process. */
-export function driven(kind) {
+export function driven(kind, name) {
   const child = spawn('Rscript', ['bench/peers/driven.R', kind], {
     stdio: ['pipe', 'pipe', 'inherit'],
-    env: { ...process.env, ...ONE_THREAD },
+    env: { ...process.env, ...preloadFor(name) },
   });
   const lines = createInterface({ input: child.stdout })[Symbol.asyncIterator]();
-  const order = async (name, fields) => {
+  const order = async (fields) => {
     child.stdin.write(`${JSON.stringify({ source: WORKLOADS[name].source, ...fields })}\n`);
     const { measure, answers: distinct } = JSON.parse((await lines.next()).value);
     for (const answer of distinct) WORKLOADS[name].check(answer);
     return measure;
   };
   return {
-    latencies: (name, count) => order(name, { kind: 'latencies', count, gap: GAP_MS }),
-    throughput: async (name, milliseconds) =>
-      (await order(name, { kind: 'throughput', milliseconds, callers: CALLERS }))[0],
-    map: async (name, count) => (await order(name, { kind: 'map', count }))[0],
-    loop: async (name, count) => (await order(name, { kind: 'loop', count }))[0],
+    latencies: (count) => order({ kind: 'latencies', count, gap: GAP_MS }),
+    throughput: async (milliseconds) => (await order({ kind: 'throughput', milliseconds, callers: CALLERS }))[0],
+    map: async (count) => (await order({ kind: 'map', count }))[0],
+    loop: async (count) => (await order({ kind: 'loop', count }))[0],
     close: () => once(child.stdin.end() && child, 'exit'),
   };
 }

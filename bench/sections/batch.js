@@ -7,7 +7,7 @@ import { LM_ARGUMENTS, WORKLOADS } from '../workloads.js';
 
 export async function batch(redis) {
   const sessions = [await open({ redis, threads: 2 }), await open({ redis, threads: 2, isolation: 'reset' })];
-  const peers = [driven('mirai'), driven('bare'), driven('bare')];
+  const peers = ['mirai', 'bare', 'bare'].map((kind) => driven(kind, 'lm'));
   const [mirai, ...bare] = peers;
   const map = ({ R }, count) =>
     time(
@@ -17,8 +17,8 @@ export async function batch(redis) {
   const measures = (count) => ({
     'Drover, process': () => map(sessions[0], count),
     'Drover, reset': () => map(sessions[1], count),
-    '`mirai_map`': () => mirai.map('lm', count),
-    'Two bare R loops': async () => Math.max(...(await Promise.all(bare.map((loop) => loop.loop('lm', count / 2))))),
+    '`mirai_map`': () => mirai.map(count),
+    'Two bare R loops': async () => Math.max(...(await Promise.all(bare.map((loop) => loop.loop(count / 2))))),
   });
   await inTurn(measures(2000), 1);
   const times = await inTurn(measures(10_000));

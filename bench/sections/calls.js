@@ -35,13 +35,13 @@ async function contenders(name, redis) {
     'Drover, reset': await drover({ ...NATIVE, redis, isolation: 'reset' }),
     'Drover, embedded, process': await drover(NATIVE),
     'Drover, embedded, reset': await drover({ ...NATIVE, isolation: 'reset' }),
-    Rserve: await rserve(),
-    'Two plumbers': await plumber(),
-    mirai: driven('mirai'),
-    '`Rscript -e`': { ...rscript(), samples: 4 },
+    Rserve: await rserve(name),
+    'Two plumbers': await plumber(name),
+    mirai: driven('mirai', name),
+    '`Rscript -e`': { ...rscript(name), samples: 4 },
     ...(name !== 'dplyr' && {
       'Drover, embedded, webR': await drover({ runtime: 'webr' }),
-      'Bare webR': await bareWebR(),
+      'Bare webR': await bareWebR(name),
     }),
     ...(name === 'empty' && { 'An empty BullMQ job': await emptyBullJob(redis) }),
   };
@@ -54,8 +54,8 @@ async function compare(name, peers) {
     times: [],
     rates: [],
     latencies: (count) =>
-      peer.latencies?.(name, count) ?? latencies(() => peer.call(name), check, peer.samples ?? count),
-    throughput: (ms) => peer.throughput?.(name, ms) ?? throughput(() => peer.call(name), check, ms, peer.samples && 2),
+      peer.latencies?.(count) ?? latencies(peer.call, check, peer.samples ?? count),
+    throughput: (ms) => peer.throughput?.(ms) ?? throughput(peer.call, check, ms, peer.samples && 2),
   }));
   for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : 3000);
   for (let round = 0; round < ROUNDS; round++) {
