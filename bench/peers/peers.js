@@ -60,7 +60,9 @@ export async function plumber(name = 'empty') {
     }
   };
   for (const port of [await freePort(), await freePort()]) {
-    const { stop } = start('Rscript', ['bench/peers/plumber.R', port, WORKLOADS[name].source], { env: preloadFor(name) });
+    const { stop } = start('Rscript', ['bench/peers/plumber.R', port, WORKLOADS[name].source], {
+      env: preloadFor(name),
+    });
     servers.push({ port, stop, open: 0 });
     await answers(() => send('/work', undefined, servers.at(-1)));
   }

@@ -53,8 +53,7 @@ async function compare(name, peers) {
     label,
     times: [],
     rates: [],
-    latencies: (count) =>
-      peer.latencies?.(count) ?? latencies(peer.call, check, peer.samples ?? count),
+    latencies: (count) => peer.latencies?.(count) ?? latencies(peer.call, check, peer.samples ?? count),
     throughput: (ms) => peer.throughput?.(ms) ?? throughput(peer.call, check, ms, peer.samples && 2),
   }));
   for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : 3000);

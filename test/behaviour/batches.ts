@@ -23,6 +23,13 @@ export function batches(context) {
     ]);
   });
 
+  test("fails every item whose shared arguments are bad, and gives none another batch's", async () => {
+    await context.R.map('base', 'paste', [['a'], ['a']], { shared: { y: 'earlier' } });
+    const options = { shared: { y: r.ref('datasets::irs') }, chunkSize: 3 };
+    const batch = await context.R.batch('base', 'paste', [['b'], ['c'], ['d']], options);
+    expect((await collect(batch.results())).map(({ error }) => error?.code)).toEqual(Array(3).fill('NOT_FOUND'));
+  });
+
   test('lets no bad item spoil another, even in one chunk', async () => {
     const lists = [
       ...sources('1', "stop('boom')", 'left <- 2', 'quit()', 'exists("left")', 'repeat {}'),

@@ -31,6 +31,11 @@ export function errors(context) {
     expect(await failure(context.R.eval(source))).toMatchObject({ code: 'R_ERROR', r: expected });
   });
 
+  test('lets a call log an error that it caught, and go on', async () => {
+    const job = await context.R.submitEval("tryCatch(stop('boom'), error = function(e) { message(e); warning(e); 1 })");
+    expect(await job.result()).toMatchObject({ value: 1, stderr: 'boom', warnings: [{ message: 'boom' }] });
+  });
+
   test('survives endless recursion', async () => {
     expect((await failure(context.R.eval('f <- function() f(); f()'))).code).toBe('R_ERROR');
     expect(await context.R.eval('1')).toBe(1);

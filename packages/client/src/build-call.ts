@@ -1,6 +1,5 @@
 import { inspect } from 'node:util';
-import { type Call, checkCall, type JobFile, type Target } from '#queue/call.js';
-import { PACKAGE_NAME } from '#queue/call-schema.js';
+import { type Call, checkCall, type JobFile, PACKAGE_NAME, type Target } from '#queue/call.js';
 import { DroverError } from '#queue/errors.js';
 import { type Arguments, encodeArguments } from '#queue/values/arguments.js';
 import { type CallOptions, withDefaults } from './options.js';

@@ -2,6 +2,7 @@ import type { JobBackend, ReadOptions, Snapshot } from '#queue/backend.js';
 import { DroverError } from '#queue/errors.js';
 import { isFinal } from '#queue/events.js';
 import type { Run } from '#queue/outcome.js';
+import { readOutcome } from '#queue/redis/stored.js';
 import type { Watch } from '#queue/wakeups.js';
 import { onAbort } from './on-abort.js';
 
@@ -42,6 +43,7 @@ export async function finalRun(
   try {
     if (early) await watch.next();
     for (; ; await watch.next()) {
+      if (watch.enclosed) return { outcome: readOutcome(watch.enclosed), events: [] };
       const { outcome, events } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
       if (outcome) return { outcome, events };
     }

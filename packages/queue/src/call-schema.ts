@@ -1,12 +1,10 @@
 import { types } from 'node:util';
 import { z } from 'zod';
-import { type Call, checkCall } from './call.js';
+import { type Call, checkCall, PACKAGE_NAME } from './call.js';
 import { DroverError, ERROR_CODES, type Failure } from './errors.js';
 import { unpack } from './pack.js';
 import { milliseconds, oneOf, timeLimit, wholeNumber } from './validate.js';
 import type { Argument } from './values/arguments.js';
-
-export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
 
 export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
 export const output = oneOf('plain', 'exact', 'text', 'none');

@@ -3,6 +3,8 @@ import { DroverError } from './errors.js';
 import { LIMITS, tooLarge } from './limits.js';
 import type { Argument } from './values/arguments.js';
 
+export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
+
 export type Target =
   | { kind: 'call'; package: string; name: string }
   | { kind: 'eval'; source: string }

@@ -1,7 +1,9 @@
 import { DroverError } from './errors.js';
 
-/** A subscription to changes of one job or batch. A wake-up says only that it is worth reading again. */
+/** A subscription to changes of one job or batch. A wake-up says that it is worth reading again. */
 export interface Watch {
+  /** A copy of the stored outcome of a job that completed with no output, if a wake-up brought one. */
+  enclosed?: Buffer;
   /** Resolves at the next wake-up, or at once if one came since the last call; to `true` for a routine check. */
   next(): Promise<boolean>;
   wake(routine?: boolean): void;
@@ -45,8 +47,11 @@ export class Wakeups {
     return watch;
   }
 
-  wake(key: string): void {
-    for (const watch of this.#watches.get(key) ?? []) watch.wake();
+  wake(key: string, enclosed?: Buffer): void {
+    for (const watch of this.#watches.get(key) ?? []) {
+      watch.enclosed ??= enclosed;
+      watch.wake();
+    }
   }
 
   /** Wakes up to `most` watches that have been quiet for `quietMs`, the quietest first, and says how many. */

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { ALLOW_ENTRY } from '#queue/allow.js';
-import { PACKAGE_NAME } from '#queue/call-schema.js';
+import { PACKAGE_NAME } from '#queue/call.js';
 import { LIMITS, MIB } from '#queue/limits.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';

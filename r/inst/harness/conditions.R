@@ -6,6 +6,9 @@ refuse <- function(code, ...) {
 
 on_condition <- function(condition) {
   if (inherits(condition, "error")) {
+    # `warning(error)` and `message(error)` only report an error that was caught.
+    if (identical(sys.function(-4L), warning)) on_warning(condition)
+    if (identical(sys.function(-5L), message)) on_message(condition)
     state$calls <- sys.calls()
   } else if (identical(sys.function(-1L), stop)) {
     # `stop()` on a condition that is no error would pass every error handler, and end R.

@@ -1,25 +1,23 @@
 # Runs one request and answers it with a "done" frame.
 
 run_job <- function(request) {
+  outcome <- attempt(request)
+  reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
+  if (!is.null(state$fetched)) report_fetches()
+  send_frame("done", outcome$status, reusable, state$devices, encode_payload(outcome$bytes))
+}
+
+attempt <- function(request) {
   state$request <- request
-  state$calls <- state$condition <- NULL
   state$devices <- 0L
-  status <- "ok"
-  bytes <- tryCatch(
-    withCallingHandlers(perform(request), condition = on_condition),
-    error = function(error) {
-      status <<- "error"
-      pack(describe_failure(error))
-    },
-    interrupt = function(interrupt) {
-      status <<- "interrupted"
-      pack(NULL)
-    }
+  outcome <- tryCatch(
+    list(status = "ok", bytes = withCallingHandlers(perform(request), condition = on_condition)),
+    error = function(error) list(status = "error", bytes = pack(describe_failure(error))),
+    interrupt = function(interrupt) list(status = "interrupted", bytes = pack(NULL))
   )
   .Internal(enableJIT(0L))
   state$request <- state$calls <- state$condition <- NULL
-  reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
-  send_frame("done", status, reusable, state$devices, encode_payload(bytes))
+  outcome
 }
 
 perform <- function(request) {

@@ -2,7 +2,7 @@
 local(envir = new.env(parent = baseenv()), {
   for (part in c(
     "channel", "start", "install", "job", "arguments", "formula", "conditions", "values", "plots", "describe",
-    "reset", "fork"
+    "reset", "fork", "warm"
   )) {
     for (definition in parse(file.path(Sys.getenv("DROVER_HARNESS"), paste0(part, ".R")), keep.source = FALSE)) {
       eval(definition)

@@ -31,6 +31,7 @@ warm_up <- function(settings) {
   if (on_webr()) options(expressions = 1000L)
   if (settings$fork) loadNamespace("parallel")
   for (package in settings$packages) install_source(package, settings$staged)
+  state$uncompiled <- unlist(lapply(settings$packages[-1L], function(package) if (!package$compiled) package$name))
   for (name in settings$attach) attach_package(name)
   if (!is.null(settings$prologue)) run_prologue(settings$prologue)
   if (!is.null(state$max_memory)) {

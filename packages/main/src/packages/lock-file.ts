@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
 import { z } from 'zod';
+import { PACKAGE_NAME } from '#queue/call.js';
 import { DroverError, messageOf } from '#queue/errors.js';
-import { PACKAGE_NAME } from '#worker/libraries/description.js';
 import type { Release } from './repository-index.js';
 import { VERSION } from './versions.js';
 import { R_SERIES } from './webr-release.js';

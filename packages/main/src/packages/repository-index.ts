@@ -1,7 +1,8 @@
 import { gunzipSync } from 'node:zlib';
+import { PACKAGE_NAME } from '#queue/call.js';
 import { DroverError, messageOf } from '#queue/errors.js';
 import { isGzip } from '#worker/libraries/archive.js';
-import { type Dependency, PACKAGE_NAME, parseDcf, requirementsOf } from '#worker/libraries/description.js';
+import { type Dependency, parseDcf, requirementsOf } from '#worker/libraries/description.js';
 import { CONTRIB, type Repository } from './repository.js';
 import { compareVersions, VERSION } from './versions.js';
 import { R_SERIES } from './webr-release.js';

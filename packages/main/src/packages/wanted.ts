@@ -1,7 +1,8 @@
 import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { PACKAGE_NAME } from '#queue/call.js';
 import { DroverError, messageOf } from '#queue/errors.js';
-import { PACKAGE_NAME, parseDcf, requirementsOf } from '#worker/libraries/description.js';
+import { parseDcf, requirementsOf } from '#worker/libraries/description.js';
 import type { Requirement } from './resolve.js';
 
 /** What the command line asks for, by name and through `--from`. */

@@ -18,7 +18,7 @@ local function keep(ms)
   call('PEXPIRE', events, ms)
 end
 local function settle(state, outcome, code, message, ttl)
-  local f = call('HMGET', job, 'attempt', 'readers', 'waiters', 'cacheKey')
+  local f = call('HMGET', job, 'attempt', 'readers', 'waiters', 'cacheKey', 'written')
   call('HSET', job, 'state', state, 'outcome', outcome, 'finishedAt', now())
   if code ~= '' then call('HSET', job, 'code', code, 'message', message) end
   call('HDEL', job, 'call', 'readers', 'waiters')
@@ -27,7 +27,9 @@ local function settle(state, outcome, code, message, ttl)
   if f[4] then call('SREM', P .. 'wanted:' .. f[4], id) end
   count(state, 1)
   wake(f[2], 'job:' .. id)
-  wake(f[3], 'job:' .. id)
+  -- A small value with no output rides along, which spares its waiter a read.
+  local enclosed = state == 'completed' and f[5] == '0' and #outcome <= 4096
+  wake(f[3], 'job:' .. id .. (enclosed and '\\n' .. outcome or ''))
 end
 `;
 

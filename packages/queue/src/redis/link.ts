@@ -80,7 +80,7 @@ export class Link {
       });
       client.on('ready', () => this.#onReady());
     }
-    this.#subscriber.on('message', (_channel: string, key: string) => this.wakeups.wake(key));
+    this.#subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => this.#onMessage(message));
     const dropIfSilent = silenceCheck(this.redis, Math.max(3 * redisTimeout, LEAST_SILENCE_MS) / TICK_MS);
     this.#timer = setInterval(() => {
       dropIfSilent();
@@ -155,6 +155,13 @@ export class Link {
       this.#onRefused = () => reject(this.#explain(this.#lastError));
       this.promptly(() => this.#subscriber.subscribe(this.channel)).then(resolve, reject);
     });
+  }
+
+  /** A key, and perhaps a line break and a copy of the job's stored outcome. */
+  #onMessage(message: Buffer): void {
+    const end = message.indexOf('\n');
+    if (end < 0) this.wakeups.wake(message.toString());
+    else this.wakeups.wake(message.toString('utf8', 0, end), message.subarray(end + 1));
   }
 
   #onReady(): void {

@@ -7,8 +7,6 @@ export interface Dependency {
   version?: string;
 }
 
-export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
-
 const FIELD = /^([^\s:]+)[ \t]*:(.*)$/s;
 const DEPENDENCY = /^([A-Za-z][A-Za-z0-9.]*)\s*(?:\(\s*([<>]=?|[=!]=)\s*(r?\d[\d.-]*)\s*\))?$/;
 

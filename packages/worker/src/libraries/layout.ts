@@ -1,6 +1,7 @@
+import { PACKAGE_NAME } from '#queue/call.js';
 import { messageOf } from '#queue/errors.js';
 import { damaged, type Files, refusal } from './archive.js';
-import { PACKAGE_NAME, parseDcf } from './description.js';
+import { parseDcf } from './description.js';
 
 const GET_A_BINARY = "Get a wasm binary with 'drover packages add', or build one with rwasm";
 const WASM_MAGIC = Buffer.from('\0asm');

@@ -2,10 +2,11 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
+import { PACKAGE_NAME } from '#queue/call.js';
 import { DroverError, messageOf } from '#queue/errors.js';
 import type { RuntimeName } from '#queue/outcome.js';
 import type { SourcePackage } from '../thread/messages.js';
-import { dependenciesOf, PACKAGE_NAME, parseDcf } from './description.js';
+import { dependenciesOf, parseDcf } from './description.js';
 
 /** The parts of a source package that decide what it does. */
 const PACKAGE_PARTS = [

@@ -28,8 +28,7 @@ export interface Runtime {
   start(): Promise<RuntimeInfo>;
   /** Where R sees a path that is inside the pool's folder. */
   pathInR(hostPath: string): string;
-  /** `packageName` is what the request calls, for a runtime that can prepare for more of the same. */
-  send(request: Uint8Array, packageName?: string): void;
+  send(request: Uint8Array): void;
   /** If R has died, this also fails the channel with the cause. */
   isAlive(): boolean;
   /** Bytes in use, or 0 where that cannot be told. */

@@ -35,7 +35,7 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   let reply: string[];
   try {
     runtime.channel.onOutput = (event) => log.add(event);
-    runtime.send(request, call.target.kind === 'call' ? call.target.package : undefined);
+    runtime.send(request);
     reply = await supervise(session, call, settings, signal);
   } catch (error) {
     slot.release((error as DroverError).code === 'CRASHED' ? 'crashed' : 'running');
@@ -47,6 +47,8 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   }
   const durationMs = performance.now() - started;
   const [status, reusable, devices, payload] = reply;
+  // R may have failed before it stored the batch's shared arguments.
+  if (status !== 'ok') session.shared = undefined;
   slot.release(reusable === 'TRUE' ? 'reset' : 'spent');
   try {
     const value = readPayload(payload, home);

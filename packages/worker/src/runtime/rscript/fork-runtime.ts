@@ -7,16 +7,11 @@ import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
 import { hasChildren, kill, killFollowers, residentBytes, statusOf } from './process-table.js';
 import { crashed, RProcess } from './r-process.js';
 
-/** The parent is warmed for a package once it has been called this often. */
-const WARM_AFTER = 3;
-
 /** Native R as a warm parent, with a child forked ahead of each call. */
 export class ForkRuntime implements Runtime {
   readonly channel = new Channel();
   readonly #launch: Launch;
   readonly #parent: RProcess;
-  readonly #calls = new Map<string, number>();
-  readonly #toWarm: string[] = [];
   #child = 0;
   /** The child called `quit()`, which deletes the temporary directory that it shares with the parent. */
   #quit = false;
@@ -36,11 +31,8 @@ export class ForkRuntime implements Runtime {
     return hostPath;
   }
 
-  send(request: Uint8Array, packageName = 'base'): void {
+  send(request: Uint8Array): void {
     this.#parent.requests.write(request);
-    const calls = (this.#calls.get(packageName) ?? 0) + 1;
-    if (calls === WARM_AFTER) this.#toWarm.push(packageName);
-    if (this.#calls.size < 1000) this.#calls.set(packageName, calls);
   }
 
   isAlive(): boolean {
@@ -90,7 +82,7 @@ export class ForkRuntime implements Runtime {
   }
 
   async #fork(): Promise<void> {
-    this.#parent.stdin.write(encodeRequest({ warm: this.#toWarm.pop() ?? null }));
+    this.#parent.stdin.write(encodeRequest({}));
     const [pid] = await this.channel.expect('forked');
     this.#child = Number(pid);
   }

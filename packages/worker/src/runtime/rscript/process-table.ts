@@ -2,7 +2,7 @@
 import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
 import { constants } from 'node:os';
 
-export const HAS_PROC = process.platform === 'linux';
+const HAS_PROC = process.platform === 'linux';
 
 const EXITING = 0x4;
 const SIGKILL_PENDING = 1 << 8;
