@@ -43,7 +43,10 @@ async function pack() {
   const entries = (await run(folder, 'tar', '-tzf', tarball)).trim().split('\n');
   expect(
     entries.filter(
-      (entry) => !/^package\/(dist\/.*\.(js|d\.ts)|r\/(?!tests).*|package\.json|README\.md|LICENSE)$/.test(entry),
+      (entry) =>
+        !/^package\/(dist\/.*\.(js|d\.ts)|(docs|examples|r)\/(?!tests).*|package\.json|README\.md|LICENSE)$/.test(
+          entry,
+        ),
     ),
   ).toEqual([]);
   await run(ROOT, 'node_modules/.bin/publint', 'run', '--strict', tarball);

@@ -65,12 +65,16 @@ test("the Kubernetes pods answer their probes, and the autoscaler's number follo
   };
 
   const server = await launch('drover-server');
-  const { url, valueLocation } = find('ScaledObject', 'drover-worker').triggers[0].metadata;
+  const [{ url, valueLocation }, backlog] = find('ScaledObject', 'drover-worker').triggers.map(
+    ({ metadata }) => metadata,
+  );
   const metric = async () => (await server.get(new URL(url).pathname))[valueLocation];
   for (const x of [1, 2, 3]) await server.post('/v1/jobs', { package: 'stats', function: 'median', args: [x] });
   expect(await metric()).toBe(3);
   const worker = await launch('drover-worker');
   await expect.poll(metric).toBe(0);
+  const metrics = await (await fetch(worker.url + new URL(backlog.url).pathname)).text();
+  expect(metrics).toMatch(new RegExp(`^${backlog.valueLocation}\\S* 0$`, 'm'));
   expect(await server.get('/v1/stats')).toMatchObject({ completed: 3 });
   for (const { code } of await Promise.all([server.stop(), worker.stop()])) expect(code).toBe(0);
 });

@@ -31,9 +31,10 @@ export function buildCall(target: Target, args: Arguments | undefined, options: 
 }
 
 export function callTarget(packageName: string, name: string): Target {
+  checkPackageName(packageName);
   if (!isRText(name) || name === '' || name.length > 2000)
     throw invalid(`A function is named by a string; got ${show(name)}.`);
-  return { kind: 'call', package: checkPackageName(packageName), name };
+  return { kind: 'call', package: packageName, name };
 }
 
 export function evalTarget(source: string): Target {

@@ -59,7 +59,7 @@ export async function listen(
 
 function createApp(level: string): FastifyInstance {
   const app = Fastify({
-    logger: { level, stream: process.stderr },
+    logger: { level, formatters: { level: (name) => ({ level: name }) }, stream: process.stderr },
     requestTimeout: UPLOAD_MS,
     return503OnClosing: false,
     routerOptions: { maxParamLength: 2400 },

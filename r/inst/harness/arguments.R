@@ -65,7 +65,7 @@ exported <- function(package, name, kind) {
   namespace <- .Internal(getRegisteredNamespace(package))
   if (is.null(namespace)) {
     require_package(package)
-    namespace <- loadNamespace(package)
+    namespace <- top_level(call("loadNamespace", package))
   }
   info <- namespace[[".__NAMESPACE__."]]
   places <- if (package == "base") list(baseenv()) else list(info$exports, info$lazydata)
@@ -87,7 +87,8 @@ require_package <- function(package) {
   refuse(
     "NOT_FOUND", "The package '", package, "' is not installed", if (on_webr()) " in webR", ".",
     did_you_mean(package, list.files(.libPaths())),
-    if (on_webr()) " `drover packages add` fetches packages for the `libraries` option."
+    " The `packages` option loads one from its source folder.",
+    if (on_webr()) " `drover packages add` fetches others for the `libraries` option; or install R, and them in it."
   )
 }
 

@@ -43,7 +43,8 @@ describe_failure <- function(error) {
   if (!is.null(state$max_memory) && grepl("^(vector|cons) memory|^cannot allocate", message)) {
     return(list(code = "MEMORY", message = message))
   }
-  list(code = "R_ERROR", message = message, r = list(
+  hint <- if (grepl("wasm magic", message, fixed = TRUE)) " webR needs a wasm build of it: see `drover packages add`."
+  list(code = "R_ERROR", message = paste0(message, hint), r = list(
     message = message,
     classes = I(class(error)),
     call = call_of(error),

@@ -64,9 +64,10 @@ fetch_objects <- function(file, offsets) {
 
 # A fork's first write to each page of memory is slow. It pays for the harness's own pages while it waits for its call.
 rehearse <- function() {
-  request <- list(kind = "call", package = "base", name = "identity", args = list(pack(1)), seed = 1L)
-  for (output in c("plain")) {
-    encode_payload(attempt(unserialize(pack(c(request, directory = state$home, output = output))))$bytes)
-  }
+  request <- list(
+    kind = "call", package = "base", name = "identity", args = list(pack(1)), seed = 1L, output = "plain",
+    directory = state$home
+  )
+  encode_payload(attempt(unserialize(pack(request)))$bytes)
   leave(FALSE)
 }
