@@ -60,6 +60,27 @@ export function batches(context) {
     ]);
   });
 
+  test('runs each of many quick items once, with its own output, whatever comes between them', async () => {
+    const { mark, count } = context.runs();
+    const odd = {
+      40: ["stop('boom')", 'R_ERROR'],
+      55: ["file.create('f'); 55", 55],
+      85: ['unlink(getwd(), TRUE); 85', 85],
+      100: ['rep(100, 5000)', Array(5000).fill(100)],
+      115: ['repeat {}', 'TIMEOUT'],
+      145: ['quit()', 'CRASHED'],
+    };
+    const lists = sources(...range(160).map((at) => `${mark}; cat(${at}); message(${at}); ${odd[at]?.[0] ?? at}`));
+    const batch = await context.R.batch('base', 'identity', lists, { chunkSize: 160, timeout: 1000 });
+    const ends = await collect(batch.results({ details: true }));
+    expect(ends.map(({ value, error }) => error?.code ?? value)).toEqual(range(160).map((at) => odd[at]?.[1] ?? at));
+    for (const { index, result } of ends.filter(({ error }) => !error)) {
+      const files = index === 55 ? ['f'] : [];
+      expect([result.stdout, result.stderr, Object.keys(result.files)]).toEqual([`${index}`, `${index}\n`, files]);
+    }
+    expect(count()).toBe(160);
+  });
+
   test('rejects a map at its first error, and cancels the rest', async () => {
     const { R } = context;
     await expect(

@@ -42,3 +42,12 @@ test('an R that has grown is replaced between calls', async () => {
   expect(await R.eval("setHook('hoard', list(runif(15e6))); Sys.getpid()")).toBe(pid);
   expect(await R.eval('Sys.getpid()')).not.toBe(pid);
 });
+
+test.each([true, false])("with fork %s, a batch's chunks share a process with no other work", async (fork) => {
+  const R = await connectForTest({ runtime: 'rscript', fork });
+  const processes = async (options) => new Set(await R.map('base', 'Sys.getpid', Array(20).fill([]), options));
+  const groups = [await processes(), await processes(), [await R.call('base', 'Sys.getpid')]];
+  const all = groups.flatMap((group) => [...group]);
+  expect(new Set(all).size).toBe(all.length);
+  if (fork) expect((await processes({ chunkSize: 5 })).size).toBe(4);
+});

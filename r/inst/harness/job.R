@@ -1,10 +1,28 @@
 # Runs one request and answers it with a "done" frame.
 
+# A batch's next items may follow in the same request. R goes on to them without waiting for Node, until one leaves
+# something for Node to collect, or they have taken long enough for Node to reconsider.
 run_job <- function(request) {
-  outcome <- attempt(request)
-  reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
-  if (!is.null(state$fetched)) report_fetches()
-  send_frame("done", outcome$status, reusable, state$devices, encode_payload(outcome$bytes))
+  following <- request$following
+  first <- began <- .Internal(Sys.time())
+  for (done in 0:length(following)) {
+    outcome <- attempt(request)
+    reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
+    if (!is.null(state$fetched)) report_fetches()
+    payload <- encode_payload(outcome$bytes)
+    now <- .Internal(Sys.time())
+    going_on <- done < length(following) && now - first < 0.1 && reusable && left_nothing(outcome, payload, request)
+    microseconds <- if (length(following) > 0L) round(1e6 * max(0, now - began))
+    send_frame("done", outcome$status, reusable, state$devices, payload, microseconds, going_on)
+    if (!going_on) break
+    request[c("args", "data_only", "seed", "shared")] <- following[[done + 1L]]
+    began <- now
+  }
+}
+
+left_nothing <- function(outcome, payload, request) {
+  outcome$status == "ok" && state$devices == 0L && nzchar(payload) &&
+    length(list.files(request$directory, all.files = TRUE)) == 2L
 }
 
 attempt <- function(request) {

@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
 import {
   type BatchBackend,
@@ -16,6 +17,7 @@ import type { MemoryCache } from './memory-cache.js';
 const PAGE = 1000;
 
 interface Entry {
+  key: string;
   definition: BatchDefinition;
   progress: BatchProgress;
   items: Map<number, Uint8Array>;
@@ -53,7 +55,7 @@ export class EmbeddedBatches implements BatchBackend {
     const stop = new AbortController();
     setMaxListeners(0, stop.signal);
     const work = { items: new Map(), runs: new Map(), handedBack: [], cursor: 0, size: 1, running: 0 };
-    this.#batches.set(definition.id, { definition, progress, stop, ...work });
+    this.#batches.set(definition.id, { key: randomUUID(), definition, progress, stop, ...work });
     return 0;
   }
 
@@ -116,7 +118,7 @@ export class EmbeddedBatches implements BatchBackend {
   async #run(batch: Entry, from: number, to: number): Promise<void> {
     const { call, attempts = 1, chunkSize, priority } = batch.definition;
     const items = Array.from({ length: to - from }, (_, at) => batch.items.get(from + at) as Uint8Array);
-    const chunk = { call, from, items, attempts, fixedSize: chunkSize !== undefined };
+    const chunk = { key: batch.key, call, from, items, attempts, fixedSize: chunkSize !== undefined };
     batch.running++;
     const report = await runChunk(this.#pool, this.#cache, chunk, { signal: batch.stop.signal, priority });
     batch.running--;

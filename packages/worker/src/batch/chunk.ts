@@ -22,6 +22,8 @@ export interface ItemCache {
 }
 
 export interface Chunk {
+  /** Its batch's own: an id can be used again. */
+  key: string;
   call: Call;
   from: number;
   items: Uint8Array[];
@@ -65,6 +67,7 @@ export async function runChunk(
     items: misses,
     attempts,
     budgetMs: chunk.fixedSize ? Infinity : BUDGET_MS,
+    batch: chunk.fixedSize ? undefined : chunk.key,
   };
   const result = misses.length > 0 ? await pool.runChunk(work, options) : undefined;
   if (options.signal?.aborted || result?.runs.length === 0) return undefined;

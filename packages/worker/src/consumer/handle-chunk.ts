@@ -59,7 +59,8 @@ async function run(
     }
     templates.set(chunk.label.key, call);
   }
-  return runChunk(context.pool, context.backend.cache, { ...chunk, call, from }, { signal: delivery.stop.signal });
+  const work = { ...chunk, key: chunk.label.key, call, from };
+  return runChunk(context.pool, context.backend.cache, work, { signal: delivery.stop.signal });
 }
 
 function stopIfCancelled(

@@ -23,23 +23,20 @@ export class Channel {
   readonly #frames: string[][] = [];
   #waiter: { type: string; resolve: (fields: string[]) => void; reject: (error: Error) => void } | undefined;
   #failure: Error | undefined;
+  /** R has gone on to another item, whose output must wait until someone listens for it. */
+  #held = false;
 
   push(stream: Stream, chunk: Uint8Array): void {
     this.#streams[stream].push(chunk);
-    const [out, err] = [this.#streams.stdout.segments, this.#streams.stderr.segments];
-    for (;;) {
-      this.#emitText('stdout', out[0]);
-      this.#emitText('stderr', err[0]);
-      if (!out[1]?.closed || !err[0].closed) return;
-      err.shift();
-      this.#onFrame(out.splice(0, 2)[1].text.split('\x1f'));
-    }
+    this.#read();
   }
 
   /** The fields of the next frame of this type. Frames of other types, from a call that was stopped, are dropped. */
   expect(type: string): Promise<string[]> {
     return new Promise((resolve, reject) => {
       this.#waiter = { type, resolve, reject };
+      this.#held = false;
+      this.#read();
       this.#deliver();
     });
   }
@@ -48,6 +45,11 @@ export class Channel {
   fail(error: Error): void {
     this.#failure ??= error;
     this.#deliver();
+  }
+
+  /** Whether a whole frame is here that no one has asked for yet. */
+  get hasUnread(): boolean {
+    return this.#streams.stdout.segments.length > 2;
   }
 
   get failed(): boolean {
@@ -60,6 +62,17 @@ export class Channel {
     this.#streams.stderr = new Splitter(this.token);
     this.#frames.length = 0;
     this.#failure = this.#waiter = undefined;
+  }
+
+  #read(): void {
+    const [out, err] = [this.#streams.stdout.segments, this.#streams.stderr.segments];
+    while (!this.#held) {
+      this.#emitText('stdout', out[0]);
+      this.#emitText('stderr', err[0]);
+      if (!out[1]?.closed || !err[0].closed) return;
+      err.shift();
+      this.#onFrame(out.splice(0, 2)[1].text.split('\x1f'));
+    }
   }
 
   #emitText(type: Stream, segment: Segment): void {
@@ -81,6 +94,7 @@ export class Channel {
       this.#emit({ type, fraction: Number(first), message: second === 'TRUE' ? rest(3) : null });
     else if (type === 'failed') this.fail(new Error(rest(1)));
     else {
+      this.#held = type === 'done' && frame.at(-1) === 'TRUE';
       this.#frames.push(frame);
       this.#deliver();
     }

@@ -26,15 +26,15 @@ export function toDescription(success: Success, name: string, settings: Settings
   return { ...success, value: serialize(fromJs(JSON.stringify({ version, hash, functions: allowed }))) };
 }
 
-/** Refuses a call that is pinned to another hash than its package's. Resolves to whether it used R to tell. */
-export async function checkPin(slot: Slot, pinned: Call, signal: AbortSignal): Promise<boolean> {
-  if (!pinned.hash || pinned.target.kind !== 'call') return false;
+/** Refuses a call that is pinned to another hash than its package's. */
+export async function checkPin(slot: Slot, pinned: Call, signal: AbortSignal): Promise<void> {
+  if (!pinned.hash || pinned.target.kind !== 'call') return;
   const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
   const folder = new JobFolder();
   const args = { names: [], values: [], dataOnly: [] };
-  const step = { call, args, folder, signal, log: new OutputLog(1024), reset: true, share: false };
+  const step = { call, args, folder, signal, log: new OutputLog(1024), reset: true };
   const { hash, version } = read(await execute(slot, { ...step, kind: 'identify' }).finally(() => folder.remove()));
-  if (hash === pinned.hash) return true;
+  if (hash === pinned.hash) return;
   throw new DroverError(
     'PACKAGE_CHANGED',
     `The package '${pinned.target.package}' (version ${version}) has the hash ${hash}, and the call is pinned to ${pinned.hash}.`,

@@ -14,28 +14,31 @@ import { buildRequest, type Step } from './request.js';
 import type { Session, Slot } from './slot.js';
 
 const WATCH_MS = 40;
+/** While R runs ahead, its answers are left to gather for this long: waking for each costs a fifth of a quick item. */
+const NAP_MS = 5;
+const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
 export interface Execution extends Step {
   folder: JobFolder;
   log: OutputLog;
   signal: AbortSignal;
-  /** Whether it may run in a process that an earlier step of the same work has used. */
-  share: boolean;
 }
 
-/** Sends one request to R, and collects what it left. Throws the call's failure. */
+/** Sends one request to R, unless R has begun it already, and collects what it left. Throws the call's failure. */
 export async function execute(slot: Slot, execution: Execution): Promise<Success> {
   const { call, folder, log, signal } = execution;
   const { settings } = slot;
-  const session = await slot.acquire(execution.share);
+  const session = await slot.acquire();
   const { runtime, home } = session;
-  if (signal.aborted) throw new DroverError('CANCELLED', CANCELLED.failure.message);
-  const request = buildRequest(execution, session, runtime.pathInR(folder.open(home, call.files)));
+  const begun = slot.isAhead;
+  if (signal.aborted && !begun) throw new DroverError('CANCELLED', CANCELLED.failure.message);
+  const request = !begun && buildRequest(execution, session, runtime.pathInR(folder.open(home, call.files)));
   const started = performance.now();
   let reply: string[];
   try {
     runtime.channel.onOutput = (event) => log.add(event);
-    runtime.send(request);
+    if (request) runtime.send(request);
+    else if (!runtime.channel.hasUnread) Atomics.wait(neverSignalled, 0, 0, Math.min(NAP_MS, call.timeout / 20));
     reply = await supervise(session, call, settings, signal);
   } catch (error) {
     slot.release((error as DroverError).code === 'CRASHED' ? 'crashed' : 'running');
@@ -45,17 +48,18 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   } finally {
     runtime.channel.onOutput = undefined;
   }
-  const durationMs = performance.now() - started;
-  const [status, reusable, devices, payload] = reply;
+  const [status, reusable, devices, payload, microseconds, goingOn] = reply;
+  const durationMs = microseconds ? Number(microseconds) / 1000 : performance.now() - started;
   // R may have failed before it stored the batch's shared arguments.
   if (status !== 'ok') session.shared = undefined;
-  slot.release(reusable === 'TRUE' ? 'reset' : 'spent');
+  slot.release(goingOn === 'TRUE' ? 'ahead' : reusable === 'TRUE' ? 'reset' : 'spent');
   try {
     const value = readPayload(payload, home);
     const plots = call.plots && devices !== '0' ? takePlots(home, call.plots.format) : [];
     if (status !== 'ok') throw failureFromR(value, settings);
     const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult - value.length);
-    const files = folder.collect(room, (message) => log.add({ type: 'warning', message, call: null }));
+    const warn = (message: string): void => log.add({ type: 'warning', message, call: null });
+    const files = slot.isAhead ? [] : folder.collect(room, warn);
     if (!files || sizeOfFiles(files) > room) throw tooLarge('the result', settings.maxResult);
     return { output: call.output, value, plots, files, runtime: settings.runtime, durationMs, cached: false };
   } catch (error) {

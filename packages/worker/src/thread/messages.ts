@@ -64,6 +64,8 @@ export interface ChunkWork {
   attempts: number;
   /** No item starts after the chunk has run for this long. */
   budgetMs: number;
+  /** Names the batch, if its chunks may share a process with each other. */
+  batch: string | undefined;
 }
 
 export type Work = { kind: 'start' } | { kind: 'call'; call: Call } | ChunkWork;

@@ -21,10 +21,12 @@ export interface Session {
   warmBytes: number;
   /** The batch's shared arguments that this R process already holds. */
   shared?: object;
+  /** The batch whose last chunk this R process ran, and whose next it may. */
+  batch?: string;
 }
 
-/** How a call left R: fit for another, in need of a new process, still running the call, or dead. */
-export type Condition = 'reset' | 'spent' | 'running' | 'crashed';
+/** How a call left R: fit for another, running the batch's next item, in need of a new process, still running, or dead. */
+export type Condition = 'reset' | 'ahead' | 'spent' | 'running' | 'crashed';
 
 /** A thread's one R, and its replacement when it is spent, stuck, dead, grown or out of date. */
 export class Slot {
@@ -45,25 +47,36 @@ export class Slot {
     this.#onRestart = onRestart;
   }
 
-  use(code: Code): void {
+  /** Begins a task. A process that was kept for a batch serves no other work. */
+  begin(code: Code, batch: string | undefined): void {
     if (code.generation !== this.#code.generation) this.#failure = undefined;
     this.#code = code;
+    const session = this.#session;
+    if (session && this.#condition && (session.batch !== batch || this.#reasonToReplace(session))) {
+      this.#condition = 'spent';
+    }
   }
 
-  /** A warm R that no earlier call has marked. With `share`, one that an earlier item of the chunk reset will do. */
-  async acquire(share = false): Promise<Session> {
-    if (share && this.#session && this.#condition === 'reset') return this.#session;
-    const failure = this.#failure;
-    this.#failure = undefined;
-    if (failure) throw failure;
-    if (this.#session && this.#condition) await this.#renew(this.#session, this.#condition);
-    const reason = this.#session && this.#reasonToReplace(this.#session);
-    if (reason) await this.#discard(reason);
-    return this.#session ?? this.#start();
+  /** A warm R: one that no call has marked, or that an earlier step of the same work has reset. */
+  async acquire(): Promise<Session> {
+    return this.#session && (this.#condition === 'reset' || this.isAhead) ? this.#session : this.#unmarked();
   }
 
   release(condition: Condition): void {
     this.#condition = condition;
+  }
+
+  get isAhead(): boolean {
+    return this.#condition === 'ahead';
+  }
+
+  /** Keeps a process for its batch's next chunk, if a new one would cost more. Returns whether it did. */
+  keepFor(batch: string): boolean {
+    const session = this.#session;
+    if (!session || this.#condition !== 'reset' || this.settings.isolation !== 'process') return false;
+    if (this.#hasGrown(session)) return false;
+    session.batch = batch;
+    return true;
   }
 
   /** Whether the next call can start with no wait. */
@@ -73,13 +86,13 @@ export class Slot {
     if (this.#condition === 'reset' && this.settings.isolation === 'reset' && session.runtime.reuse()) {
       this.#condition = undefined;
     }
-    return !this.#condition && !this.#hasGrown(session);
+    return !this.#condition && !(this.settings.isolation === 'reset' && this.#hasGrown(session));
   }
 
   /** Gets R ready ahead of the next call. A failure waits for that call, so nothing is respawned in a loop. */
   async prepare(): Promise<void> {
     try {
-      await this.acquire();
+      await this.#unmarked();
     } catch (error) {
       this.#failure = error;
     }
@@ -90,9 +103,19 @@ export class Slot {
     await this.#discard();
   }
 
+  async #unmarked(): Promise<Session> {
+    const failure = this.#failure;
+    this.#failure = undefined;
+    if (failure) throw failure;
+    if (this.#session && this.#condition) await this.#renew(this.#session, this.#condition);
+    const reason = this.#session && this.#reasonToReplace(this.#session);
+    if (reason) await this.#discard(reason);
+    return this.#session ?? this.#start();
+  }
+
   async #renew(session: Session, condition: Condition): Promise<void> {
     this.#condition = undefined;
-    session.shared = undefined;
+    session.shared = session.batch = undefined;
     if (await session.runtime.renew(condition).catch(() => false)) return;
     const routine = this.settings.isolation === 'process' && (condition === 'spent' || condition === 'reset');
     await this.#discard(routine ? undefined : condition === 'running' ? 'stopped' : condition);
@@ -101,11 +124,10 @@ export class Slot {
   #reasonToReplace(session: Session): string | undefined {
     if (!session.runtime.isAlive()) return 'crashed';
     if (session.generation !== this.#code.generation) return 'reloaded';
-    return this.#hasGrown(session) ? 'grown' : undefined;
+    return this.settings.isolation === 'reset' && this.#hasGrown(session) ? 'grown' : undefined;
   }
 
   #hasGrown({ runtime, warmBytes }: Session): boolean {
-    if (this.settings.isolation === 'process') return false;
     return runtime.memory() - warmBytes > Math.min(MAX_GROWTH, (this.settings.maxMemory ?? Infinity) / 2);
   }
 

@@ -3,8 +3,12 @@ import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_
 import { toFailure } from '#queue/errors.js';
 import type { ChunkResult, Command, Report, RuntimeInfo, Task, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
-import { runCall, runChunk } from './run.js';
+import { runCall } from './run.js';
+import { runItems } from './run-items.js';
 import { Slot } from './slot.js';
+
+/** How long a process waits for its batch's next chunk. */
+const KEEP_MS = 100;
 
 const data = workerData as ThreadData;
 const report = (message: Report): void => parentPort?.postMessage(message);
@@ -14,6 +18,8 @@ const slot = new Slot(data, (reason) => report({ type: 'restart', reason }));
 const cancelled = new Set<number>();
 let current: { id: number; stop: AbortController } | undefined;
 let closing = false;
+let keeping: NodeJS.Timeout | undefined;
+let preparing: Promise<void> | undefined;
 
 new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
   const command = (message as { data: Command }).data;
@@ -25,6 +31,7 @@ new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
 async function close(): Promise<void> {
   if (closing) return;
   closing = true;
+  clearTimeout(keeping);
   await slot.close();
   report({ type: 'closed', thread: threadId });
 }
@@ -33,6 +40,7 @@ async function close(): Promise<void> {
 async function handle({ id, work, code }: Task): Promise<Report | undefined> {
   if (!work || closing || cancelled.delete(id)) return undefined;
   current = { id, stop: new AbortController() };
+  const batch = work.kind === 'chunk' ? work.batch : undefined;
   let reported = false;
   const tell = (message: Report): void => {
     reported = true;
@@ -40,13 +48,21 @@ async function handle({ id, work, code }: Task): Promise<Report | undefined> {
   };
   let result: ChunkResult & { info?: RuntimeInfo };
   try {
-    slot.use(code);
+    clearTimeout(keeping);
+    await preparing;
+    slot.begin(code, batch);
     result = await perform(id, work, current.stop.signal, tell);
   } catch (error) {
     result = { runs: [{ outcome: { failure: toFailure(error) }, events: [] }], runMs: 0, totalMs: 0 };
   }
   current = undefined;
   const finished: Report = { type: 'finished', id, ...result };
+  if (batch && slot.keepFor(batch)) {
+    keeping = setTimeout(() => {
+      preparing = slot.prepare();
+    }, KEEP_MS);
+    return finished;
+  }
   // Piscina's reply takes another port, and could overtake an earlier report.
   if (!reported && slot.isReady()) return finished;
   report(finished);
@@ -61,7 +77,7 @@ async function perform(
   tell: (message: Report) => void,
 ): Promise<ChunkResult & { info?: RuntimeInfo }> {
   if (work.kind === 'start') return { runs: [], runMs: 0, totalMs: 0, info: (await slot.acquire()).info };
-  if (work.kind === 'chunk') return runChunk(slot, work, signal);
+  if (work.kind === 'chunk') return runItems(slot, work, signal);
   const log = new OutputLog(data.settings.maxOutput, (events) => tell({ type: 'events', id, events }));
   return { runs: [await runCall(slot, work.call, log, signal)], runMs: 0, totalMs: 0 };
 }

@@ -1,0 +1,75 @@
+import { toFailure } from '#queue/errors.js';
+import { MIB } from '#queue/limits.js';
+import { isRetryable, type Run, sizeOfRun } from '#queue/outcome.js';
+import { checkPin } from './describe.js';
+import { execute } from './execute.js';
+import { JobFolder } from './job-folder.js';
+import type { ChunkResult, ChunkWork, Settings } from './messages.js';
+import { OutputLog } from './output-log.js';
+import { checkTarget, vetArguments } from './policy.js';
+import type { Item } from './request.js';
+import { attempt } from './run.js';
+import type { Slot } from './slot.js';
+
+/** A chunk ends early once its results are this large. */
+const CHUNK_BYTES = 16 * MIB;
+/** After an item that is quick and small, this many that are small are sent at once, so that R need not wait for each. */
+const LIGHT = { ms: 5, bytes: 8192, ahead: 48 };
+
+/** Runs a chunk's items in order, in one R process for as long as it can be reset. */
+export async function runItems(slot: Slot, work: ChunkWork, signal: AbortSignal): Promise<ChunkResult> {
+  const began = performance.now();
+  const { settings } = slot;
+  const { call, items } = work;
+  const result: ChunkResult = { runs: [], runMs: 0, totalMs: 0 };
+  const folder = new JobFolder();
+  try {
+    checkTarget(call.target, settings);
+    const shared = vetArguments(call.args, settings);
+    await checkPin(slot, call, signal);
+    const reset = settings.isolation === 'reset' || items.length > 1 || work.batch !== undefined;
+    let bytes = 0;
+    for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !signal.aborted); tries++) {
+      const at = result.runs.length;
+      const log = new OutputLog(settings.maxOutput);
+      const started = performance.now();
+      const outcome = await attempt(async () => {
+        const args = vetArguments(slot.isAhead ? [] : items[at].args, settings);
+        const following = !slot.isAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, settings) : [];
+        const step = { call: { ...call, seed: items[at].seed }, args, following, shared, reset };
+        return execute(slot, { ...step, folder, log, signal });
+      });
+      result.runMs += 'failure' in outcome ? performance.now() - started : outcome.durationMs;
+      if (isRetryable(outcome) && tries < work.attempts) continue;
+      tries = 0;
+      const run = { outcome, events: log.finish() };
+      result.runs.push(run);
+      bytes += sizeOfRun(run);
+      if (!slot.isAhead && (result.runMs > work.budgetMs || bytes > CHUNK_BYTES)) break;
+    }
+  } catch (error) {
+    result.runs = items.map(() => ({ outcome: { failure: toFailure(error) }, events: [] }));
+  }
+  folder.remove();
+  return { ...result, totalMs: performance.now() - began };
+}
+
+function isLight(run: Run | undefined): boolean {
+  if (!run || 'failure' in run.outcome) return false;
+  const { durationMs, files, plots } = run.outcome;
+  return durationMs < LIGHT.ms && files.length + plots.length === 0 && sizeOfRun(run) < LIGHT.bytes;
+}
+
+/** The items from `from` on, up to the first that is large or refused. That one gets a request, or an error, of its own. */
+function lightItems(items: ChunkWork['items'], from: number, settings: Settings): Item[] {
+  const light: Item[] = [];
+  for (const { args, seed } of items.slice(from, from + LIGHT.ahead)) {
+    if (args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
+    try {
+      light.push({ args: vetArguments(args, settings), seed });
+    } catch {
+      break;
+    }
+  }
+  return light;
+}
