@@ -44,7 +44,7 @@ test('an R that has grown is replaced between calls', async () => {
 });
 
 test.each([true, false])("with fork %s, a batch's chunks share a process with no other work", async (fork) => {
-  const R = await connectForTest({ runtime: 'rscript', fork });
+  await using R = await connect({ runtime: 'rscript', threads: 1, fork });
   const processes = async (options) => new Set(await R.map('base', 'Sys.getpid', Array(20).fill([]), options));
   const groups = [await processes(), await processes(), [await R.call('base', 'Sys.getpid')]];
   const all = groups.flatMap((group) => [...group]);
