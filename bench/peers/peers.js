@@ -33,11 +33,12 @@ export function rscript(name) {
 /** Every side has dplyr loaded for the dplyr workload, and for no other. */
 const preloadFor = (name) => ({ ...ONE_THREAD, BENCH_PRELOAD: name === 'dplyr' ? 'dplyr' : 'base' });
 
-export async function rserve(name) {
+/** With `rehearsed`, its parent has run the very workload, which is more than loading the packages. */
+export async function rserve(name, rehearsed = false) {
   const rio = createRequire(new URL('../../.tools/peers/', import.meta.url))('rio');
   const port = await freePort();
   const { source } = WORKLOADS[name];
-  const server = start('Rscript', ['bench/peers/rserve.R', port, source], { env: preloadFor(name) });
+  const server = start('Rscript', ['bench/peers/rserve.R', port, ...(rehearsed ? [source] : [])], { env: preloadFor(name) });
   const call = () => rio.$e({ command: source, port });
   await answers(call);
   return { call, close: server.stop };

@@ -6,16 +6,21 @@ import { atLeast, atMost, table } from '../report.js';
 import { WORKLOADS } from '../workloads.js';
 
 const NATIVE = { runtime: 'rscript', threads: 2 };
+/** V8 goes on optimising for seconds. */
+const WARM_UP_MS = 8000;
 
 /** Latency and throughput of single calls. */
 export async function calls(redis) {
   const results = {};
   for (const name of Object.keys(WORKLOADS)) results[name] = await compare(name, await contenders(name, redis));
   const { empty, lm } = results;
-  atLeast("`lm`, `'process'`: latency, better than Rserve's", 2, lm.Rserve.median / lm['Drover, process'].median);
-  atLeast("`lm`, `'process'`: throughput, against Rserve's", 1.5, lm['Drover, process'].rate / lm.Rserve.rate);
-  atLeast("`lm`, `'reset'`: throughput, against Rserve's", 5, lm['Drover, reset'].rate / lm.Rserve.rate);
-  atLeast("`lm`, `'reset'`: throughput, against two plumbers'", 1, lm['Drover, reset'].rate / lm['Two plumbers'].rate);
+  const [forked, reset] = [lm['Drover, process'], lm['Drover, reset']];
+  for (const peer of ['Rserve', 'Rserve, rehearsed']) {
+    atLeast(`\`lm\`, \`'process'\`: latency, better than ${peer}`, 2, lm[peer].median / forked.median);
+    atLeast(`\`lm\`, \`'process'\`: throughput, against ${peer}`, 1.5, forked.rate / lm[peer].rate);
+    atLeast(`\`lm\`, \`'reset'\`: throughput, against ${peer}`, 5, reset.rate / lm[peer].rate);
+  }
+  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 1, reset.rate / lm['Two plumbers'].rate);
   const beyond = empty['Drover, embedded, reset'].median - empty.mirai.median;
   atMost("Empty call, embedded, `'reset'`: latency beyond mirai's", 0.5, beyond, ' ms');
   atMost(
@@ -36,6 +41,7 @@ async function contenders(name, redis) {
     'Drover, embedded, process': await drover(NATIVE),
     'Drover, embedded, reset': await drover({ ...NATIVE, isolation: 'reset' }),
     Rserve: await rserve(name),
+    'Rserve, rehearsed': await rserve(name, true),
     'Two plumbers': await plumber(name),
     mirai: driven('mirai', name),
     '`Rscript -e`': { ...rscript(name), samples: 4 },
@@ -56,7 +62,7 @@ async function compare(name, peers) {
     latencies: (count) => peer.latencies?.(count) ?? latencies(peer.call, check, peer.samples ?? count),
     throughput: (ms) => peer.throughput?.(ms) ?? throughput(peer.call, check, ms, peer.samples && 2),
   }));
-  for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : 3000);
+  for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : WARM_UP_MS);
   for (let round = 0; round < ROUNDS; round++) {
     for (const run of runs) {
       run.times.push(...(await run.latencies(50)));
