@@ -76,7 +76,10 @@ export class ForkRuntime implements Runtime {
     if (this.#child && this.#parent.alive) {
       this.halt();
       this.#parent.stdin.end();
+      // Repeated, for a child that was still being forked.
+      const halting = setInterval(() => this.halt(), 20);
       await pTimeout(this.#parent.exited, { milliseconds: 1000, message: false });
+      clearInterval(halting);
     }
     await this.#parent.close();
   }
