@@ -38,7 +38,9 @@ export async function rserve(name, rehearsed = false) {
   const rio = createRequire(new URL('../../.tools/peers/', import.meta.url))('rio');
   const port = await freePort();
   const { source } = WORKLOADS[name];
-  const server = start('Rscript', ['bench/peers/rserve.R', port, ...(rehearsed ? [source] : [])], { env: preloadFor(name) });
+  const server = start('Rscript', ['bench/peers/rserve.R', port, ...(rehearsed ? [source] : [])], {
+    env: preloadFor(name),
+  });
   const call = () => rio.$e({ command: source, port });
   await answers(call);
   return { call, close: server.stop };

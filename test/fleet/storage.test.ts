@@ -5,7 +5,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ERROR_CODES } from '#queue/errors.js';
 import { collect } from '../behaviour/output.js';
-import { BULL, client, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
+import { BULL, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
 
 test('resolves 500 instant jobs with the shortest retention', async () => {
   const { R, worker } = await startFleet();
@@ -33,12 +33,18 @@ test('gives memory back after 100 results of 1 MB kept for 2 s', async () => {
   await expect.poll(() => redis.info('used_memory')).toBeLessThan(before + 2e6);
 });
 
-test('carries 100 MB to R and back', { timeout: 300_000 }, async () => {
-  const { redis, worker } = await startFleet({ lockDuration: 120_000 });
-  const R = await client({ redis: redis.url, redisTimeout: 60_000 });
+test('keeps a large call and its result as it keeps a small one, and nothing beside them', async () => {
+  const { R, redis, worker } = await startFleet();
+  const bytes = randomBytes(300_000);
+  const submit = () => R.submit('base', 'identity', [bytes], { id: 'large' });
+  const [job] = [await submit(), await submit()];
+  expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(86_400_000);
   await worker();
-  const bytes = Buffer.alloc(1e8, randomBytes(1009));
-  expect(bytes.equals(await R.call('base', 'identity', [bytes]))).toBe(true);
+  expect(bytes.equals((await job.result()).value)).toBe(true);
+  expect(bytes.equals((await (await submit()).result()).value)).toBe(true);
+  expect(await job.status()).toMatchObject({ state: 'completed', name: 'base::identity', attempt: 1 });
+  expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(3_000_000);
+  await expect.poll(() => redis.command('KEYS', '*staged*')).toEqual([]);
 });
 
 test("lets every key expire, but for BullMQ's own", async () => {

@@ -6,6 +6,7 @@ import { readCached } from './cache-store.js';
 import { APPEND, COMPLETE, END_OTHERWISE, START } from './job-scripts.js';
 import { encodeEvents } from './job-store.js';
 import { isFull, type Link, notStored, type ScriptArgument } from './link.js';
+import { dataOf, type Fetched, withStaged } from './staging.js';
 
 export interface Claim {
   id: string;
@@ -38,12 +39,15 @@ export class Attempt {
   static async start(link: Link, claim: Claim): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
     const args = [id, token, ticket, link.id, fingerprint, randomUUID()];
-    const [reply, number, waitedMs, call, hit] = await link.patiently(() =>
-      link.send<[Buffer, number, number, Buffer | null, Buffer | null]>(START, args),
+    const [reply, number, waitedMs, fetched, hit] = await link.patiently(() =>
+      link.send<[Buffer, number, number, Fetched, Buffer | null]>(START, args),
     );
     const verdict = reply.toString() as Start['verdict'];
     if (verdict === 'follow') return { verdict, elapsed: number };
     if (verdict !== 'run') return { verdict };
+    const call = fetched === 1 ? await link.patiently(() => dataOf(link, id, 'call', fetched)) : fetched;
+    // It was cancelled between the two reads.
+    if (fetched && !call) return { verdict: 'settled' };
     const attempt = new Attempt(link, claim, number);
     return { verdict, attempt, waitedMs, call: call ?? Buffer.alloc(0), hit: readCached(hit) };
   }
@@ -85,10 +89,8 @@ export class Attempt {
   ): Promise<JobState | 'lost'> {
     const failure = outcome && 'failure' in outcome ? outcome.failure : undefined;
     const key = caching ? `${this.#claim.fingerprint}:${caching.key}` : '';
-    const args = [
-      ...this.#identity(),
-      state,
-      outcome ? pack(outcome) : '',
+    const packed = outcome ? pack(outcome) : Buffer.alloc(0);
+    const rest = [
       failure?.code ?? '',
       failure?.message.slice(0, 1000) ?? '',
       this.#claim.resultTtl,
@@ -98,7 +100,13 @@ export class Attempt {
       ...encodeEvents(events, this.number),
     ];
     const script = state === 'completed' ? COMPLETE : END_OTHERWISE;
-    return (await this.#link.patiently(() => this.#link.send<Buffer>(script, args))).toString() as JobState | 'lost';
+    const link = this.#link;
+    const send = (stored: ScriptArgument): Promise<Buffer> =>
+      link.send(script, [...this.#identity(), state, stored, ...rest]);
+    // A failure must be stored even by a Redis that is full, which only its script can do.
+    const write = (): Promise<Buffer> =>
+      script === COMPLETE ? withStaged(link, 'outcome', packed, send) : send(packed);
+    return (await link.patiently(write)).toString() as JobState | 'lost';
   }
 
   #identity(): ScriptArgument[] {

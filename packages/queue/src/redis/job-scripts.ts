@@ -1,4 +1,5 @@
 import { script } from './script.js';
+import { STAGING } from './staging.js';
 
 export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedAt worker dueAt code message'.split(' ');
 
@@ -6,6 +7,7 @@ export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedA
 const JOB = `
 local id = ARGV[1]
 local job, events = P .. 'job:' .. id, P .. 'events:' .. id
+${STAGING}
 local function isFinal(state) return state == 'completed' or state == 'failed' or state == 'cancelled' end
 local function stateEvent(state, attempt)
   return '{"type":"state","state":"' .. state .. '","attempt":' .. math.max(attempt, 1) .. '}'
@@ -19,7 +21,8 @@ local function keep(ms)
 end
 local function settle(state, outcome, code, message, ttl)
   local f = call('HMGET', job, 'attempt', 'readers', 'waiters', 'cacheKey', 'written')
-  call('HSET', job, 'state', state, 'outcome', outcome, 'finishedAt', now())
+  store('outcome', outcome)
+  call('HSET', job, 'state', state, 'finishedAt', now())
   if code ~= '' then call('HSET', job, 'code', code, 'message', message) end
   call('HDEL', job, 'call', 'readers', 'waiters')
   call('RPUSH', events, stateEvent(state, f[1]))
@@ -28,7 +31,7 @@ local function settle(state, outcome, code, message, ttl)
   count(state, 1)
   wake(f[2], 'job:' .. id)
   -- A small value with no output rides along, which spares its waiter a read.
-  local enclosed = state == 'completed' and f[5] == '0' and #outcome <= 4096
+  local enclosed = state == 'completed' and f[5] == '0' and #outcome <= 4096 and not isStaged(outcome)
   wake(f[3], 'job:' .. id .. (enclosed and '\\n' .. outcome or ''))
 end
 `;
@@ -69,7 +72,8 @@ if known[1] then
 end
 local time, delay = now(), tonumber(ARGV[8])
 local state = delay > 0 and 'delayed' or 'queued'
-call('HSET', job, 'v', FORMAT, 'ticket', ARGV[2], 'name', ARGV[3], 'call', ARGV[4], 'state', state, 'attempt', 0,
+store('call', ARGV[4])
+call('HSET', job, 'v', FORMAT, 'ticket', ARGV[2], 'name', ARGV[3], 'state', state, 'attempt', 0,
   'createdAt', time, 'waiters', ' ' .. ARGV[9])
 if ARGV[5] ~= '' then call('HSET', job, 'digest', ARGV[5]) end
 if delay > 0 then call('HSET', job, 'dueAt', time + delay) end
@@ -120,7 +124,7 @@ if not isFinal(f[1]) and tonumber(f[4]) == FORMAT then
 end
 local status = call('HMGET', job, '${STATUS_FIELDS.join("', '")}')
 local wanted = ARGV[2] ~= '-1' and (ARGV[4] ~= 'waiters' or isFinal(status[3]))
-return {status, wanted and call('LRANGE', events, ARGV[2], -1) or {}, ARGV[3] == '1' and call('HGET', job, 'outcome')}`,
+return {status, wanted and call('LRANGE', events, ARGV[2], -1) or {}, ARGV[3] == '1' and fetch('outcome')}`,
 );
 
 /** id, outcome, message. Returns the ticket of a job that was unfinished. As that goes, the job is listed apart. */
@@ -168,7 +172,7 @@ if f[4] ~= ARGV[6] then
   if f[6] then count(hit and 'hits' or 'misses', 1) end
   wake(f[5], 'job:' .. id)
 end
-return {'run', attempt, time - f[8], call('HGET', job, 'call'), hit}`,
+return {'run', attempt, time - f[8], fetch('call'), hit}`,
 );
 
 /** …, offset, events…. With no events it only asks whether to go on. */

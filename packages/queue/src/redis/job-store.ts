@@ -18,6 +18,7 @@ import type { Watch } from '../wakeups.js';
 import { CANCEL, CREATE, CREATE_COMPLETED, READ, STATUS_FIELDS } from './job-scripts.js';
 import type { Link } from './link.js';
 import { toFields } from './script.js';
+import { dataOf, type Fetched, withStaged } from './staging.js';
 import { malformed, readJson, readOutcome } from './stored.js';
 import type { Tickets } from './tickets.js';
 
@@ -46,18 +47,21 @@ export class JobStore implements JobBackend {
     }
     const packed = pack(call);
     const refresh = call.cache?.refresh ? 1 : 0;
+    const { delay = 0 } = schedule;
     const create = (ticket: string): Promise<Buffer[]> =>
-      link.send(CREATE, [
-        id,
-        ticket,
-        name,
-        packed,
-        digest ?? '',
-        cacheKey ?? '',
-        refresh,
-        schedule.delay ?? 0,
-        link.channel,
-      ]);
+      withStaged(link, 'call', packed, (stored) =>
+        link.send<Buffer[]>(CREATE, [
+          id,
+          ticket,
+          name,
+          stored,
+          digest ?? '',
+          cacheKey ?? '',
+          refresh,
+          delay,
+          link.channel,
+        ]),
+      );
     const enqueue = (ticket: string): Promise<void> =>
       this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
     await link.promptly(async () => {
@@ -74,7 +78,7 @@ export class JobStore implements JobBackend {
 
   async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
     const link = this.#link;
-    const send = (): Promise<[(Buffer | null)[], Buffer[], Buffer | null] | null> =>
+    const send = (): Promise<[(Buffer | null)[], Buffer[], Fetched] | null> =>
       link.send(READ, [
         id,
         after === Infinity ? -1 : after,
@@ -83,15 +87,19 @@ export class JobStore implements JobBackend {
         link.channel,
         this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
       ]);
-    const reply = await (follow ? link.patiently(send) : link.promptly(send));
+    const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> =>
+      follow ? link.patiently(operation) : link.promptly(operation);
+    const reply = await settle(send);
     if (!reply) return undefined;
+    const stored = reply[2] && (await settle(() => dataOf(link, id, 'outcome', reply[2])));
+    if (reply[2] && !stored) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, reply[0])),
       events: reply[1].map((event, index) => ({
         ...(readJson<JobEvent>(event) ?? malformed()),
         id: after + index + 1,
       })),
-      outcome: reply[2] ? readOutcome(reply[2]) : undefined,
+      outcome: stored ? readOutcome(stored) : undefined,
     };
   }
 

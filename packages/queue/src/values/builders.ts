@@ -50,7 +50,7 @@ export const r = {
   /** A `Date` vector, from `'YYYY-MM-DD'` or from the UTC day of a `Date`. */
   date(values: OneOrMany<string | Date>): RValue {
     const days = many(values).map((item) => (item === null ? null : toDays(item)));
-    return brand({ type: 'double', values: toDoubles(days), attributes: { class: character(['Date']) } });
+    return brand({ type: 'double', values: toDoubles(days, (day) => day), attributes: { class: character(['Date']) } });
   },
 
   /** A matrix, from an array of rows. */

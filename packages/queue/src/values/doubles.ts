@@ -8,11 +8,11 @@ function wordsOf(values: Float64Array): Uint32Array {
 }
 
 /** `null` becomes `NA`, and every NaN the same NaN, so that equal vectors have equal bytes. */
-export function toDoubles(items: ArrayLike<number | null>): Float64Array {
+export function toDoubles<Item>(items: ArrayLike<Item>, toNumber: (item: Item) => number | null): Float64Array {
   const values = new Float64Array(items.length);
   const words = wordsOf(values);
   for (let index = 0; index < items.length; index++) {
-    const item = items[index];
+    const item = toNumber(items[index]);
     if (item !== null && !Number.isNaN(item)) values[index] = item;
     else {
       words[index * 2] = item === null ? NA_LOW : 0;
@@ -27,7 +27,9 @@ export function fromDoubles(values: Float64Array): (number | null)[] {
   const items = new Array<number | null>(values.length);
   for (let index = 0; index < values.length; index++) {
     const value = values[index];
-    items[index] = Number.isNaN(value) && words[index * 2] === NA_LOW ? null : value;
+    // Two stores, as V8 boxes a number that could also have been null.
+    if (Number.isNaN(value) && words[index * 2] === NA_LOW) items[index] = null;
+    else items[index] = value;
   }
   return items;
 }

@@ -23,7 +23,8 @@ export function fromJs(value: unknown, parents: object[] = []): RValue {
 /** A vector when the items are all of one kind, and a list when they are not. */
 export function column(items: readonly unknown[], parents: object[] = []): RValue {
   let kind: ScalarKind | undefined;
-  for (const item of items) {
+  for (let index = 0; index < items.length; index++) {
+    const item = items[index];
     if (item === null || item === undefined) continue;
     const next = scalarKind(item);
     if (!next || (kind && next !== kind)) return list(items, parents);
@@ -70,9 +71,7 @@ function vector(kind: ScalarKind, items: readonly unknown[]): RValue {
   if (kind === 'string') return character(Array.from(items, (item) => (item as string | undefined) ?? null));
   if (kind === 'boolean')
     return { type: 'logical', values: Int32Array.from(items, (item) => Number(item ?? NA_INTEGER)) };
-  const numbers = new Array<number | null>(items.length);
-  for (let index = 0; index < items.length; index++) numbers[index] = toNumber(items[index]);
-  const values = toDoubles(numbers);
+  const values = toDoubles(items, toNumber);
   if (kind === 'number') return { type: 'double', values };
   return { type: 'double', values, attributes: { class: character(['POSIXct', 'POSIXt']), tzone: character(['UTC']) } };
 }
