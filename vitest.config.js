@@ -17,7 +17,8 @@ export default defineConfig({
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     server: { deps: { external: [/\/dist\//] } },
     setupFiles: ['test/support/setup.ts'],
-    maxWorkers: 2,
+    // Many tests wait for a lock or a deadline, so two cores carry three.
+    maxWorkers: 3,
     testTimeout: 90_000,
     hookTimeout: 90_000,
     expect: { requireAssertions: true, poll: { timeout: 30_000, interval: 20 } },

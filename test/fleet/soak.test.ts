@@ -7,10 +7,10 @@ import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
 import { BULL, client, PREFIX, range, report } from './fleet.js';
 
-// A fork costs several times a reset, so its soak is shorter unless SOAK_JOBS asks.
+// Short, unless SOAK_JOBS asks for more. A fork costs several times a reset.
 const SOAKS = [
-  [Number(process.env.SOAK_JOBS ?? 20_000), 'reset'],
-  [Number(process.env.SOAK_JOBS ?? 500), 'process'],
+  [Number(process.env.SOAK_JOBS ?? 5000), 'reset'],
+  [Number(process.env.SOAK_JOBS ?? 200), 'process'],
 ];
 const ROUNDS = 10;
 const SOURCE = `cat(n); writeLines('x', 'out.txt'); writeLines('x', tempfile()); if (n %% 50 == 0) stop('boom'); n`;

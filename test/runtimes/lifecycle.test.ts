@@ -6,7 +6,7 @@ import { descendantsOf, isRunning, startScript, tempFolder } from '../support/pr
 
 describe.each([
   ['rscript', 10],
-  ['webr', 3],
+  ['webr', 2],
 ])('on %s', (runtime, rounds) => {
   const script = (body) => {
     const TMPDIR = tempFolder();

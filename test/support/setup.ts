@@ -1,15 +1,23 @@
 // Runs around every test file. The file gets a temporary folder of its own, which marks every R that it starts:
 // one that is still running at the end fails the file.
 import { mkdtempSync, realpathSync, rmSync } from 'node:fs';
+import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { afterAll } from 'vitest';
-import { cleanUp, processTable, until } from './processes.js';
+import { afterAll, expect } from 'vitest';
+import { cleanUp, processTable, ROOT, until } from './processes.js';
 
 const outer = tmpdir();
 const folder = realpathSync(mkdtempSync(join(outer, 'suite-')));
 process.env.TMPDIR = folder;
 for (const name of Object.keys(process.env)) if (name.startsWith('DROVER_')) delete process.env[name];
+
+// The behaviour suite and the long run on webR keep V8 as users have it.
+if (!/behaviour|memory/.test(expect.getState().testPath.slice(ROOT.length))) {
+  const require = createRequire(import.meta.url);
+  require('./quick-wasm.cjs');
+  process.env.NODE_OPTIONS = `--require ${JSON.stringify(require.resolve('./quick-wasm.cjs'))}`;
+}
 
 afterAll(async () => {
   await cleanUp();
