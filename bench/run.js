@@ -13,9 +13,10 @@ import { cold } from './sections/cold.js';
 import { data } from './sections/data.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
+import { profile } from './sections/profile.js';
 import { workers } from './sections/workers.js';
 
-const SECTIONS = { calls, cache, data, batch, growth, workers, cold, idle, capacity };
+const SECTIONS = { calls, cache, data, batch, growth, workers, cold, idle, capacity, profile };
 const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !SECTIONS[name]);
 if (unknown) throw new Error(`There is no section '${unknown}'. There are: ${Object.keys(SECTIONS).join(', ')}.`);

@@ -8,7 +8,10 @@ const packr = new Packr({ useRecords: false, structuredClone: false });
 
 /** One byte of format version, then MessagePack. */
 export function pack(value: unknown): Buffer {
-  return Buffer.concat([Uint8Array.of(FORMAT), packr.pack(value)]);
+  const packed = Buffer.concat([Uint8Array.of(FORMAT), packr.pack(value)]);
+  // It would keep its largest buffer for good.
+  if (packed.length > 2 ** 24) packr.useBuffer(Buffer.allocUnsafeSlow(8192));
+  return packed;
 }
 
 export function unpack(stored: Uint8Array): unknown {

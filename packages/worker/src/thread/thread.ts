@@ -11,7 +11,7 @@ import { Slot } from './slot.js';
 const KEEP_MS = 100;
 
 const data = workerData as ThreadData;
-const report = (message: Report): void => parentPort?.postMessage(message);
+const report = (message: Report): void => parentPort?.postMessage(message, largeValuesOf(message));
 const slot = new Slot(data, (reason) => report({ type: 'restart', reason }));
 
 /** A cancel can arrive before its task does. */
@@ -27,6 +27,14 @@ new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
   else if (command.id === current?.id) current.stop.abort();
   else if (cancelled.add(command.id).size > 10_000) cancelled.delete(cancelled.values().next().value ?? 0);
 };
+
+/** These came by file, each in a buffer of its own, which can be handed over with no copy. */
+function largeValuesOf(message: Report): ArrayBuffer[] {
+  if (message.type !== 'finished') return [];
+  return message.runs.flatMap(({ outcome }) =>
+    'value' in outcome && outcome.value.length > 65_536 ? [outcome.value.buffer as ArrayBuffer] : [],
+  );
+}
 
 async function close(): Promise<void> {
   if (closing) return;
@@ -64,7 +72,7 @@ async function handle({ id, work, code }: Task): Promise<Report | undefined> {
     return finished;
   }
   // Piscina's reply takes another port, and could overtake an earlier report.
-  if (!reported && slot.isReady()) return finished;
+  if (!reported && largeValuesOf(finished).length === 0 && slot.isReady()) return finished;
   report(finished);
   await slot.prepare();
   return undefined;
