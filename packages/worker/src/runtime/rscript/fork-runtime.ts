@@ -7,6 +7,8 @@ import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
 import { hasChildren, kill, killFollowers, residentBytes, statusOf } from './process-table.js';
 import { crashed, RProcess } from './r-process.js';
 
+const STOP_MS = 5000;
+
 /** Native R as a warm parent, with a child forked ahead of each call. */
 export class ForkRuntime implements Runtime {
   readonly channel = new Channel();
@@ -67,7 +69,14 @@ export class ForkRuntime implements Runtime {
       await this.#silence();
     } else if (statusOf(this.#child)?.childFaults || hasChildren(this.#child)) this.halt();
     else kill(this.#child);
+    const old = this.#child;
     await this.#fork();
+    // A killed process that has not run since is still a reader of the pipe, and would take the next request with it.
+    const deadline = Date.now() + STOP_MS;
+    while (statusOf(old)?.exiting === false) {
+      if (Date.now() > deadline) return false;
+      await sleep(1);
+    }
     return true;
   }
 
@@ -92,7 +101,7 @@ export class ForkRuntime implements Runtime {
 
   /** Waits until the killed child can write no more, and drops what it had written. */
   async #silence(): Promise<void> {
-    const deadline = Date.now() + 5000;
+    const deadline = Date.now() + STOP_MS;
     do await sleep(2);
     while (Date.now() < deadline && statusOf(this.#child)?.end === undefined && this.#parent.alive);
     await sleep(5);

@@ -12,6 +12,8 @@ export interface ProcessStatus {
   pid: number;
   parent: number;
   group: number;
+  /** It is on its way out, and will read and write no more. */
+  exiting: boolean;
   /** It has ended, or has been killed and soon will. */
   dying: boolean;
   /** How it ended, while no one has reaped it. */
@@ -27,11 +29,13 @@ export function statusOf(pid: number): ProcessStatus | undefined {
   const fields = ['', '', '', ...text.slice(text.lastIndexOf(')') + 2).split(' ')];
   const field = (number: number): number => Number(fields[number]);
   const ended = fields[3] === 'Z' || fields[3] === 'X';
+  const exiting = ended || (field(9) & EXITING) !== 0;
   return {
     pid,
     parent: field(4),
     group: field(5),
-    dying: ended || (field(9) & EXITING) !== 0 || (field(31) & SIGKILL_PENDING) !== 0,
+    exiting,
+    dying: exiting || (field(31) & SIGKILL_PENDING) !== 0,
     end: ended ? endFrom(field(52)) : undefined,
     childFaults: field(11),
   };
