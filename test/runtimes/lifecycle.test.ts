@@ -82,3 +82,11 @@ test.each([
 ])('connect refuses %j', async (options, message) => {
   await expect(connect(options)).rejects.toThrow(message);
 });
+
+test('an R that is killed as it starts ahead of a call does not fail that call', async () => {
+  const marker = join(tempFolder(), 'die');
+  const prologue = `if (file.exists('${marker}')) { unlink('${marker}'); tools::pskill(Sys.getpid(), 9) }`;
+  await using R = await connect({ runtime: 'rscript', fork: false, threads: 1, prologue });
+  expect(await R.eval(`file.create('${marker}')`)).toBe(true);
+  expect(await R.eval(`file.exists('${marker}')`)).toBe(false);
+});

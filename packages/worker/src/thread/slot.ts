@@ -94,7 +94,8 @@ export class Slot {
     try {
       await this.#unmarked();
     } catch (error) {
-      this.#failure = error;
+      // An R that died as it started may have been killed, and then the call deserves a start of its own.
+      if (((error as Error).cause as DroverError | undefined)?.code !== 'CRASHED') this.#failure = error;
     }
   }
 
@@ -144,7 +145,7 @@ export class Slot {
       return this.#session;
     } catch (error) {
       await this.#discard();
-      throw new DroverError('UNAVAILABLE', `R could not start. ${(error as Error).message}`);
+      throw new DroverError('UNAVAILABLE', `R could not start. ${(error as Error).message}`, { cause: error });
     }
   }
 
