@@ -38,6 +38,14 @@ export async function profile(redis) {
   await measure('`lm`, item of a batch', await drover('reset'), async ({ R }) => {
     return (await R.map('stats', 'lm', Array(10_000).fill(LM_ARGUMENTS), { output: 'text' })).map(lm.check).length;
   });
+  const { empty } = WORKLOADS;
+  await measure(
+    'Empty, embedded, reset, 25 ms apart',
+    await open({ threads: 2, isolation: 'reset' }),
+    async ({ R }) => {
+      return (await latencies(() => empty.drover(R), empty.check, 300)).length;
+    },
+  );
   for (const length of [1e6, 1e7]) {
     const sent = Float64Array.from({ length }, (_, at) => at);
     const send = ({ R }) => R.call('base', 'identity', [sent], { output: 'exact' });
@@ -67,9 +75,8 @@ function usage() {
     totals[PARTS.length] += all.faults + (all.name === 'R' ? all.childFaults : 0);
     if (all.name === 'R') add('R', all.ticks + all.childTicks);
     else if (all.name === 'redis-server') add('Redis', all.ticks);
-    else if (pid === process.pid) add('Client', all.ticks);
     else {
-      add('Worker', main.ticks);
+      add(pid === process.pid ? 'Client' : 'Worker', main.ticks);
       add('Threads', all.ticks - main.ticks);
     }
   }
