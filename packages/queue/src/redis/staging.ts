@@ -1,4 +1,4 @@
-// Lua copies and hashes every string that a script touches, and Redis serves no one meanwhile: a second for 25 MB.
+// Lua copies and hashes every string that a script touches, and Redis serves no one meanwhile.
 // So a large call or outcome is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
 import type { Link } from './link.js';

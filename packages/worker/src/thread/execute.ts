@@ -14,7 +14,7 @@ import { buildRequest, type Step } from './request.js';
 import type { Session, Slot } from './slot.js';
 
 const WATCH_MS = 40;
-/** While R runs ahead, its answers are left to gather for this long: waking for each costs a fifth of a quick item. */
+/** While R runs ahead, its answers are left to gather for this long: waking for each takes CPU from R. */
 const NAP_MS = 5;
 const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
