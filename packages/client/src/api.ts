@@ -1,7 +1,7 @@
 // What `drover` and `drover/client` both export.
 export type { Backoff, BatchProgress, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
 export type { Output, PlotFormat } from '#queue/call.js';
-export { DroverError, type ErrorCode, type ErrorDetails, type RError } from '#queue/errors.js';
+export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#queue/errors.js';
 export type { JobEvent, JobState } from '#queue/events.js';
 export type { Plot, RuntimeName } from '#queue/outcome.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
@@ -14,5 +14,5 @@ export type { ClientOptions } from './connect.js';
 export type { Connection, Library, PackageDescription } from './connection.js';
 export type { EventsOptions, Job } from './job.js';
 export type { BatchOptions, CallDefaults, CallOptions, InputFile, PlotOptions, RunOptions } from './options.js';
-export type { Result, RWarning } from './result.js';
+export type { Result } from './result.js';
 export type { Match, WaitOptions } from './wait-for.js';

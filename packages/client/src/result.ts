@@ -1,16 +1,10 @@
-import { DroverError, type ErrorDetails, fromFailure, messageOf } from '#queue/errors.js';
+import { DroverError, type ErrorDetails, fromFailure, messageOf, type RWarning } from '#queue/errors.js';
 import type { JobEvent, OutputEvent } from '#queue/events.js';
 import type { Outcome, Plot, RuntimeName, Success } from '#queue/outcome.js';
 import { brand, setKey } from '#queue/values/r-value.js';
 import { toPlain } from '#queue/values/to-plain.js';
 import { unserialize } from '#queue/values/unserialize.js';
 import { saveFiles } from './save-files.js';
-
-export interface RWarning {
-  message: string;
-  /** The call that warned, or `null` when R names none. */
-  call: string | null;
-}
 
 /** All that a finished call gave. */
 export interface Result<Value = unknown> {

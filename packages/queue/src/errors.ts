@@ -23,6 +23,14 @@ export interface RError {
   call: string | null;
   /** The calls on the stack, outermost first. */
   traceback: string[];
+  /** The condition's other fields that hold plain data, as plain values. Absent when it has none. */
+  data?: Record<string, unknown>;
+}
+
+export interface RWarning {
+  message: string;
+  /** The call that warned, or `null` when R names none. */
+  call: string | null;
 }
 
 /** What a `DroverError` knows besides its code and message. */
@@ -30,6 +38,7 @@ export interface ErrorDetails {
   jobId?: string;
   stdout?: string;
   stderr?: string;
+  warnings?: RWarning[];
   r?: RError;
   cause?: unknown;
 }
@@ -44,6 +53,8 @@ export class DroverError extends Error {
   readonly stdout: string;
   /** What R wrote to stderr before the failure. */
   readonly stderr: string;
+  /** The warnings that R gave before the failure, which often name its cause. */
+  readonly warnings: RWarning[];
   /** The R condition, when `code` is `'R_ERROR'`. */
   readonly r: RError | undefined;
 
@@ -53,6 +64,7 @@ export class DroverError extends Error {
     this.jobId = details.jobId;
     this.stdout = details.stdout ?? '';
     this.stderr = details.stderr ?? '';
+    this.warnings = details.warnings ?? [];
     this.r = details.r;
   }
 }
@@ -62,15 +74,18 @@ export interface Failure {
   code: ErrorCode;
   message: string;
   r?: RError;
+  /** Those of an R that failed to start. A call's own warnings are among its events. */
+  warnings?: RWarning[];
 }
 
 export function toFailure(error: unknown, otherwise: ErrorCode = 'CRASHED'): Failure {
   if (!(error instanceof DroverError)) return { code: otherwise, message: messageOf(error) };
-  return { code: error.code, message: error.message, ...(error.r && { r: error.r }) };
+  const { code, message, r, warnings } = error;
+  return { code, message, ...(r && { r }), ...(warnings.length > 0 && { warnings }) };
 }
 
-export function fromFailure({ code, message, r }: Failure, details: ErrorDetails = {}): DroverError {
-  return new DroverError(code, message, { ...details, r });
+export function fromFailure({ code, message, r, warnings = [] }: Failure, details: ErrorDetails = {}): DroverError {
+  return new DroverError(code, message, { ...details, r, warnings: [...warnings, ...(details.warnings ?? [])] });
 }
 
 export function messageOf(error: unknown): string {

@@ -25,6 +25,7 @@ export function toSettings(options: RuntimeOptions): Settings {
     fork: runtime === 'rscript' && isolation === 'process' && (options.fork ?? process.platform === 'linux'),
     preload: options.preload ?? [],
     prologue: options.prologue,
+    directory: process.cwd(),
     mounts: Object.fromEntries(mounts),
     allow: options.allow,
     allowCode: options.allowCode ?? options.allow === undefined,

@@ -12,6 +12,8 @@ export interface Settings {
   fork: boolean;
   preload: string[];
   prologue: string | undefined;
+  /** The worker's own folder, in which native R runs the prologue. */
+  directory: string;
   mounts: Record<string, string>;
   allow: string[] | undefined;
   allowCode: boolean;

@@ -145,7 +145,8 @@ export class Slot {
       return this.#session;
     } catch (error) {
       await this.#discard();
-      throw new DroverError('UNAVAILABLE', `R could not start. ${(error as Error).message}`, { cause: error });
+      const { message, warnings } = error as DroverError;
+      throw new DroverError('UNAVAILABLE', `R could not start. ${message}`, { cause: error, warnings });
     }
   }
 
