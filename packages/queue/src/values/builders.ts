@@ -2,7 +2,7 @@ import { inspect, types } from 'node:util';
 import { DroverError } from '../errors.js';
 import { NamedArguments } from './arguments.js';
 import { toDoubles } from './doubles.js';
-import { column, dataFrame, fromJs, fromRows, isRecord, list } from './from-js.js';
+import { column, dataFrame, frameColumn, fromJs, fromRows, isRecord, list } from './from-js.js';
 import { brand, character, integer, lengthOf, NA_INTEGER, type RValue } from './r-value.js';
 
 type OneOrMany<Item> = Item | null | readonly (Item | null)[];
@@ -74,7 +74,7 @@ export const r = {
   dataFrame(table: Record<string, unknown> | readonly Record<string, unknown>[]): RValue {
     if (Array.isArray(table) && table.every(isRecord)) return brand(fromRows(table));
     if (!isRecord(table)) throw refuse('dataFrame', 'an object of columns or an array of rows', table);
-    const columns = Object.values(table).map((cells) => (Array.isArray(cells) ? column(cells) : fromJs(cells)));
+    const columns = Object.values(table).map((cells) => (Array.isArray(cells) ? frameColumn(cells) : fromJs(cells)));
     const lengths = columns.map(lengthOf);
     if (lengths.some((length) => length === undefined || length !== lengths[0])) {
       throw refuse('dataFrame', 'columns of one length', lengths);

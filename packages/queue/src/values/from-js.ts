@@ -3,6 +3,7 @@ import { DroverError } from '../errors.js';
 import { checkDepth } from '../limits.js';
 import { toDoubles } from './doubles.js';
 import { character, integer, isRValue, NA_INTEGER, NULL, namedList, type RValue } from './r-value.js';
+import { isTypedCell, joinTypedCells } from './typed-cells.js';
 
 /** The R value that a JavaScript value stands for. `parents` are the containers that hold it. */
 export function fromJs(value: unknown, parents: object[] = []): RValue {
@@ -33,6 +34,11 @@ export function column(items: readonly unknown[], parents: object[] = []): RValu
   return vector(kind ?? 'boolean', items);
 }
 
+/** A data frame's column, where cells from `r.int`, `r.date` or `r.factor` also make a vector. */
+export function frameColumn(cells: readonly unknown[]): RValue {
+  return joinTypedCells(cells) ?? column(cells);
+}
+
 export function list(items: readonly unknown[], parents: object[] = []): RValue {
   return { type: 'list', values: Array.from(items, (item) => fromJs(item, parents)) };
 }
@@ -50,7 +56,7 @@ export function fromRows(rows: readonly Record<string, unknown>[]): RValue {
   const labels = keys.has('_row') ? cells('_row').filter((label) => typeof label === 'string') : [];
   const labelled = rows.length > 0 && new Set(labels).size === rows.length;
   if (labelled) keys.delete('_row');
-  const columns = [...keys].map((key) => column(cells(key)));
+  const columns = [...keys].map((key) => frameColumn(cells(key)));
   return dataFrame([...keys], columns, labelled ? labels : rows.length);
 }
 
@@ -95,7 +101,11 @@ function fromArray(items: unknown[], parents: object[]): RValue {
 }
 
 function isFlatRecord(item: unknown): boolean {
-  return isRecord(item) && Object.values(item).every((cell) => cell === null || cell === undefined || scalarKind(cell));
+  return isRecord(item) && Object.values(item).every(isCell);
+}
+
+function isCell(cell: unknown): boolean {
+  return cell === null || cell === undefined || scalarKind(cell) !== undefined || isTypedCell(cell);
 }
 
 function fromObject(value: object, parents: object[]): RValue {

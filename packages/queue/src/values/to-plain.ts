@@ -115,10 +115,8 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
   const columns = frame.values.map(cellsOf);
   const keys = uniqueKeys(labels ? [...names, '_row'] : names);
   if (labels) columns.push(labels);
-  const length = columns.reduce(
-    (most, cells) => Math.max(most, cells.length),
-    columns.length > 0 ? 0 : rowCount(rowNames),
-  );
+  // A frame put together with `structure()` may have no row names.
+  const length = rowNames ? rowCount(rowNames) : columns.reduce((most, cells) => Math.max(most, cells.length), 0);
   requireRoom(length * (64 + keys.length * 24));
   const rows = Array.from({ length }, (_, index) => {
     const row: Record<string, unknown> = {};
@@ -130,18 +128,20 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
 }
 
 function cellsOf(column: RValue): unknown[] {
-  if (column.type === 'list' && classesOf(column).includes('data.frame')) return toRows(column);
+  // The harness makes a frame of a record, but a result that an older worker stored holds the record itself.
+  const hasRows = classesOf(column).some((name) => name === 'data.frame' || name === 'vctrs_rcrd');
+  if (column.type === 'list' && hasRows) return toRows(column);
   const items = elementsOf(column);
   const extents = extentsOf(column) ?? [];
   return extents.length < 2 ? items : (toArray({ ...column, attributes: {} }, items, extents) as unknown[]);
 }
 
 /** The rows of a data frame, from its `row.names`: automatic ones are stored as `c(NA, -count)`. */
-function rowCount(rowNames: RValue | undefined): number {
-  if (rowNames?.type === 'integer' && rowNames.values.length === 2 && rowNames.values[0] === NA_INTEGER) {
+function rowCount(rowNames: RValue): number {
+  if (rowNames.type === 'integer' && rowNames.values.length === 2 && rowNames.values[0] === NA_INTEGER) {
     return Math.abs(rowNames.values[1]);
   }
-  return (rowNames && lengthOf(rowNames)) ?? 0;
+  return lengthOf(rowNames) ?? 0;
 }
 
 function toObject(keys: string[], items: unknown[]): Record<string, unknown> {
