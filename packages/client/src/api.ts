@@ -5,7 +5,7 @@ export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarn
 export type { JobEvent, JobState } from '#queue/events.js';
 export type { Plot, RuntimeName } from '#queue/outcome.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
-export type { Arguments, NamedArguments } from '#queue/values/arguments.js';
+export type { Arguments, Fields, NamedArguments } from '#queue/values/arguments.js';
 export { r } from '#queue/values/builders.js';
 export type { RValue } from '#queue/values/r-value.js';
 export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
@@ -13,6 +13,14 @@ export type { ArgumentLists } from './batch/feed.js';
 export type { ClientOptions } from './connect.js';
 export type { Connection, Library, PackageDescription } from './connection.js';
 export type { EventsOptions, Job } from './job.js';
-export type { BatchOptions, CallDefaults, CallOptions, InputFile, PlotOptions, RunOptions } from './options.js';
+export type {
+  BatchOptions,
+  CallDefaults,
+  CallOptions,
+  InputFile,
+  OutputValue,
+  PlotOptions,
+  RunOptions,
+} from './options.js';
 export type { Result } from './result.js';
 export type { Match, WaitOptions } from './wait-for.js';

@@ -1,10 +1,10 @@
 import { z } from 'zod';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
-import type { Call, Target } from '#queue/call.js';
+import type { Call, Output, Target } from '#queue/call.js';
 import { DroverError } from '#queue/errors.js';
 import { JOB_STATES, type JobState } from '#queue/events.js';
 import { oneOf, parseOptions, settings, wholeNumber } from '#queue/validate.js';
-import type { Arguments } from '#queue/values/arguments.js';
+import type { Arguments, Fields } from '#queue/values/arguments.js';
 import { type Batch, createBatch } from './batch/batch.js';
 import type { ArgumentLists } from './batch/feed.js';
 import { mapBatch, startBatch } from './batch/start-batch.js';
@@ -17,6 +17,7 @@ import {
   type CallOptions,
   callSchema,
   identifier,
+  type OutputValue,
   withDefaults,
 } from './options.js';
 import { callForValue, submitJob } from './submit.js';
@@ -35,41 +36,50 @@ export interface PackageDescription {
 /** The way to R: to a queue's workers, or to a pool in this process. Every rejection is a `DroverError`. */
 export interface Connection extends AsyncDisposable {
   /** Calls an exported function, and resolves to its value. */
-  call<Value = unknown>(packageName: string, name: string, args?: Arguments, options?: CallOptions): Promise<Value>;
-  /** Evaluates R source with `variables` defined, and resolves to its last value. Put no user's text in `source`. */
-  eval<Value = unknown>(source: string, variables?: Record<string, unknown>, options?: CallOptions): Promise<Value>;
-  /** Like `call`, but resolves to the job as soon as it is accepted. */
-  submit<Value = unknown>(
+  call<Value = unknown, Form extends Output = Output>(
     packageName: string,
     name: string,
     args?: Arguments,
-    options?: CallOptions,
-  ): Promise<Job<Value>>;
-  /** Like `eval`, but resolves to the job as soon as it is accepted. */
-  submitEval<Value = unknown>(
+    options?: CallOptions & { output?: Form },
+  ): Promise<Value & OutputValue<Form>>;
+  /** Evaluates R source with `variables` defined, and resolves to its last value. Put no user's text in `source`. */
+  eval<Value = unknown, Form extends Output = Output>(
     source: string,
-    variables?: Record<string, unknown>,
-    options?: CallOptions,
-  ): Promise<Job<Value>>;
+    variables?: Fields,
+    options?: CallOptions & { output?: Form },
+  ): Promise<Value & OutputValue<Form>>;
+  /** Like `call`, but resolves to the job as soon as it is accepted. */
+  submit<Value = unknown, Form extends Output = Output>(
+    packageName: string,
+    name: string,
+    args?: Arguments,
+    options?: CallOptions & { output?: Form },
+  ): Promise<Job<Value & OutputValue<Form>>>;
+  /** Like `eval`, but resolves to the job as soon as it is accepted. */
+  submitEval<Value = unknown, Form extends Output = Output>(
+    source: string,
+    variables?: Fields,
+    options?: CallOptions & { output?: Form },
+  ): Promise<Job<Value & OutputValue<Form>>>;
   /** The job with this id. With Redis, any process may have submitted it. */
   job<Value = unknown>(id: string): Promise<Job<Value>>;
   /** A package as an object of functions, each called with these options. Nothing is checked until one is called. */
   library<Functions extends object = Library>(packageName: string, options?: Omit<CallOptions, 'id'>): Functions;
   describe(packageName: string, options?: Pick<CallOptions, 'signal'>): Promise<PackageDescription>;
   /** Calls a function once for each argument list. The first error rejects, and cancels the rest. */
-  map<Value = unknown>(
+  map<Value = unknown, Form extends Output = Output>(
     packageName: string,
     name: string,
     lists: ArgumentLists,
-    options?: BatchOptions,
-  ): Promise<Value[]>;
+    options?: BatchOptions & { output?: Form },
+  ): Promise<(Value & OutputValue<Form>)[]>;
   /** Like `map`, but resolves to the batch: when an array is stored, or when the rest of an iterable has to wait. */
-  batch<Value = unknown>(
+  batch<Value = unknown, Form extends Output = Output>(
     packageName: string,
     name: string,
     lists: ArgumentLists,
-    options?: BatchOptions,
-  ): Promise<Batch<Value>>;
+    options?: BatchOptions & { output?: Form },
+  ): Promise<Batch<Value & OutputValue<Form>>>;
   /** The batch with this id. With Redis, any process may have submitted it. */
   getBatch<Value = unknown>(id: string): Promise<Batch<Value>>;
   readonly cache: {
@@ -83,6 +93,9 @@ export interface Connection extends AsyncDisposable {
   /** Rejects what is still waited for. Embedded, that cancels the jobs; with Redis they go on. */
   close(): Promise<void>;
 }
+
+/** @internal The connections that run R in this process, for the server to word its own refusals. */
+export const embeddedConnections = new WeakSet<Connection>();
 
 const clearSchema = settings({ package: z.string('a package name') });
 const jobsSchema = settings({ state: oneOf(...JOB_STATES), limit: wholeNumber(1, 1000) });
@@ -156,6 +169,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     },
     [Symbol.asyncDispose]: () => connection.close(),
   };
+  if (!backend.durable) embeddedConnections.add(connection);
   return connection;
 }
 

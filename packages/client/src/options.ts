@@ -3,7 +3,9 @@ import type { Backoff } from '#queue/backend.js';
 import type { Output, PlotFormat } from '#queue/call.js';
 import { bytes, output, plotFields, seed } from '#queue/call-schema.js';
 import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';
+import type { Fields } from '#queue/values/arguments.js';
 import { isRecord } from '#queue/values/from-js.js';
+import type { RValue } from '#queue/values/r-value.js';
 
 export interface PlotOptions {
   /** Default `'png'`. */
@@ -55,12 +57,15 @@ export interface CallOptions extends RunOptions {
   backoff?: Backoff;
 }
 
+/** What is known of a value from the `output` that was asked for. A plain value's type is the caller's to name. */
+export type OutputValue<Form extends Output> = { plain: unknown; exact: RValue; text: string; none: null }[Form];
+
 /** What a connection applies to every call that does not say otherwise. */
 export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash'>;
 
 export interface BatchOptions extends RunOptions {
   /** Named arguments for every item, sent and stored once. Default: none. */
-  shared?: Record<string, unknown>;
+  shared?: Fields;
   /** Items to a chunk, which may share an R process: from 1, for no sharing, to 5000. Default: fitted to their speed. */
   chunkSize?: number;
   /** How many unfinished items of an iterable are stored before more are read; or `Infinity`. Default 10000. */

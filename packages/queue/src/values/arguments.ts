@@ -2,6 +2,10 @@ import { DroverError, messageOf } from '../errors.js';
 import { fromJs, isRecord } from './from-js.js';
 import { serialize } from './serialize.js';
 
+/** An object of values by name. */
+// biome-ignore lint/suspicious/noExplicitAny: TypeScript lets an interface stand for a record only of `any`.
+export type Fields = Record<string, any>;
+
 /** What `r.named` gives: named arguments, to put among positional ones. */
 export class NamedArguments {
   readonly values: Record<string, unknown>;
@@ -11,12 +15,12 @@ export class NamedArguments {
   }
 
   get [Symbol.toStringTag](): string {
-    return 'nested r.named(): it belongs in the argument list itself';
+    return 'nested r.named() or $named: it belongs in the argument list itself';
   }
 }
 
 /** An array of positional arguments, with `r.named` among them; or an object of named ones. */
-export type Arguments = readonly unknown[] | Record<string, unknown> | NamedArguments;
+export type Arguments = readonly unknown[] | Fields | NamedArguments;
 
 /** An argument as it travels: its name (empty if positional) and its serialized value. */
 export type Argument = [name: string, value: Uint8Array];

@@ -1,6 +1,6 @@
 import { inspect, types } from 'node:util';
 import { DroverError } from '../errors.js';
-import { NamedArguments } from './arguments.js';
+import { type Fields, NamedArguments } from './arguments.js';
 import { toDoubles } from './doubles.js';
 import { column, dataFrame, frameColumn, fromJs, fromRows, isRecord, list } from './from-js.js';
 import { brand, character, integer, lengthOf, NA_INTEGER, type RValue } from './r-value.js';
@@ -10,7 +10,7 @@ type OneOrMany<Item> = Item | null | readonly (Item | null)[];
 /** Builds the R values that JavaScript has no spelling for. */
 export const r = {
   /** Named arguments, beside positional ones: `[x, r.named({ 'na.rm': true })]`. */
-  named(values: Record<string, unknown>): NamedArguments {
+  named(values: Fields): NamedArguments {
     if (!isRecord(values)) throw refuse('named', 'an object', values);
     return new NamedArguments(values);
   },
@@ -26,7 +26,7 @@ export const r = {
   },
 
   /** A list, even where the items would make a vector or a data frame. */
-  list(values: readonly unknown[] | Record<string, unknown>): RValue {
+  list(values: readonly unknown[] | Fields): RValue {
     if (!Array.isArray(values) && !isRecord(values)) throw refuse('list', 'an array or an object', values);
     return brand(Array.isArray(values) ? list(values) : fromJs(values));
   },
@@ -71,7 +71,7 @@ export const r = {
   },
 
   /** A data frame, from an object of columns or from an array of rows. */
-  dataFrame(table: Record<string, unknown> | readonly Record<string, unknown>[]): RValue {
+  dataFrame(table: Fields | readonly Fields[]): RValue {
     if (Array.isArray(table) && table.every(isRecord)) return brand(fromRows(table));
     if (!isRecord(table)) throw refuse('dataFrame', 'an object of columns or an array of rows', table);
     const columns = Object.values(table).map((cells) => (Array.isArray(cells) ? frameColumn(cells) : fromJs(cells)));
