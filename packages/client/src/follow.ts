@@ -60,5 +60,6 @@ export async function readOrThrow(jobs: JobBackend, id: string, options: ReadOpt
 
 /** Gives an error the id of the job that it befell. */
 export function rethrowFor(jobId: string, error: unknown): never {
-  throw error instanceof DroverError && !error.jobId ? new DroverError(error.code, error.message, { jobId }) : error;
+  if (!(error instanceof DroverError) || error.jobId) throw error;
+  throw new DroverError(error.code, error.message, { ...error, cause: error.cause, jobId });
 }

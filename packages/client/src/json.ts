@@ -1,5 +1,5 @@
 // The one JSON spelling of what JSON lacks: an object whose only key starts with `$`. docs/values.md lists them.
-import { types } from 'node:util';
+import { inspect, types } from 'node:util';
 import { DroverError } from '#queue/errors.js';
 import { checkDepth } from '#queue/limits.js';
 import { didYouMean } from '#queue/nearest.js';
@@ -9,7 +9,7 @@ import { isRValue } from '#queue/values/r-value.js';
 import { toPlain } from '#queue/values/to-plain.js';
 
 const SPECIAL_NUMBERS = ['NaN', 'Infinity', '-Infinity', '-0'];
-const DATE_TIME = /^[+-]?\d{4,6}-\d\d-\d\dT\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
+const DATE_TIME = /^([+-]?\d{4,6})-(\d\d)-(\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
 const BASE64 = /^[A-Za-z0-9+/]*={0,2}$/;
 
 /** A plain result, in a form that `JSON.stringify` writes without loss. An `'exact'` one is made plain. */
@@ -43,7 +43,7 @@ export function fromJson(json: unknown, onRef?: (name: string) => void, depth = 
     throw new DroverError(tag === '$code' ? 'FORBIDDEN' : 'INVALID_CALL', `JSON arguments have no '${tag}'.${hint}`);
   }
   const content = (json as Record<string, unknown>)[tag];
-  const value = reader((isRecord(content) ? mapValues(content, convert) : convert(content)) as never);
+  const value = build(reader, isRecord(content) ? mapValues(content, convert) : convert(content));
   if (tag === '$ref') onRef?.(content as string);
   return value;
 }
@@ -64,10 +64,31 @@ const READERS: Record<string, (content: never) => unknown> = {
   $number: (text: string) =>
     Number(checked('$number', SPECIAL_NUMBERS.join(', '), SPECIAL_NUMBERS.includes(text) && text)),
   $bigint: (text: string) => BigInt(checked('$bigint', 'digits as a string', matching(/^-?\d{1,20}$/, text))),
-  $datetime: (text: string) =>
-    new Date(checked('$datetime', 'an ISO 8601 time with its zone', matching(DATE_TIME, text))),
+  $datetime: toTime,
   $bytes: (text: string) => Buffer.from(checked('$bytes', 'base64', matching(BASE64, text)), 'base64'),
 };
+
+function toTime(text: string): Date {
+  const [, year, month, day] = (typeof text === 'string' ? DATE_TIME.exec(text) : null)?.map(Number) ?? [];
+  // `Date` would carry 31 February into March. The calendar repeats every 400 years.
+  const isRealDay = new Date(Date.UTC(2000 + (year % 400), month - 1, day)).getUTCDate() === day;
+  if (isRealDay && !Number.isNaN(Date.parse(text))) return new Date(text);
+  const got = inspect(text, { depth: 0, maxStringLength: 60 });
+  throw new DroverError('INVALID_CALL', `'$datetime' takes a real time in ISO 8601, with its zone; got ${got}.`);
+}
+
+/** A builder's refusal names the builder, which a writer of JSON knows by its tag. */
+function build(reader: (content: never) => unknown, content: unknown): unknown {
+  try {
+    return reader(content as never);
+  } catch (error) {
+    if (!(error instanceof DroverError)) throw error;
+    throw new DroverError(
+      error.code,
+      error.message.replace(/^r\.(\w+)/, (_, name) => `'$${name}'`),
+    );
+  }
+}
 
 function tagOf(object: object): string | undefined {
   const keys = Object.keys(object);

@@ -5,6 +5,9 @@ import type { Argument } from './values/arguments.js';
 
 export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
 
+/** Linux takes 4096 bytes, with the path of the job's directory. */
+const MAX_PATH = 4000;
+
 export type Target =
   | { kind: 'call'; package: string; name: string }
   | { kind: 'eval'; source: string }
@@ -85,6 +88,27 @@ export function checkCall(call: Pick<Call, 'args' | 'files'>): void {
   if (sizeOf(call) > LIMITS.call) throw tooLarge('the arguments and files', LIMITS.call);
   if (call.files.length > LIMITS.files) throw new DroverError('LIMIT', `A call takes at most ${LIMITS.files} files.`);
   for (const { path } of call.files) checkPath(path);
+  checkLayout(call.files);
+}
+
+/** Refuses names that no file system could hold together. */
+function checkLayout(files: JobFile[]): void {
+  // With NUL for the slash, what is inside a folder sorts straight after it.
+  const sorted = files
+    .map((file) => ({ ...file, key: `${file.path.replaceAll('/', '\0')}\0` }))
+    .sort((a, b) => (a.key === b.key ? Number(!a.data) - Number(!b.data) : a.key < b.key ? -1 : 1));
+  for (const [at, { path, data, key }] of sorted.entries()) {
+    if (Buffer.byteLength(path) > MAX_PATH) {
+      throw new DroverError('INVALID_CALL', `The file name '${path.slice(0, 60)}…' is over ${MAX_PATH} bytes long.`);
+    }
+    const next = sorted[at + 1];
+    if (!data || !next?.key.startsWith(key)) continue;
+    const other = next.data ? next.path : `${next.path}/`;
+    throw new DroverError(
+      'INVALID_CALL',
+      `The files '${path}' and '${other}' clash: '${path}' cannot be both a file and a folder.`,
+    );
+  }
 }
 
 export function checkPath(path: string): void {

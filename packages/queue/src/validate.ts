@@ -4,7 +4,7 @@ import { DroverError } from './errors.js';
 import { didYouMean } from './nearest.js';
 
 /** The longest delay that a timer takes. */
-const MAX_MS = 2 ** 31 - 1;
+export const MAX_MS = 2 ** 31 - 1;
 
 export function wholeNumber(least: number, most: number, unit = ''): z.ZodType<number> {
   const takes = `a whole number${unit && ` of ${unit}`} from ${least} to ${most}`;

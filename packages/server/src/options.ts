@@ -28,6 +28,8 @@ export interface ServerOptions {
   dashboard?: boolean;
   /** Bytes of one request body, uploads included; more gets 413. Default 16 MiB, and at most 256 MiB. */
   maxBody?: number;
+  /** Milliseconds for which a request body may stop coming; then it gets 408. Default 30000. */
+  bodyTimeout?: number;
   /** How many calls may be waiting before new ones get 429. Default 10000. */
   maxQueued?: number;
   /** Milliseconds between the comments that keep an event stream open through proxies. Default 15000. */
@@ -38,7 +40,14 @@ export interface ServerOptions {
 
 export type Settings = Required<Omit<ServerOptions, 'token'>> & Pick<ServerOptions, 'token'>;
 
-export const DEFAULTS = { dashboard: false, maxBody: 16 * MIB, maxQueued: 10_000, keepAlive: 15_000, grace: 25_000 };
+export const DEFAULTS = {
+  dashboard: false,
+  maxBody: 16 * MIB,
+  bodyTimeout: 30_000,
+  maxQueued: 10_000,
+  keepAlive: 15_000,
+  grace: 25_000,
+};
 
 const ENTRY = "'package::function' or 'package::*'";
 const ALLOW = `an array of at least one ${ENTRY}`;
@@ -51,6 +60,7 @@ export const serverFields = {
   allowedHosts: z.array(z.string(HOST).regex(/^([\w.-]+|\[[\da-f:]+\])$/i, HOST), 'an array of host names'),
   dashboard: flag,
   maxBody: wholeNumber(1024, LIMITS.call, 'bytes'),
+  bodyTimeout: milliseconds(1),
   maxQueued: wholeNumber(1, Number.MAX_SAFE_INTEGER),
   keepAlive: milliseconds(1),
   grace: milliseconds(0),

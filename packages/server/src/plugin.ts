@@ -5,6 +5,7 @@ import { Lifetime } from './lifetime.js';
 import { type ServerOptions, toSettings } from './options.js';
 import { noRoute, sendProblem } from './reply/problem.js';
 import { parseBodies } from './request/body.js';
+import { refuseStalledBodies } from './request/stall.js';
 import { batchRoutes } from './routes/batches.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
@@ -30,6 +31,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
   };
   app.setErrorHandler((error, _request, reply) => sendProblem(reply, error));
   app.addHook('onRequest', async (_request, reply) => void reply.headers(SAFE_HEADERS));
+  refuseStalledBodies(app, settings.bodyTimeout);
   parseBodies(app);
 
   const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...serviceRoutes];

@@ -5,6 +5,7 @@ import { z } from 'zod';
 import { type Connection, DroverError } from '#client/api.js';
 import { messageOf, oneOf, parseOptions, settings, wholeNumber } from '#client/for-server.js';
 import { isLoopback } from './guard/access.js';
+import { allowWarnings } from './guard/check-allow.js';
 import { checkToken, DEFAULTS, type ServerOptions, serverFields } from './options.js';
 import { droverServer } from './plugin.js';
 import { noRoute, sendProblem } from './reply/problem.js';
@@ -48,6 +49,7 @@ export async function listen(
     throw new DroverError('UNAVAILABLE', `The port could not be opened: ${messageOf(error)}`);
   });
   app.log.info({ port: (app.server.address() as AddressInfo).port, allow: options.allow }, 'ready');
+  void checkAllow(app, connection, options.allow, stop);
 
   if (!stop.aborted) await once(stop, 'abort');
   app.log.info('draining');
@@ -55,6 +57,15 @@ export async function listen(
   force.addEventListener('abort', cut);
   setTimeout(() => setTimeout(cut, LAST_WORDS_MS).unref(), options.grace ?? DEFAULTS.grace).unref();
   await app.close();
+}
+
+async function checkAllow(app: FastifyInstance, R: Connection, allow: string[], stop: AbortSignal): Promise<void> {
+  try {
+    for await (const warning of allowWarnings(R, allow, stop)) app.log.warn(warning);
+    app.log.debug('allow list checked');
+  } catch (error) {
+    app.log.debug({ error: messageOf(error) }, 'allow list not checked');
+  }
 }
 
 function createApp(level: string): FastifyInstance {

@@ -13,6 +13,7 @@ const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelli
   allowedHosts: { ...ALLOW, help: 'with no token, host names to answer to besides localhost' },
   dashboard: { ...SWITCH, help: 'serve Bull Board at /dashboard; needs --redis' },
   maxBody: { takes: 'bytes', help: 'the largest request body (default: 16MiB)', parse: toBytes },
+  bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toNumber },
   maxQueued: { takes: 'count', help: 'waiting calls at which new ones get 429 (default: 10000)', parse: toNumber },
   keepAlive: { takes: 'ms', help: 'time between keep-alives of an event stream (default: 15000)', parse: toNumber },
   grace: { ...WORKER_SPELLINGS.grace, help: 'time for waiting requests to finish after SIGTERM (default: 25000)' },

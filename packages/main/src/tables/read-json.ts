@@ -1,14 +1,13 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
+import { replaceLongIntegers } from '#client/long-integers.js';
 import { lineAt, refusal, show } from './refusal.js';
 import type { RawTable } from './table.js';
 
 type JsonObject = Record<string, unknown>;
 
-const STRING_OR_NUMBER = /"[^"\\]*(?:\\.[^"\\]*)*"?|-?\d[\d.eE+-]*/g;
-
 /** Reads an array of rows, an object of columns, an object around an array of rows, or a row on each line. */
 export function readJson(source: string, format: 'json' | 'jsonl'): RawTable<unknown> {
-  const text = quoteLongIntegers(source);
+  const text = replaceLongIntegers(source, (digits) => `"${digits}"`);
   const whole = tryParse(text);
   if (whole === undefined) {
     const oneALine = isObject(tryParse(/\S.*/.exec(text)?.[0] ?? ''));
@@ -18,14 +17,6 @@ export function readJson(source: string, format: 'json' | 'jsonl'): RawTable<unk
   if (Array.isArray(whole)) return fromRows(whole);
   if (!isObject(whole)) throw refusal(`it holds the one value ${show(String(whole))}, not an array of objects.`);
   return format === 'jsonl' ? fromRows([whole]) : fromObject(whole);
-}
-
-/** JSON.parse would round them, and Node 20 does not show a reviver the source. */
-function quoteLongIntegers(text: string): string {
-  if (!/(?<![\d."])\d{16}/.test(text)) return text;
-  return text.replace(STRING_OR_NUMBER, (token) =>
-    /^-?\d{16,}$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token,
-  );
 }
 
 function fromLines(text: string): RawTable<unknown> {

@@ -2,7 +2,7 @@ import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import type { Queue, Job as TicketJob } from 'bullmq';
 import { type Connection, DroverError, type Job } from '#client/api.js';
 import type { Ticket } from '#client/for-server.js';
-import { unlessNotFound } from '../routes/find-job.js';
+import { unlessNotFound } from '../reply/problem.js';
 import { errorLines, outputLines } from './text.js';
 
 /** A BullMQ job is only a ticket. This shows Bull Board the Drover job that each points to. */

@@ -1,6 +1,6 @@
 import pMap from 'p-map';
-import { type Batch, type Connection, DroverError } from '#client/api.js';
-import { HttpError } from '../reply/problem.js';
+import type { Batch, Connection } from '#client/api.js';
+import { HttpError, unlessNotFound } from '../reply/problem.js';
 
 const FRESH_MS = 250;
 
@@ -28,19 +28,21 @@ export class Backlog {
 
   /** For work that is waited for as it is submitted, and so cannot be counted as entering. */
   requireRoom(): Promise<void> {
-    return this.admitJob(async () => {});
+    return this.admitJob(undefined, async () => {});
   }
 
   /** Items of batches do not count against a single call, as it does not wait behind them. */
-  async admitJob<Job>(submit: () => Promise<Job>): Promise<Job> {
+  async admitJob<Job>(id: string | undefined, submit: () => Promise<Job>): Promise<Job> {
     await this.#refresh(0);
+    if (this.#jobs() >= this.#limit && (await this.#isAccepted('job', id))) return submit();
     return this.#enter(this.#jobs(), submit);
   }
 
   /** A batch of any length is let in while there is room for one call. */
-  async admitBatch(items: number, submit: () => Promise<Batch>): Promise<Batch> {
+  async admitBatch(id: string | undefined, items: number, submit: () => Promise<Batch>): Promise<Batch> {
     await this.#refresh(this.#items());
     if (this.#jobs() + this.#items() >= this.#limit && this.#progress.stale) await this.#progress.refresh();
+    if (this.#jobs() + this.#items() >= this.#limit && (await this.#isAccepted('getBatch', id))) return submit();
     return this.#enter(this.#jobs() + this.#items(), async () => {
       this.#entering.items += items;
       try {
@@ -52,6 +54,11 @@ export class Backlog {
         this.#entering.items -= items;
       }
     });
+  }
+
+  /** Work that is sent again under its id adds nothing to the queue, and so needs no room. */
+  async #isAccepted(find: 'job' | 'getBatch', id: string | undefined): Promise<boolean> {
+    return id !== undefined && (await this.#connection[find](id).catch(unlessNotFound)) !== undefined;
   }
 
   /** What was let in may be done already, so an estimate alone refuses no one. */
@@ -92,9 +99,7 @@ export class Backlog {
 
   async #readBatches(): Promise<void> {
     const read = async ({ batch }: { batch: Batch }): Promise<void> => {
-      const progress = await batch.progress().catch((error) => {
-        if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
-      });
+      const progress = await batch.progress().catch(unlessNotFound);
       if (progress?.state !== 'running') this.#batches.delete(batch.id);
       else this.#batches.set(batch.id, { batch, items: progress.total - progress.completed - progress.failed });
     };

@@ -2,8 +2,10 @@
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
-import { DroverError, type ErrorCode } from '#client/api.js';
+import { DroverError, type ErrorCode, type RError } from '#client/api.js';
 import { tooLarge } from '#client/for-server.js';
+import { toJson } from '#client/json.js';
+import { sendAndLinger } from './linger.js';
 import type { problem } from './schemas.js';
 
 export const PROBLEM_TYPE = 'application/problem+json';
@@ -39,14 +41,21 @@ export function sendProblem(reply: FastifyReply, thrown: unknown): FastifyReply 
   const body = toProblem(error);
   if (error instanceof HttpError) reply.headers(error.headers);
   if (body.status === 503) reply.header('retry-after', '1');
-  return reply.code(body.status).removeHeader('content-disposition').type(PROBLEM_TYPE).send(JSON.stringify(body));
+  reply.code(body.status).removeHeader('content-disposition').type(`${PROBLEM_TYPE}; charset=utf-8`);
+  // The rest of a body that has stalled is not worth waiting for.
+  return body.status === 408 ? reply.send(JSON.stringify(body)) : sendAndLinger(reply, JSON.stringify(body));
 }
 
 export function toProblem(error: DroverError): z.infer<typeof problem> {
-  const { code, message, jobId, stdout, stderr, r } = error;
+  const { code, message, jobId, stdout, stderr, warnings, r } = error;
   const status = error instanceof HttpError ? error.status : STATUSES[code];
-  const output = { stdout: stdout || undefined, stderr: stderr || undefined };
-  return { title: STATUS_CODES[status] ?? code, status, code, detail: message, jobId, ...output, r };
+  const output = {
+    stdout: stdout || undefined,
+    stderr: stderr || undefined,
+    warnings: warnings.length > 0 ? warnings : undefined,
+  };
+  const condition = r && { ...r, data: toJson(r.data) as RError['data'] };
+  return { title: STATUS_CODES[status] ?? code, status, code, detail: message, jobId, ...output, r: condition };
 }
 
 /** Anything thrown, as an error that is fit to show. The text of an unforeseen one goes to the log alone. */
@@ -61,6 +70,11 @@ export function explain(thrown: unknown, request: FastifyRequest): DroverError {
   }
   request.log.error({ error: message }, 'request failed');
   return new DroverError('CRASHED', 'The server failed. Its log has the cause.');
+}
+
+/** The client's own message speaks of `connect()`, which means nothing over HTTP. */
+export function unlessNotFound(error: unknown): undefined {
+  if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
 }
 
 export async function noRoute({ method, url }: FastifyRequest): Promise<never> {

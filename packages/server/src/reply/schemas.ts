@@ -5,6 +5,7 @@ import { ERROR_CODES, JOB_STATES } from '#client/for-server.js';
 const text = z.string();
 const code = z.enum(ERROR_CODES);
 const time = z.number().describe('Milliseconds since the epoch');
+const warnings = z.array(z.object({ message: text, call: text.nullable() }));
 
 export const problem = z.object({
   title: text,
@@ -14,7 +15,16 @@ export const problem = z.object({
   jobId: text.optional(),
   stdout: text.optional(),
   stderr: text.optional(),
-  r: z.object({ message: text, classes: z.array(text), call: text.nullable(), traceback: z.array(text) }).optional(),
+  warnings: warnings.optional(),
+  r: z
+    .object({
+      message: text,
+      classes: z.array(text),
+      call: text.nullable(),
+      traceback: z.array(text),
+      data: z.record(text, z.unknown()).optional().describe("The condition's other fields that hold plain data"),
+    })
+    .optional(),
 });
 
 export const accepted = z.object({ id: text });
@@ -28,7 +38,7 @@ export const result = z.object({
   value: z.unknown(),
   stdout: text,
   stderr: text,
-  warnings: z.array(z.object({ message: text, call: text.nullable() })),
+  warnings,
   truncated: z.boolean(),
   plots: z.array(z.object({ format: z.enum(['png', 'svg', 'pdf']), url: text })),
   files: z.array(z.object({ path: text, size: z.int(), executable: z.boolean(), url: text })),

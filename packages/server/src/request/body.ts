@@ -1,6 +1,7 @@
 import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { DroverError } from '#client/api.js';
 import { isRecord, messageOf } from '#client/for-server.js';
+import { refuseRoundedIntegers } from '#client/long-integers.js';
 import { HttpError } from '../reply/problem.js';
 
 /** A request's JSON, and the files that came with it. */
@@ -47,8 +48,12 @@ async function parseForm(bytes: Buffer, type: string): Promise<Body> {
 
 function parseJson(bytes: Uint8Array): unknown {
   try {
-    return JSON.parse(UTF8.decode(bytes));
+    const text = UTF8.decode(bytes);
+    const json: unknown = JSON.parse(text);
+    refuseRoundedIntegers(text);
+    return json;
   } catch (error) {
+    if (error instanceof DroverError) throw error;
     throw invalid(`The body is not JSON in UTF-8: ${messageOf(error)}`);
   }
 }

@@ -1,8 +1,10 @@
 // From a validated request to what the client takes. All that a request can run or refer to passes through here.
 import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
+import { embeddedConnections } from '#client/connection.js';
 import { requireAllowed } from '#client/for-server.js';
 import { fromJson } from '#client/json.js';
+import type { Settings } from '../options.js';
 import type { Body } from './body.js';
 import type { batchBody, idempotency, jobBody } from './schemas.js';
 
@@ -14,10 +16,16 @@ interface Submission<Schema> {
 
 export function toCall(
   { body, headers, uploads }: Submission<typeof jobBody>,
-  allow: string[],
+  { allow, connection }: Pick<Settings, 'allow' | 'connection'>,
 ): [packageName: string, name: string, args: Arguments, options: CallOptions] {
   requireAllowed(`${body.package}::${body.function}`, allow);
   const { files: inline = {}, ...options } = body.options ?? {};
+  if (options.delay && embeddedConnections.has(connection)) {
+    throw new DroverError(
+      'INVALID_CALL',
+      "The option 'delay' needs a server with a queue in Redis, and this one has none.",
+    );
+  }
   const files = new Map<string, unknown>(uploads);
   for (const [name, file] of Object.entries(inline)) {
     if (files.has(name)) throw new DroverError('INVALID_CALL', `The file '${name}' is both uploaded and in 'files'.`);

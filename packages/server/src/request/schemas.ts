@@ -1,9 +1,12 @@
-// The shapes of requests, which both validate them and make the OpenAPI document. The client checks numbers' ranges.
+// The shapes of requests, which both validate them and make the OpenAPI document.
+// The client checks ranges, except where its refusal would give advice that suits only JavaScript.
 import { z } from 'zod';
-import { flag, isRecord, oneOf, settings } from '#client/for-server.js';
+import { flag, isRecord, MAX_MS, oneOf, settings } from '#client/for-server.js';
 
 const ID = 'from 1 to 100 printable ASCII characters, not all of them dots';
 const COUNT = 'a whole number from 0';
+const TIMEOUT = `a whole number of milliseconds from 1 to ${MAX_MS}`;
+const HASH = "the hash that the package's description gave";
 const MAX_ITEMS = 1_000_000;
 const ITEMS = `an array of up to ${MAX_ITEMS} argument lists`;
 
@@ -31,7 +34,7 @@ const file = z.union(
 );
 
 const runFields = {
-  timeout: ms,
+  timeout: z.int(TIMEOUT).min(1, TIMEOUT).max(MAX_MS, TIMEOUT).describe('Milliseconds'),
   cache: z.union([flag, settings({ ttl: ms, refresh: flag })], 'true, false or { ttl, refresh }'),
   seed: whole,
   output: z.enum(['plain', 'text', 'none'], "'plain', 'text' or 'none' (JSON cannot carry 'exact' output)"),
@@ -39,7 +42,7 @@ const runFields = {
     [z.literal(false), settings({ format: oneOf('png', 'svg', 'pdf'), width: whole, height: whole, dpi: whole })],
     'false or { format, width, height, dpi }',
   ),
-  hash: text,
+  hash: z.string(HASH).min(1, HASH),
   id: id.describe('The same as the Idempotency-Key header'),
   priority: whole,
   attempts: whole,

@@ -1,12 +1,12 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Batch, BatchProgress } from '#client/api.js';
 import { toJson } from '#client/json.js';
-import { toProblem } from '../reply/problem.js';
+import { toProblem, unlessNotFound } from '../reply/problem.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, LINES_TYPE, sendEvents, sendLines } from '../reply/stream.js';
 import { toBatch } from '../request/call.js';
 import { batchBody, idempotency, resultsQuery, resumption } from '../request/schemas.js';
-import { notFound, unlessNotFound } from './find-job.js';
+import { notFound } from './find-job.js';
 import { type Context, type Route, route, urlOf } from './route.js';
 
 const PROGRESS_MS = 250;
@@ -25,7 +25,9 @@ export const batchRoutes: Route[] = [
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
       const call = toBatch(exchange, context.allow);
-      const { id } = await context.backlog.admitBatch(call[2].length, () => context.connection.batch(...call));
+      const { id } = await context.backlog.admitBatch(call[3].id, call[2].length, () =>
+        context.connection.batch(...call),
+      );
       exchange.reply.header('location', urlOf(context, 'batches', id));
       return { id };
     },

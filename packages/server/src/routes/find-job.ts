@@ -1,5 +1,6 @@
 import { DroverError, type Job, type JobStatus, type Result } from '#client/api.js';
 import { isAllowed, isFinal } from '#client/for-server.js';
+import { unlessNotFound } from '../reply/problem.js';
 import type { Context, Exchange } from './route.js';
 
 const PAST_EVERY_EVENT = 2 ** 31 - 1;
@@ -24,11 +25,6 @@ export async function resultOf(job: Job, signal: AbortSignal): Promise<Result> {
   await job.events({ after: PAST_EVERY_EVENT, signal }).next();
   if (signal.aborted) throw new DroverError(signal.reason.code, signal.reason.message, { jobId: job.id });
   return job.result();
-}
-
-/** The client's own message speaks of `connect()`, which means nothing over HTTP. */
-export function unlessNotFound(error: unknown): undefined {
-  if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
 }
 
 export function notFound(what: 'job' | 'batch', id: string): DroverError {

@@ -21,10 +21,10 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = toCall({ body: { ...body, ...target }, headers, uploads }, context.allow);
+      const call = toCall({ body: { ...body, ...target }, headers, uploads }, context);
       const csv = wantsCsv(request);
       const signal = context.lifetime.ofWait(reply);
-      const job = await context.backlog.admitJob(() => context.connection.submit(...call));
+      const job = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       const result = await resultOf(job, signal).catch(async (error) => {
         // A client that chose the id can come back for the result. No one else can.
         if (signal.aborted && call[3].id === undefined) await job.cancel();
@@ -44,8 +44,8 @@ export const jobRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toCall(exchange, context.allow);
-      const { id } = await context.backlog.admitJob(() => context.connection.submit(...call));
+      const call = toCall(exchange, context);
+      const { id } = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       exchange.reply.header('location', urlOf(context, 'jobs', id));
       return { id };
     },

@@ -8,6 +8,7 @@ import type { Backlog } from '../guard/backlog.js';
 import type { Lifetime } from '../lifetime.js';
 import type { Settings } from '../options.js';
 import type { Body } from '../request/body.js';
+import { parseFields } from '../request/fields.js';
 
 export interface Context extends Settings {
   /** Where the plugin is mounted, with no final slash. */
@@ -64,7 +65,7 @@ export function addRoute(app: FastifyInstance, route: Route, context: Context): 
       if (!isRecord(json)) throw new DroverError('INVALID_CALL', 'The body must be a JSON object: { "args": […] }.');
       const exchange = {
         params: { ...request.params, path: request.params['*'] },
-        body: route.body && parseOptions(route.body, json),
+        body: route.body && parseFields(route.body, json),
         headers: route.headers && parseOptions(route.headers, request.headers),
         query: route.query && parseOptions(route.query, { ...(request.query as object) }),
         uploads,

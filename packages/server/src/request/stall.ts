@@ -1,0 +1,26 @@
+import { Transform } from 'node:stream';
+import type { FastifyInstance } from 'fastify';
+import { HttpError } from '../reply/problem.js';
+
+/** Answers 408 to a request whose body stops coming for `timeout` milliseconds. */
+export function refuseStalledBodies(app: FastifyInstance, timeout: number): void {
+  app.addHook('preParsing', async (request, reply, payload) => {
+    if (request.raw.complete || request.method === 'GET' || request.method === 'HEAD') return payload;
+    const timer = setTimeout(() => {
+      watched.destroy(new HttpError(408, 'LIMIT', `No more of the request body came for ${timeout} ms.`));
+    }, timeout);
+    const watched = new Transform({
+      transform(chunk, _encoding, done) {
+        timer.refresh();
+        done(null, chunk);
+      },
+    });
+    payload.once('end', () => clearTimeout(timer)).once('error', (error) => watched.destroy(error));
+    reply.raw.once('close', () => clearTimeout(timer));
+    // Fastify listens only until it has refused the body.
+    watched.on('error', () => {});
+    // Set by an application's hook that decompresses, for Fastify to compare with Content-Length.
+    Object.defineProperty(watched, 'receivedEncodedLength', { get: () => payload.receivedEncodedLength });
+    return payload.pipe(watched);
+  });
+}
