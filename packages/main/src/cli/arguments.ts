@@ -1,4 +1,5 @@
 import { fromJson } from '#client/json.js';
+import { refuseRoundedIntegers } from '#client/long-integers.js';
 import { DroverError } from '#queue/errors.js';
 import { r } from '#queue/values/builders.js';
 import { column, dataFrame } from '#queue/values/from-js.js';
@@ -53,7 +54,22 @@ async function parseValue(text: string, tables: TableOptions): Promise<unknown> 
   try {
     json = JSON.parse(text);
   } catch {
+    warnOfSlip(text);
     return text;
   }
+  refuseRoundedIntegers(text);
   return fromJson(json);
+}
+
+/** Text that is not JSON is a string, which is seldom what was meant if it looks like JSON or R. */
+function warnOfSlip(text: string): void {
+  let advice: string;
+  if (/^\s*[[{]/.test(text)) advice = 'Check its brackets, commas and double quotes';
+  else if (/^(TRUE|FALSE|NULL)$/.test(text)) advice = `JSON writes ${text.toLowerCase()}`;
+  else if (/^(c|list)\(.*\)$/s.test(text)) advice = 'For R source, write := before it';
+  else return;
+  const shown = text.length > 60 ? `${text.slice(0, 60)}…` : text;
+  process.stderr.write(
+    `Warning: '${shown}' is not JSON, so R gets it as text. ${advice}; if text is meant, give a JSON string.\n`,
+  );
 }

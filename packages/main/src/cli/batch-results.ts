@@ -1,65 +1,72 @@
 import { once } from 'node:events';
-import { createWriteStream, openSync, realpathSync, statSync } from 'node:fs';
+import { createWriteStream, fstatSync, statSync, type WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
 import type { BatchItem } from '#client/batch/batch.js';
 import { CSV_START, csvLine } from '#client/csv.js';
 import { toJson } from '#client/json.js';
-import { DroverError, messageOf } from '#queue/errors.js';
+import type { DroverError } from '#queue/errors.js';
 import { isRecord } from '#queue/values/from-js.js';
+import { checkOutFile } from './out-path.js';
+import { detailLines } from './terminal.js';
 
 type Row = Record<string, unknown>;
 
-export interface ResultWriter {
+type Print = (text: string) => Promise<void>;
+
+interface Format {
   write(item: BatchItem, group: Row | undefined): Promise<void>;
   close(): Promise<void>;
 }
 
-/** Opens the file at once, so that a bad path is known before any work is done. */
+export interface ResultWriter extends Format {
+  /** Whether results may appear on the terminal, directly or through a pipe, while the batch runs. */
+  readonly sharesTerminal: boolean;
+}
+
+/** The file is not touched until there is something to write, or the writer is closed. */
 export function openResults(path: string | undefined, format: string | undefined, input: string): ResultWriter {
-  const file = path === undefined ? undefined : createWriteStream(path, { fd: open(path, input) });
-  const failure = file && finished(file);
-  failure?.catch(() => {});
-  const stream = file ?? process.stdout;
-  const print = async (text: string): Promise<void> => {
-    if (file?.errored) throw file.errored;
+  if (path !== undefined) checkOutFile(path, input);
+  let file: WriteStream | undefined;
+  const open = (): NodeJS.WritableStream => {
+    if (path === undefined) return process.stdout;
+    // An error is thrown by the next write, or by the close.
+    file ??= createWriteStream(path).on('error', () => {});
+    if (file.errored) throw file.errored;
+    return file;
+  };
+  const print: Print = async (text) => {
+    const stream = open();
     if (!stream.write(text)) await once(stream, 'drain');
   };
-  const writer =
-    (format ?? (/\.csv$/i.test(path ?? '') ? 'csv' : 'jsonl')) === 'csv' ? csvWriter(print) : jsonLinesWriter(print);
+  const isCsv = (format ?? (/\.csv$/i.test(path ?? '') ? 'csv' : 'jsonl')) === 'csv';
+  const writer = isCsv ? csvWriter(print) : jsonLinesWriter(print);
+  const target = path === undefined ? fstatSync(process.stdout.fd) : statSync(path, { throwIfNoEntry: false });
   return {
+    sharesTerminal: !isCsv && target?.isFile() === false,
     write: writer.write,
     async close() {
       await writer.close();
-      file?.end();
-      await failure;
+      if (path !== undefined) await finished(open().end());
     },
   };
 }
 
-function open(path: string, input: string): number {
-  const exists = (file: string): boolean => statSync(file, { throwIfNoEntry: false })?.isFile() === true;
-  if (exists(path) && exists(input) && realpathSync(path) === realpathSync(input)) {
-    throw new DroverError('INVALID_CALL', `--out names the input, '${input}', which it would replace.`);
-  }
-  try {
-    return openSync(path, 'w');
-  } catch (error) {
-    throw new DroverError('INVALID_CALL', `--out cannot be written: ${messageOf(error)}`);
-  }
-}
-
-function jsonLinesWriter(print: (text: string) => Promise<void>): ResultWriter {
+function jsonLinesWriter(print: Print): Format {
   return {
     write({ index, value, error }, group) {
-      const end = error ? { error: { code: error.code, message: error.message } } : { value: toJson(value) };
+      const end = error ? { error: errorJson(error) } : { value: toJson(value) };
       return print(`${JSON.stringify({ index, group: toJson(group), ...end })}\n`);
     },
     close: async () => {},
   };
 }
 
+function errorJson({ code, message, warnings, r }: DroverError): object {
+  return { code, message, ...(warnings.length > 0 && { warnings }), ...(r?.data && { r: { data: toJson(r.data) } }) };
+}
+
 /** The header names every column of every result, so the rows wait for the last. */
-function csvWriter(print: (text: string) => Promise<void>): ResultWriter {
+function csvWriter(print: Print): Format {
   const rows: { lead: unknown[]; cells: Row; error: string | null }[] = [];
   const names = new Set<string>();
   let leading = ['index'];
@@ -71,7 +78,7 @@ function csvWriter(print: (text: string) => Promise<void>): ResultWriter {
         rows.push({
           lead: [index, ...Object.values(group)],
           cells,
-          error: error ? `${error.code}: ${error.message}` : null,
+          error: error ? [`${error.code}: ${error.message}`, ...detailLines(error)].join('\n') : null,
         });
       }
     },

@@ -10,7 +10,7 @@ export interface ProgressBar {
 
 /** Progress on stderr, from the first `update`: a bar on a terminal, otherwise an occasional plain line. */
 export function progressBar(label: string): ProgressBar {
-  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? terminalBar(label) : logLines(label);
+  return process.stderr.isTTY && process.env.TERM !== 'dumb' ? terminalBar(label) : progressLines(label);
 }
 
 function terminalBar(label: string): ProgressBar {
@@ -33,7 +33,8 @@ function terminalBar(label: string): ProgressBar {
   };
 }
 
-function logLines(label: string): ProgressBar {
+/** Progress as whole lines, which other output cannot be glued to. */
+export function progressLines(label: string): ProgressBar {
   let latest = '';
   let printed = '';
   let printedAt = -Infinity;

@@ -6,8 +6,8 @@ import { readTable, type Table } from '../tables/read-table.js';
 import { missing, parseArguments, requireNames, splitTarget, toDataFrame } from './arguments.js';
 import { openResults, type ResultWriter } from './batch-results.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
-import { progressBar } from './progress-bar.js';
-import { interruption } from './terminal.js';
+import { progressBar, progressLines } from './progress-bar.js';
+import { detailLines, interruption } from './terminal.js';
 
 interface Calls {
   count: number;
@@ -32,12 +32,13 @@ export async function runBatch(target: string, file: string, words: string[], fl
       plots: false,
       signal,
     });
-    await collect(batch, calls, writer).finally(writer.close);
+    await collect(batch, calls, writer);
   });
 }
 
 async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWriter): Promise<void> {
-  const bar = progressBar('Calls');
+  const bar = writer.sharesTerminal ? progressLines('Calls') : progressBar('Calls');
+  let written = 0;
   let failures = 0;
   let first = '';
   try {
@@ -49,11 +50,15 @@ async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWr
         throw item.error;
       }
       await writer.write(item, groupOf?.(item.index));
-      bar.update(item.index + 1, count);
-      if (item.error && failures++ === 0) first = `index ${item.index}: ${item.error.message}`;
+      bar.update(++written, count);
+      if (item.error && failures++ === 0) {
+        first = [`index ${item.index}: ${item.error.message}`, ...detailLines(item.error)].join('\n');
+      }
     }
   } finally {
     bar.stop();
+    // A run that ended before its first result leaves an earlier run's file as it was.
+    if (written > 0 || count === 0) await writer.close();
   }
   if (failures === 0) return;
   process.stderr.write(`${failures} of ${count} calls failed. The first was ${first}\n`);

@@ -10,6 +10,7 @@ import { DroverError } from '#queue/errors.js';
 import { r } from '#queue/values/builders.js';
 import { parseArguments, requireNames, splitTarget } from './arguments.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
+import { checkOutFolder } from './out-path.js';
 import { interruption, printEvent, printJson } from './terminal.js';
 
 export async function runCall(target: string, words: string[], flags: Flags): Promise<void> {
@@ -31,6 +32,7 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
     plots,
   } = flags as { json?: boolean; out?: string; file?: string[]; plots?: PlotOptions['format'] };
   const files = readInputs(file);
+  if (out !== undefined) checkOutFolder(out);
   const signal = interruption();
   await withConnection(connectOptions(flags), async (R) => {
     const job = await submit(R, {

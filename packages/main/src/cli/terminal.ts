@@ -1,7 +1,12 @@
-import { DroverError, messageOf } from '#queue/errors.js';
+import { toJson } from '#client/json.js';
+import { DroverError, messageOf, type RWarning } from '#queue/errors.js';
 import type { JobEvent } from '#queue/events.js';
+import { flagOf } from '../option-text.js';
 
 const INTERRUPTED = 130;
+
+/** A job's error repeats the warnings that were among its events. */
+const printedWarnings = new Set<string>();
 
 export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);
@@ -25,8 +30,10 @@ export function printEvent(event: JobEvent, stdout: NodeJS.WritableStream = proc
   const note = (text: string): void => void process.stderr.write(`${text}\n`);
   if (event.type === 'stdout') stdout.write(event.text);
   else if (event.type === 'stderr') process.stderr.write(event.text);
-  else if (event.type === 'warning') note(`Warning${event.call ? ` in ${event.call}` : ''}: ${event.message}`);
-  else if (event.type === 'progress') note(`[${Math.round(event.fraction * 100)}%] ${event.message ?? ''}`.trimEnd());
+  else if (event.type === 'warning') {
+    printedWarnings.add(warningLine(event));
+    note(warningLine(event));
+  } else if (event.type === 'progress') note(`[${Math.round(event.fraction * 100)}%] ${event.message ?? ''}`.trimEnd());
   else if (event.type === 'truncated') note("\n[Output over the worker's maxOutput is left out here.]");
   else if (event.type === 'state' && event.state === 'running' && event.attempt > 1) note(`[Attempt ${event.attempt}]`);
 }
@@ -34,12 +41,30 @@ export function printEvent(event: JobEvent, stdout: NodeJS.WritableStream = proc
 export function reportError(error: unknown): void {
   const known = error instanceof DroverError ? error : undefined;
   const lines = [
-    `Error${known?.r?.call ? ` in ${known.r.call}` : ''}: ${messageOf(error)}${known ? ` (${known.code})` : ''}`,
+    `Error${known?.r?.call ? ` in ${known.r.call}` : ''}: ${asTyped(messageOf(error))}${known ? ` (${known.code})` : ''}`,
+    ...(known ? detailLines(known) : []).filter((line) => !printedWarnings.has(line)),
   ];
   const traceback = known?.r?.traceback ?? [];
   if (traceback.length > 1) lines.push('Traceback:', ...traceback.map((call, at) => `  ${at + 1}. ${call}`));
   process.stderr.write(`${lines.join('\n')}\n`);
   process.exitCode ??= 1;
+}
+
+/** What an error holds that may name its cause: R's warnings, and the condition's fields. */
+export function detailLines({ warnings, r }: DroverError): string[] {
+  return [...warnings.map(warningLine), ...(r?.data ? [`Data: ${JSON.stringify(toJson(r.data))}`] : [])];
+}
+
+function warningLine({ call, message }: RWarning): string {
+  return `Warning${call ? ` in ${call}` : ''}: ${message}`;
+}
+
+/** Names a refused option by the flag that gave it. */
+function asTyped(message: string): string {
+  return message.replace(/^The option '(\w+)[\w.]*'/, (whole, option) => {
+    const flag = `--${flagOf(option)}`;
+    return process.argv.some((word) => word.split('=')[0] === flag) ? flag : whole;
+  });
 }
 
 /** Aborted by Ctrl-C or SIGTERM. A second one exits at once. */
