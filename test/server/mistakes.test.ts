@@ -46,13 +46,11 @@ test('warns of each allowed name that names nothing, and not of data', async () 
   ]);
 });
 
-test('with Redis, checks the allowed names once there is a worker', async () => {
-  const place = { redis, queue: 'late' };
-  const early = await startServer([`--redis=${redis}`, '--queue=late', '--allow=base::c,typo::f']);
-  expect(await early.get('/v1/stats')).toMatchObject({ depth: 0 });
-  await startWorkerProcess(place);
-  await early.waitFor(/typo::f' is allowed/);
-  expect(warningsOf(early)).toHaveLength(1);
+test("with Redis, asks the queue's workers about the allowed names", async () => {
+  await startWorkerProcess({ redis, queue: 'served' });
+  const front = await startServer([`--redis=${redis}`, '--queue=served', '--allow=base::c,typo::f']);
+  await front.waitFor(/typo::f' is allowed/);
+  expect(warningsOf(front)).toHaveLength(1);
 });
 
 test.each([

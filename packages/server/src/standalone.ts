@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
+import pTimeout from 'p-timeout';
 import { z } from 'zod';
 import { type Connection, DroverError } from '#client/api.js';
 import { messageOf, oneOf, parseOptions, settings, wholeNumber } from '#client/for-server.js';
@@ -19,6 +20,7 @@ export interface StandaloneOptions extends Omit<ServerOptions, 'connection'> {
 
 /** After the grace, time for the last answers to be sent. */
 const LAST_WORDS_MS = 1000;
+const CHECK_MS = 3000;
 const UPLOAD_MS = 300_000;
 
 const schema = settings({
@@ -48,8 +50,10 @@ export async function listen(
   await app.listen({ host, port }).catch((error) => {
     throw new DroverError('UNAVAILABLE', `The port could not be opened: ${messageOf(error)}`);
   });
-  app.log.info({ port: (app.server.address() as AddressInfo).port, allow: options.allow }, 'ready');
-  void checkAllow(app, connection, options.allow, stop);
+  const bound = app.server.address() as AddressInfo;
+  // The port already answers. A check that is slow goes on, and its warnings follow the line below.
+  await pTimeout(checkAllow(app, connection, options.allow, stop), { milliseconds: CHECK_MS, message: false });
+  app.log.info({ port: bound.port, allow: options.allow }, 'ready');
 
   if (!stop.aborted) await once(stop, 'abort');
   app.log.info('draining');
@@ -62,7 +66,6 @@ export async function listen(
 async function checkAllow(app: FastifyInstance, R: Connection, allow: string[], stop: AbortSignal): Promise<void> {
   try {
     for await (const warning of allowWarnings(R, allow, stop)) app.log.warn(warning);
-    app.log.debug('allow list checked');
   } catch (error) {
     app.log.debug({ error: messageOf(error) }, 'allow list not checked');
   }

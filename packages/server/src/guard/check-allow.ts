@@ -1,12 +1,9 @@
 // Finds the entries of an allow list that name nothing. Each is a likely slip, but a package may be installed later.
-import { setTimeout as sleep } from 'node:timers/promises';
 import { type Connection, DroverError, r } from '#client/api.js';
 
-const WORKER_POLL_MS = 1000;
-
-/** Waits for a worker first, so that its questions never sit in a queue that no one serves. */
+/** With no worker it asks nothing, as its questions would sit in the queue. */
 export async function* allowWarnings(R: Connection, allow: string[], signal: AbortSignal): AsyncGenerator<string> {
-  while ((await R.workers()).length === 0) await sleep(WORKER_POLL_MS, undefined, { signal });
+  if ((await R.workers()).length === 0) return;
   const known = new Map<string, Promise<string[]>>();
   for (const entry of new Set(allow)) {
     const [packageName, name] = entry.split(/::(.*)/s);
