@@ -74,20 +74,43 @@ export async function startSentinel() {
   return { primary, replica, sentinel, url: `redis+sentinel://127.0.0.1:${port}/main` };
 }
 
-/** A Redis that takes only TLS, with a certificate of its own making. `ca` is the file that clients must trust. */
-export async function startTlsRedis(args = []) {
+/** A certificate that signs itself. `ca` is the file that clients must trust, and `args` make a Redis serve it. */
+export function makeCertificate(names = 'IP:127.0.0.1') {
   const folder = tempFolder('tls-');
   const [ca, key] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
   const request = 'req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 1 -subj /CN=test';
-  execFileSync(
-    'openssl',
-    [...request.split(' '), '-addext', 'subjectAltName=IP:127.0.0.1', '-keyout', key, '-out', ca],
-    { stdio: 'pipe' },
-  );
+  execFileSync('openssl', [...request.split(' '), '-addext', `subjectAltName=${names}`, '-keyout', key, '-out', ca], {
+    stdio: 'pipe',
+  });
+  const files = ['--tls-cert-file', ca, '--tls-key-file', key, '--tls-ca-cert-file', ca];
+  return { ca, args: [...files, '--tls-auth-clients', 'no'] };
+}
+
+/** A Redis that takes only TLS. */
+export async function startTlsRedis(args = [], certificate = makeCertificate()) {
   const port = await freePort();
-  const tls = ['--tls-port', port, '--tls-cert-file', ca, '--tls-key-file', key, '--tls-auth-clients', 'no'];
-  await startRedis(['--port', 0, ...tls, ...args]);
-  return { port, ca };
+  await startRedis(['--port', 0, '--tls-port', port, ...certificate.args, ...args]);
+  return { port, ca: certificate.ca };
+}
+
+/** A Cluster of one node, which announces its address and its TLS port. Resolves to that port. */
+export async function startTlsCluster(certificate) {
+  const [port, busPort] = [await freePort(), await freePort()];
+  const cluster = ['--cluster-enabled', 'yes', '--cluster-port', busPort, '--cluster-announce-ip', '127.0.0.1'];
+  const node = await startRedis([...cluster, '--tls-cluster', 'yes', '--tls-port', port, ...certificate.args]);
+  await node.command('CLUSTER', 'ADDSLOTSRANGE', 0, 16_383);
+  await until(async () => (await node.command('CLUSTER', 'INFO')).includes('cluster_state:ok'));
+  return port;
+}
+
+/** A Sentinel that names the TLS Redis at `primaryPort` 'main'. Resolves to its own TLS port. */
+export async function startTlsSentinel(primaryPort, certificate) {
+  const port = await freePort();
+  const file = join(tempFolder('sentinel-'), 'sentinel.conf');
+  writeFileSync(file, `port 0\nbind 127.0.0.1\nsentinel monitor main 127.0.0.1 ${primaryPort} 1\n`);
+  const tls = ['--tls-port', String(port), '--tls-replication', 'yes', ...certificate.args];
+  await start('redis-server', [file, ...tls, '--sentinel']).waitFor(/\+monitor master/);
+  return port;
 }
 
 /** A TCP relay to a Redis. After `silence`, the connections that it had carry nothing, and stay open. */

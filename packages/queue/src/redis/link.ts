@@ -9,6 +9,7 @@ import type { QueueOptions } from './location.js';
 import { addressOf, openRedis, type RedisClient } from './open.js';
 import type { Script } from './script.js';
 import { silenceCheck } from './silence.js';
+import { adviceOn } from './tls-sockets.js';
 
 export type ScriptArgument = string | number | Buffer;
 
@@ -51,6 +52,8 @@ export class Link {
   readonly #pending = new Set<(error: Error) => void>();
   readonly #waitingForReady = new Set<() => void>();
   #lastError: Error | undefined;
+  /** Kept apart from the last error, which on a Cluster or through Sentinel says only that no node answers. */
+  #badCertificate: Error | undefined;
   #onRefused: (() => void) | undefined;
   #closed = false;
 
@@ -70,8 +73,11 @@ export class Link {
     this.prefix = `drover:{${queue}}:`;
     this.channel = `${this.prefix}wake:${this.id}`;
     this.#timeout = redisTimeout;
-    this.redis = openRedis(redis);
-    this.#subscriber = openRedis(redis);
+    const onBadCertificate = (error: Error): void => {
+      this.#badCertificate = error;
+    };
+    this.redis = openRedis(redis, onBadCertificate);
+    this.#subscriber = openRedis(redis, onBadCertificate);
     this.#closers = [this.redis, this.#subscriber].map(superviseDuplicates);
     for (const client of [this.redis, this.#subscriber]) {
       client.on('error', (error: Error & { lastNodeError?: Error }) => {
@@ -136,9 +142,9 @@ export class Link {
     if (this.ready) await pTimeout(this.redis.exists(this.prefix), { milliseconds: 1000 }).catch(() => {});
   }
 
-  /** Lets the operations under way finish. One is at most two commands, one after the other. */
+  /** Lets the operations under way finish. One is at most three commands, one after the other. */
   async flush(): Promise<void> {
-    for (let round = 0; round < 2 && this.#pending.size > 0; round++) await this.ping();
+    for (let round = 0; round < 3 && this.#pending.size > 0; round++) await this.ping();
   }
 
   close(): void {
@@ -165,7 +171,7 @@ export class Link {
   }
 
   #onReady(): void {
-    this.#lastError = undefined;
+    this.#lastError = this.#badCertificate = undefined;
     if (this.ready) for (const start of this.#waitingForReady) if (this.#waitingForReady.delete(start)) start();
     this.wakeups.wakeQuiet();
   }
@@ -191,6 +197,12 @@ export class Link {
     }
     if (/unexpected symbol near '#'/.test(messageOf(error))) {
       return new DroverError('UNAVAILABLE', `${address} is too old: Drover needs Redis 7 or later, or Valkey.`);
+    }
+    if (this.#badCertificate && (error as Error).name !== 'ReplyError') {
+      return new DroverError(
+        'UNAVAILABLE',
+        `The certificate of ${address} was refused: ${adviceOn(this.#badCertificate)}`,
+      );
     }
     if ((error as Error).name !== 'TimeoutError') {
       return new DroverError('UNAVAILABLE', `${address} refused: ${reasonOf(error)}`);

@@ -2,8 +2,12 @@ import { isIP } from 'node:net';
 import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
 import { DroverError } from '../errors.js';
 import type { RedisLocation } from './location.js';
+import { type OnBadCertificate, watched } from './tls-sockets.js';
 
 export type RedisClient = Redis | Cluster;
+
+/** One server, perhaps found through Sentinel, or the `nodes` of a Cluster. */
+type Target = { nodes?: undefined; options: RedisOptions } | { nodes: ClusterNode[]; options: ClusterOptions };
 
 const retry = (times: number): number => Math.min(times * 50, 500);
 
@@ -31,12 +35,27 @@ const SINGLE = {
 } satisfies RedisOptions;
 
 /** A new connection of our own. An instance that the user gave is never used or closed. */
-export function openRedis(location: RedisLocation): RedisClient {
+export function openRedis(location: RedisLocation, onBadCertificate: OnBadCertificate): RedisClient {
+  const { nodes, options } = targetOf(location);
+  if (!nodes) return single(withWatchedTls(options, onBadCertificate));
+  return cluster(nodes, { ...options, redisOptions: withWatchedTls(options.redisOptions ?? {}, onBadCertificate) });
+}
+
+function targetOf(location: RedisLocation): Target {
   if (typeof location === 'string') return fromUrl(location);
-  if (!('duplicate' in location)) return single(location);
-  if (!location.isCluster) return single((location as Redis).options);
+  if (!('duplicate' in location)) return { options: location };
+  if (!location.isCluster) return { options: (location as Redis).options };
   const { startupNodes, options } = location as unknown as { startupNodes: ClusterNode[]; options: ClusterOptions };
-  return cluster(startupNodes, options);
+  return { nodes: startupNodes, options };
+}
+
+function withWatchedTls<Options extends RedisOptions>(options: Options, onBadCertificate: OnBadCertificate): Options {
+  const { tls, sentinelTLS } = options;
+  return {
+    ...options,
+    ...(tls && { tls: watched(typeof tls === 'string' ? { profile: tls } : tls, onBadCertificate) }),
+    ...(sentinelTLS && { sentinelTLS: watched(sentinelTLS, onBadCertificate) }),
+  };
 }
 
 /** Names a connection in a message, without its credentials. */
@@ -76,7 +95,7 @@ const URL_PARTS =
   /^redis(s?)(?:\+(cluster|sentinel))?:\/\/(?:([^:@/]*)(?::(.*))?@)?([^/?@]+)(?:\/([^?]*))?(?:\?(.*))?$/;
 const HOST = /^(?:\[([\da-f:.]+)\]|([\w.-]+))(?::(\d{1,5}))?$/i;
 
-function fromUrl(url: string): RedisClient {
+function fromUrl(url: string): Target {
   const [, tls, mode, username, password, hosts, path = '', query] = URL_PARTS.exec(url) ?? [];
   if (!hosts) throw badUrl();
   const nodes = hosts.split(',').map((address) => {
@@ -85,26 +104,30 @@ function fromUrl(url: string): RedisClient {
     return { host: ipv6 ?? name, port: Number(port ?? (mode === 'sentinel' ? 26_379 : 6379)) };
   });
   const parameters = new URLSearchParams(query);
+  // Node sends no server name unless it is given one, and a proxy in front of many servers routes by it.
+  const servername = parameters.get('servername') || (mode || isIP(nodes[0].host) ? undefined : nodes[0].host);
+  if (tls && servername && isIP(servername)) {
+    throw new DroverError('INVALID_CALL', `In a Redis URL, 'servername' takes a host name; got '${servername}'.`);
+  }
+  const named = servername ? { servername } : {};
   const access: RedisOptions = {
     username: decode(username),
     password: decode(password) ?? parameters.get('password') ?? undefined,
     family: Number(parameters.get('family')),
-    ...(tls && { tls: {} }),
+    ...(tls && { tls: named }),
   };
   if (mode === 'cluster') {
     // With TLS, a node's name must reach the handshake unresolved.
-    return cluster(nodes, { redisOptions: access, ...(tls && { dnsLookup: (name, done) => done(null, name) }) });
+    return { nodes, options: { redisOptions: access, ...(tls && { dnsLookup: (name, done) => done(null, name) }) } };
   }
   const parts = path.split('/');
   const name = mode === 'sentinel' ? parts.shift() : undefined;
   const db = Number(parts[0] || parameters.get('db'));
   if (!Number.isInteger(db) || (mode ? !name : nodes.length > 1)) throw badUrl();
-  // Node sends no server name unless it is given one, and a proxy in front of many servers routes by it.
-  const named = tls && !isIP(nodes[0].host) && { tls: { servername: nodes[0].host } };
-  if (!mode) return single({ ...access, ...nodes[0], ...named, db });
+  if (!mode) return { options: { ...access, ...nodes[0], db } };
   const sentinelPassword = parameters.get('sentinelPassword') ?? undefined;
-  const secure = tls && { enableTLSForSentinelMode: true, sentinelTLS: {} };
-  return single({ ...access, ...secure, sentinels: nodes, name, db, sentinelPassword });
+  const secure = tls && { enableTLSForSentinelMode: true, sentinelTLS: named };
+  return { options: { ...access, ...secure, sentinels: nodes, name, db, sentinelPassword } };
 }
 
 function decode(text: string | undefined): string | undefined {
