@@ -3,6 +3,12 @@ import { STAGING } from './staging.js';
 
 export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedAt worker dueAt code message'.split(' ');
 
+/** How long a job may lack its ticket, when another process is still submitting it. */
+export const SUBMIT_GRACE_MS = 10_000;
+
+const REMOVED = 'The job was removed from the queue.';
+const NEVER_QUEUED = 'The job was never queued, as its client was cut off while sending it. Send it again.';
+
 // ARGV[1] is always the job's id.
 const JOB = `
 local id = ARGV[1]
@@ -59,23 +65,34 @@ local function write(offset, from)
 end
 `;
 
-/** id, ticket, name, call, digest, cacheKey, refresh, delay, channel */
+/**
+ * id, ticket, name, call, digest, cacheKey, refresh, delay, channel.
+ * A job with a chosen id has `queueingAt` until its ticket is known to be there, which tells a ticket that was never
+ * added from one that someone removed.
+ */
 export const CREATE = script(
   'create',
   `${JOB}
-local known = call('HMGET', job, 'ticket', 'digest', 'state')
+local known = call('HMGET', job, 'ticket', 'digest', 'state', 'queueingAt', 'attempt', 'message')
 if known[1] then
   if (known[2] or '') ~= ARGV[5] then return {'taken'} end
-  if isFinal(known[3]) then return {'final'} end
-  listen(job, 'waiters', ARGV[9])
-  return {'known', known[1]}
+  if not isFinal(known[3]) then
+    if known[4] then call('HSET', job, 'queueingAt', now()) end
+    listen(job, 'waiters', ARGV[9])
+    return {'known', known[1]}
+  end
+  -- An earlier release gives the same reason for any ticket that is missing.
+  local missed = known[6] == '${NEVER_QUEUED}' or known[6] == '${REMOVED}'
+  if not (known[4] and known[5] == '0' and missed) then return {'final'} end
+  call('DEL', job, events)
+  count('cancelled', -1)
 end
 local time, delay = now(), tonumber(ARGV[8])
 local state = delay > 0 and 'delayed' or 'queued'
 store('call', ARGV[4])
 call('HSET', job, 'v', FORMAT, 'ticket', ARGV[2], 'name', ARGV[3], 'state', state, 'attempt', 0,
   'createdAt', time, 'waiters', ' ' .. ARGV[9])
-if ARGV[5] ~= '' then call('HSET', job, 'digest', ARGV[5]) end
+if ARGV[5] ~= '' then call('HSET', job, 'digest', ARGV[5], 'queueingAt', time) end
 if delay > 0 then call('HSET', job, 'dueAt', time + delay) end
 if ARGV[6] ~= '' then
   call('HSET', job, 'cacheKey', ARGV[6], 'refresh', ARGV[7])
@@ -88,6 +105,15 @@ call('RPUSH', events, stateEvent(state, 1))
 keep(PENDING + delay)
 return {'new', ARGV[2]}`,
   { grows: true },
+);
+
+/** id, ticket */
+export const QUEUED = script(
+  'queued',
+  `${JOB}
+local f = call('HMGET', job, 'ticket', 'message')
+-- A client that was only slow may add its ticket after a reader has given the job up.
+if f[1] == ARGV[2] and f[2] ~= '${NEVER_QUEUED}' then call('HDEL', job, 'queueingAt') end`,
 );
 
 /** id, name, outcome, events… */
@@ -105,13 +131,15 @@ settle('completed', ARGV[3], '', '', retention())`,
 export const READ = script(
   'read',
   `${JOB}
-local f = call('HMGET', job, 'state', 'ticket', 'createdAt', 'v')
+local f = call('HMGET', job, 'state', 'ticket', 'createdAt', 'v', 'queueingAt', 'attempt')
 if not f[1] then return nil end
 if not isFinal(f[1]) and tonumber(f[4]) == FORMAT then
   local ticket = P .. 'bull:' .. string.match(P, '{(.*)}') .. ':' .. f[2]
   local gone = call('EXISTS', ticket) == 0 or call('HEXISTS', ticket, 'finishedOn') == 1
-  if gone and now() - f[3] >= tonumber(ARGV[6]) then
-    local state, code, message = 'cancelled', 'CANCELLED', 'The job was removed from the queue.'
+  if f[5] and not gone then call('HDEL', job, 'queueingAt') end
+  local neverQueued = f[5] and f[6] == '0'
+  if gone and now() >= (neverQueued and f[5] + ${SUBMIT_GRACE_MS} or f[3] + ARGV[6]) then
+    local state, code, message = 'cancelled', 'CANCELLED', neverQueued and '${NEVER_QUEUED}' or '${REMOVED}'
     local reason = call('HGET', ticket, 'failedReason')
     if reason then
       local refusal = string.match(reason, '^INVALID_CALL: (.*)')
@@ -132,6 +160,8 @@ export const CANCEL = script(
   'cancel',
   `${JOB}
 local f = call('HMGET', job, 'state', 'ticket', 'worker')
+-- Even a job that was given up as never queued must not run when it is sent again.
+call('HDEL', job, 'queueingAt')
 if not f[1] or isFinal(f[1]) then return nil end
 settle('cancelled', ARGV[2], 'CANCELLED', ARGV[3], retention())
 call('LPUSH', P .. 'cancelled', id)

@@ -15,15 +15,13 @@ import type { JobEvent, JobState, OutputEvent } from '../events.js';
 import { CANCELLED } from '../outcome.js';
 import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
-import { CANCEL, CREATE, CREATE_COMPLETED, READ, STATUS_FIELDS } from './job-scripts.js';
+import { CANCEL, CREATE, CREATE_COMPLETED, QUEUED, READ, STATUS_FIELDS, SUBMIT_GRACE_MS } from './job-scripts.js';
 import type { Link } from './link.js';
 import { toFields } from './script.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
 import { malformed, readJson, readOutcome } from './stored.js';
 import type { Tickets } from './tickets.js';
 
-/** How long a job may lack its ticket, when another process is still submitting it. */
-const SUBMIT_GRACE_MS = 10_000;
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 
 /** Jobs in Redis, as a client sees them. */
@@ -71,7 +69,9 @@ export class JobStore implements JobBackend {
       this.#submitted.delete(id);
       const [verdict, ticket] = (await create(randomUUID())).map(String);
       if (verdict === 'taken') throw idTaken(id);
-      return ticket && enqueue(ticket);
+      if (!ticket) return;
+      await enqueue(ticket);
+      return link.send(QUEUED, [id, ticket]);
     }, packed.length);
     this.#submitted.set(id, true);
   }
