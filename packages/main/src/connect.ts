@@ -15,6 +15,7 @@ const schema = settings({ ...queueFields, ...runtimeFields, defaults: defaultsSc
 export async function connect(options: ConnectOptions = {}): Promise<Connection> {
   const { redis, queue, redisTimeout, defaults, ...runtime } = parseOptions(schema, options);
   if (redis === undefined) {
+    warnOfMissingRedis(options);
     const { EmbeddedBackend } = await import('./embedded/embedded-backend.js');
     return createConnection(await EmbeddedBackend.start(runtime), defaults);
   }
@@ -26,4 +27,18 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
     );
   }
   return connectToQueue({ redis, queue, redisTimeout, defaults });
+}
+
+/** `redis: undefined` alone is a fair way to ask for embedded R. Beside an option that needs Redis, it is a slip. */
+function warnOfMissingRedis(options: ConnectOptions): void {
+  const unused = (['queue', 'redisTimeout'] as const).find((name) => options[name] !== undefined);
+  if (!unused) return;
+  const slip =
+    'redis' in options
+      ? "'redis' is undefined: is the variable that holds its URL set?"
+      : "To reach a queue's workers, give 'redis' too.";
+  process.emitWarning(
+    `The option '${unused}' has no effect without 'redis', and R runs in this process. ${slip}`,
+    'DroverWarning',
+  );
 }

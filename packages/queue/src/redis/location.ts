@@ -21,10 +21,12 @@ export interface QueueOptions {
 const QUEUE_NAME = "a name of up to 100 letters, digits, '.', '_' and '-'";
 
 export const queueFields = {
-  redis: z.custom<RedisLocation>(
-    isLocation,
-    "a URL as a string, ioredis options (which have no 'url'), or an ioredis Redis or Cluster",
-  ),
+  redis: z.custom<RedisLocation>(isLocation, {
+    error: ({ input }) =>
+      input === ''
+        ? 'a URL that is not empty (check the variable that holds it)'
+        : "a URL as a string, ioredis options (which have no 'url'), or an ioredis Redis or Cluster",
+  }),
   queue: z.string(QUEUE_NAME).regex(/^[\w.-]{1,100}$/, QUEUE_NAME),
   redisTimeout: milliseconds(1),
 };
