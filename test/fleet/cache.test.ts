@@ -1,5 +1,5 @@
 import { execFileSync } from 'node:child_process';
-import { mkdirSync, writeFileSync } from 'node:fs';
+import { appendFileSync, cpSync, mkdirSync, rmSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { startScript, tempFolder, until } from '../support/processes.js';
@@ -123,4 +123,26 @@ test('serves a hit with no worker, but not round the allow list of the next', as
   expect([await R.workers(), await draw()]).toEqual([[], value]);
   await worker({ allow: ['stats::median'] });
   await expect(draw()).rejects.toMatchObject({ code: 'FORBIDDEN' });
+});
+
+test('publishes each change to a library without waiting for a heartbeat, even one that comes file by file', async () => {
+  const [library, built] = [tempFolder(), tempFolder()];
+  execFileSync('R', ['CMD', 'INSTALL', '--no-test-load', '--no-docs', '-l', built, writePackage(1)], { stdio: 'pipe' });
+  const { R, worker } = await startFleet({ libraries: [library] });
+  await worker();
+  const published = async () => (await R.workers())[0].fingerprint;
+  const folder = join(library, 'edition');
+  const changes = [
+    () => cpSync(join(built, 'edition', 'DESCRIPTION'), join(folder, 'DESCRIPTION')),
+    // No stamp changes with this one, and the fingerprint must.
+    () => cpSync(join(built, 'edition', 'R'), join(folder, 'R'), { recursive: true }),
+    () => appendFileSync(join(folder, 'DESCRIPTION'), 'Note: edited in place\n'),
+    () => rmSync(folder, { recursive: true }),
+  ];
+  for (const change of changes) {
+    const before = await published();
+    change();
+    // Heartbeats are 3 s apart, so they cannot meet this deadline twice running.
+    await expect.poll(published, { timeout: 2000 }).not.toBe(before);
+  }
 });

@@ -2,7 +2,7 @@ import { readdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'drover';
 import { describe, expect, test } from 'vitest';
-import { descendantsOf, isRunning, startScript, tempFolder } from '../support/processes.js';
+import { descendantsOf, drover, isRunning, startScript, tempFolder } from '../support/processes.js';
 
 describe.each([
   ['rscript', 10],
@@ -89,4 +89,20 @@ test('an R that is killed as it starts ahead of a call does not fail that call',
   await using R = await connect({ runtime: 'rscript', fork: false, threads: 1, prologue });
   expect(await R.eval(`file.create('${marker}')`)).toBe(true);
   expect(await R.eval(`file.exists('${marker}')`)).toBe(false);
+});
+
+test('options and variables that miss their Redis are warned of', async () => {
+  const stderrOf = async (options) =>
+    (await startScript(`import { connect } from 'drover'; await (await connect(${options})).close()`).exited).stderr;
+  const [unset, forgotten, meant, empty] = await Promise.all([
+    stderrOf("{ redis: undefined, queue: 'x' }"),
+    stderrOf('{ redisTimeout: 100 }'),
+    stderrOf('{ redis: undefined }'),
+    drover(['eval', '1'], { env: { DROVER_REDIS: '', DROVER_ALLOW: '' } }),
+  ]);
+  expect(unset).toMatch(/DroverWarning: The option 'queue' has no effect.*'redis' is undefined/);
+  expect(forgotten).toMatch(/'redisTimeout' has no effect without 'redis'/);
+  expect(meant).toBe('');
+  expect(empty.stderr).toMatch(/DROVER_REDIS is set but empty.*DROVER_ALLOW is set but empty/s);
+  await expect(connect({ redis: '' })).rejects.toThrow('a URL that is not empty');
 });

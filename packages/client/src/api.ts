@@ -1,5 +1,5 @@
 // What `drover` and `drover/client` both export.
-export type { Backoff, BatchProgress, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
+export type { Backoff, BatchProgress, JobStatus, Sickness, Stats, WorkerInfo } from '#queue/backend.js';
 export type { Output, PlotFormat } from '#queue/call.js';
 export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#queue/errors.js';
 export type { JobEvent, JobState } from '#queue/events.js';

@@ -1,3 +1,4 @@
+import { canRunR } from '#queue/backend.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
 import { parseOptions, settings } from '#queue/validate.js';
@@ -28,15 +29,22 @@ export async function connectToQueue(options: ClientOptions): Promise<Connection
   return connection;
 }
 
+/** Warns, once for each cause, when a call waits and no worker can take it. */
 function warnOfNoWorker(backend: RedisBackend): void {
   const { link } = backend;
+  const warned = new Set<'none' | 'sick'>();
   const check = async (): Promise<void> => {
-    if (!link.ready || (await backend.workers()).length > 0 || !link.onQuiet) return;
-    if ((await backend.stats()).queued === 0 || !link.onQuiet) return;
-    link.onQuiet = undefined;
-    warn(
-      `A call is waiting on the queue '${link.queue}', which has no worker. Start one: drover worker --queue ${link.queue}`,
-    );
+    if (!link.ready) return;
+    const workers = await backend.workers();
+    const cause = workers.length === 0 ? 'none' : 'sick';
+    if (workers.some(canRunR) || warned.has(cause)) return;
+    if ((await backend.stats()).queued === 0 || warned.has(cause)) return;
+    warned.add(cause);
+    const detail =
+      cause === 'none'
+        ? `which has no worker. Start one: drover worker --queue ${link.queue}`
+        : `where no worker can run R. On ${workers[0].host}: ${workers[0].sick?.reason}`;
+    warn(`A call is waiting on the queue '${link.queue}', ${detail}`);
   };
   link.onQuiet = () => void check().catch(() => {});
 }

@@ -78,6 +78,7 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   allow: { takes: 'names', help: 'what may be called: pkg::fn or pkg::* (default: anything)', parse: names },
   allowCode: { help: 'accept R source even with --allow', parse: toSwitch },
   maxTimeout: { takes: 'ms', help: 'the longest timeout that a call gets (default: no cap)', parse: toNumber },
+  startTimeout: { takes: 'ms', help: 'how long R may take to start (default: 300000)', parse: toNumber },
   maxMemory: { takes: 'bytes', help: 'memory that a call may use, such as 2GiB (default: no limit)', parse: toBytes },
   maxResult: { takes: 'bytes', help: 'the largest result (default: 256MiB)', parse: toBytes },
   maxOutput: { takes: 'bytes', help: 'output kept for a call (default: 4MiB)', parse: toBytes },
@@ -109,10 +110,16 @@ export function variableOf(option: string): string {
   return `DROVER_${flagOf(option).replaceAll('-', '_').toUpperCase()}`;
 }
 
+/** Left empty, as by `DROVER_REDIS=$UNSET`, these change where calls run or what may be called. Each is told once. */
+const warnIfEmpty = new Set(['redis', 'queue', 'allow']);
+
 /** The options that DROVER_* variables give. An empty variable gives none. */
 export function fromVariables<Options>(spellings: Record<string, Spelling>): Partial<Options> {
   const entries = Object.entries(spellings).flatMap(([option, { parse }]) => {
     const text = process.env[variableOf(option)];
+    if (text === '' && warnIfEmpty.delete(option)) {
+      process.emitWarning(`${variableOf(option)} is set but empty, so it is ignored.`, 'DroverWarning');
+    }
     return text ? [[option, parse(text, undefined as never)]] : [];
   });
   return Object.fromEntries(entries);

@@ -145,6 +145,21 @@ export interface WorkerInfo {
   fingerprint: string;
   /** Milliseconds since the epoch. */
   startedAt: number;
+  /** Present while R cannot start on some of its threads. If that is all of them, it takes no jobs. */
+  sick?: Sickness;
+}
+
+export interface Sickness {
+  /** How many threads have no R. */
+  threads: number;
+  /** Why the last start failed. */
+  reason: string;
+  /** Milliseconds since the epoch. */
+  since: number;
+}
+
+export function canRunR({ threads, sick }: WorkerInfo): boolean {
+  return !sick || sick.threads < threads;
 }
 
 /** Counts for one queue. The first three are of now; the others add up over its life. */

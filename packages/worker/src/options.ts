@@ -41,6 +41,11 @@ export interface RuntimeOptions {
   allowCode?: boolean;
   /** Milliseconds. A call that asks for a longer timeout gets this one. Default: no cap. */
   maxTimeout?: number;
+  /**
+   * Milliseconds that R gets to start, with its `packages`, `preload` and `prologue`, or to get ready for another
+   * call; `Infinity` for no limit. Default 300000.
+   */
+  startTimeout?: number;
   /** Bytes that a call may use beyond the warm process, or it fails with `LIMIT`. At least 16 MiB. Default: no limit. */
   maxMemory?: number;
   /** Bytes of a result's value, plots and files; past them the call fails with `LIMIT`. Default and most: 256 MiB. */
@@ -96,6 +101,7 @@ export const runtimeFields = {
   allow: list("'package::function' or 'package::*'", ALLOW_ENTRY),
   allowCode: flag,
   maxTimeout: timeLimit,
+  startTimeout: timeLimit,
   maxMemory: wholeNumber(16 * MIB, Number.MAX_SAFE_INTEGER, 'bytes'),
   maxResult: wholeNumber(1024, LIMITS.result, 'bytes'),
   maxOutput: wholeNumber(1024, 64 * MIB, 'bytes'),

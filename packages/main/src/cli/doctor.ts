@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { canRunR } from '#queue/backend.js';
 import { messageOf } from '#queue/errors.js';
 import type { QueueOptions } from '#queue/redis/location.js';
 import type { RuntimeOptions } from '#worker/options.js';
@@ -46,7 +47,11 @@ async function checkQueue(options: QueueOptions): Promise<void> {
     );
     const waiting = `on the queue '${backend.link.queue}', where ${queued} jobs wait`;
     say(workers.length > 0 ? 'ok' : 'FAIL', 'Workers', `${workers.length} ${waiting}`);
-    if (new Set(workers.map(({ fingerprint }) => fingerprint)).size > 1) {
+    for (const { id, host, threads, sick } of workers) {
+      if (sick)
+        say('FAIL', 'Workers', `${id} on ${host} has no R on ${sick.threads} of ${threads} threads. ${sick.reason}`);
+    }
+    if (new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint)).size > 1) {
       say('note', 'Workers', 'their R code or settings differ, so every cached call goes to a worker');
     }
   } finally {

@@ -112,6 +112,7 @@ async function listWorkers(R: Connection, { json }: FleetFlags): Promise<void> {
     ISOLATION: worker.isolation,
     BUSY: `${worker.busy}/${worker.threads}`,
     FINGERPRINT: worker.fingerprint.slice(0, 12),
+    HEALTH: worker.sick ? `${worker.sick.threads}/${worker.threads} sick: ${worker.sick.reason.slice(0, 200)}` : 'ok',
   }));
   printTable(rows, 'No live workers.');
 }

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import type { WorkerOptions } from '#worker/options.js';
+import type { Worker, WorkerOptions } from '#worker/index.js';
 import { RUNTIME_SPELLINGS, WORKER_SPELLINGS } from '../option-text.js';
 import { addFlags, addQueueFlags, type Flags, queueOptions, readFlags } from './flags.js';
 import { reportError } from './terminal.js';
@@ -14,16 +14,15 @@ async function work(flags: Flags): Promise<void> {
     ...readFlags<WorkerOptions>(flags, { ...RUNTIME_SPELLINGS, ...WORKER_SPELLINGS }),
     ...queueOptions(flags),
   };
-  const starting = import('#worker/index.js').then(({ startWorker }) => startWorker({ logLevel: 'info', ...options }));
+  let worker: Worker | undefined;
   let signals = 0;
   // The first signal drains, and the second ends the grace.
   const stop = (): void => {
-    const grace = signals++ > 0 ? 0 : undefined;
-    starting.then(
-      (worker) => worker.close({ grace }).catch(reportError),
-      () => {},
-    );
+    // R's start may hang, and until it ends there is no job to finish. The watchdogs clear up after this process.
+    if (!worker) process.exit();
+    worker.close({ grace: signals++ > 0 ? 0 : undefined }).catch(reportError);
   };
   process.on('SIGTERM', stop).on('SIGINT', stop);
-  await starting;
+  const { startWorker } = await import('#worker/index.js');
+  worker = await startWorker({ logLevel: 'info', ...options });
 }

@@ -22,6 +22,7 @@ export class EmbeddedBackend implements Backend {
     const { threads, resultTtl = DEFAULT_RESULT_TTL } = options;
     const pool = await Pool.start(options, threads ?? Math.min(4, availableParallelism()), threads ?? 1);
     pool.on('trouble', (message) => process.emitWarning(message, 'DroverWarning'));
+    warnOfSickThreads(pool);
     return new EmbeddedBackend(pool, resultTtl);
   }
 
@@ -58,4 +59,16 @@ export class EmbeddedBackend implements Backend {
     this.#cache.clear();
     return this.#pool.close();
   }
+}
+
+/** While some thread has an R no call fails, so nothing else would tell of those that have none. */
+function warnOfSickThreads(pool: Pool): void {
+  let warned = false;
+  pool.health.on('change', () => {
+    const { sickness } = pool.health;
+    if (!sickness) warned = false;
+    if (!sickness || warned || pool.threads === 1 || pool.installation.edited) return;
+    warned = true;
+    process.emitWarning(`A thread takes no calls for now. ${sickness.reason}`, 'DroverWarning');
+  });
 }

@@ -9,18 +9,28 @@ export const HEARTBEAT_MS = 3000;
 const PRESUMED_DEAD_MS = 4 * HEARTBEAT_MS;
 
 // Drops silent workers, then publishes the fingerprint that the rest share. With none left, the last one stands.
+// A worker that cannot run R answers no call, so its fingerprint counts only while no other worker can.
 const CENSUS = `
+local function canRunR(info)
+  local read, allSick = pcall(function()
+    local worker = cjson.decode(info)
+    return worker.sick and worker.sick.threads >= worker.threads
+  end)
+  return not (read and allSick)
+end
 local function census()
-  local entries, time, live, agreed = call('HGETALL', P .. 'workers'), now(), {}, nil
+  local entries, time, live, shared = call('HGETALL', P .. 'workers'), now(), {}, {}
   for i = 1, #entries, 2 do
     local seen, fingerprint, info = string.match(entries[i + 1], '^(%d+) (%S+) (.*)$')
     if not seen or time - seen > ${PRESUMED_DEAD_MS} then
       call('HDEL', P .. 'workers', entries[i])
     else
       live[#live + 1] = info
-      agreed = (agreed == nil or agreed == fingerprint) and fingerprint or 'mixed'
+      local group = canRunR(info) and 'well' or 'sick'
+      shared[group] = (shared[group] or fingerprint) == fingerprint and fingerprint or 'mixed'
     end
   end
+  local agreed = shared.well or shared.sick
   if agreed then call('HSET', P .. 'meta', 'fingerprint', agreed) end
   return live
 end

@@ -3,10 +3,42 @@ import type { Schedule } from '../backend.js';
 import { FORMAT } from '../pack.js';
 import type { Link } from './link.js';
 import type { RedisClient } from './open.js';
+import { script } from './script.js';
 import { readJson } from './stored.js';
 
 /** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
 export type Ticket = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
+
+// BullMQ takes tickets from the right of `wait`, and from `prioritized` only when `wait` is empty.
+// Only so many tickets are looked at: chunks are few, as a batch queues one at a time.
+const CALL_FIRST = script(
+  'callFirst',
+  `local bull, most = ARGV[1], 200
+local wait, prioritized = bull .. 'wait', bull .. 'prioritized'
+local function isChunk(ticket) return string.find(call('HGET', bull .. ticket, 'data') or '', ',"batch":', 1, true) end
+local waiting = call('LRANGE', wait, -most, -1)
+for i = #waiting, 1, -1 do
+  if not isChunk(waiting[i]) then
+    call('LREM', wait, -1, waiting[i])
+    call('RPUSH', wait, waiting[i])
+    return 1
+  end
+end
+local chunkPriority = #waiting > 0 and 0
+for _, ticket in ipairs(call('ZRANGE', prioritized, 0, most)) do
+  local priority = tonumber(call('HGET', bull .. ticket, 'priority'))
+  if isChunk(ticket) then
+    chunkPriority = chunkPriority or priority
+  elseif chunkPriority == 0 or chunkPriority == priority then
+    call('ZREM', prioritized, ticket)
+    call('RPUSH', wait, ticket)
+    return 1
+  else
+    return chunkPriority and 0 or 1
+  end
+end
+return 0`,
+);
 
 export function bullPrefix(link: Link): string {
   return `${link.prefix}bull`;
@@ -15,9 +47,11 @@ export function bullPrefix(link: Link): string {
 /** The BullMQ queue, which owns scheduling, locks, stalls and retries. */
 export class Tickets {
   readonly queue: Queue<Ticket>;
+  readonly #link: Link;
   readonly #redis: RedisClient;
 
   constructor(link: Link) {
+    this.#link = link;
     this.#redis = link.redis;
     runScriptsWhenFull(link.redis);
     this.queue = new Queue(link.queue, {
@@ -42,6 +76,14 @@ export class Tickets {
         this.queue.add(`${name} (batch)`, { v: FORMAT, batch, from }, { ...options, jobId: `${key}-${from}` }),
       ),
     );
+  }
+
+  /**
+   * Moves the first waiting call ahead of the chunks before it, unless their batch was given a sooner priority.
+   * Resolves to whether a call is next.
+   */
+  async putCallFirst(): Promise<boolean> {
+    return (await this.#link.patiently(() => this.#link.send(CALL_FIRST, [this.queue.toKey('')]))) === 1;
   }
 
   /** The ids of up to `limit` jobs in each state. */

@@ -4,6 +4,7 @@ import pTimeout from 'p-timeout';
 import { z } from 'zod';
 import { FORMAT } from '#queue/pack.js';
 import { bullPrefix, type Ticket } from '#queue/redis/tickets.js';
+import { CallsTurn } from '../batch/calls-turn.js';
 import { type Context, type Delivery, giveBack } from './context.js';
 import { handleChunk } from './handle-chunk.js';
 import { handleJob } from './handle-job.js';
@@ -12,6 +13,8 @@ import { TicketWorker } from './ticket-worker.js';
 /** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
 const FINISHED_TICKETS = 1000;
 const HAND_BACK_MS = 2000;
+/** How far into a drain work may wait for R to start. The grace is for work that is running. */
+const LAST_START_MS = 2000;
 
 const ticketSchema = z.union([
   z.object({ v: z.literal(FORMAT), job: z.string(), cached: z.boolean() }),
@@ -23,12 +26,15 @@ export class Consumer {
   readonly #context: Context;
   readonly #bull: TicketWorker;
   readonly #active = new Map<Delivery, Promise<unknown>>();
+  readonly #callsTurn = new CallsTurn();
+  #limit: number;
   #draining = false;
 
   constructor(context: Context, onError: (error: Error) => void) {
     const { backend, pool, lockDuration, resultTtl } = context;
     const keep = { age: Math.ceil(resultTtl / 1000), count: FINISHED_TICKETS };
     this.#context = context;
+    this.#limit = pool.threads;
     this.#bull = new TicketWorker(backend.link.queue, (ticket, token = '') => this.#take(ticket, token), {
       connection: backend.link.redis,
       prefix: bullPrefix(backend.link),
@@ -52,11 +58,21 @@ export class Consumer {
     return Math.min(this.#active.size, this.#context.pool.threads);
   }
 
+  /** Takes no ticket while it holds this many. */
+  limitTo(tickets: number): void {
+    if (this.#draining || tickets === this.#limit) return;
+    this.#limit = tickets;
+    this.#bull.limitTo(tickets);
+  }
+
   /** Stops taking work, and resolves when the work in hand is over. */
   async drain(): Promise<void> {
+    this.limitTo(0);
     this.#draining = true;
-    await this.#bull.pause(true);
+    this.#context.pool.handsBack = true;
+    const waitingForR = setTimeout(() => this.#context.pool.stopStarting(), LAST_START_MS).unref();
     await this.#idle();
+    clearTimeout(waitingForR);
   }
 
   /** Stops the work in hand, and gives it back to the queue if Redis is there to take it. */
@@ -95,13 +111,25 @@ export class Consumer {
   }
 
   async #handle(delivery: Delivery): Promise<void> {
-    if (this.#draining) return giveBack(delivery);
+    // It was on its way here when the limit fell.
+    if (this.#active.size >= this.#limit) return giveBack(delivery);
     const { data } = ticketSchema.safeParse(delivery.ticket.data);
     if (!data)
       throw new UnrecoverableError(
         `INVALID_CALL: The job's ticket is malformed, or newer than format ${FORMAT}, which its worker reads.`,
       );
-    if ('job' in data) return handleJob(this.#context, delivery, data.job, data.cached);
-    return handleChunk(this.#context, delivery, data.batch, data.from);
+    try {
+      if ('job' in data) return await handleJob(this.#context, delivery, data.job, data.cached);
+      await handleChunk(this.#context, delivery, data.batch, data.from);
+      this.#callsTurn.open();
+    } finally {
+      await this.#letCallThrough();
+    }
+  }
+
+  /** Runs just before BullMQ fetches this thread's next ticket. */
+  async #letCallThrough(): Promise<void> {
+    if (!this.#callsTurn.isOpen || this.#limit === 0) return;
+    if (!(await this.#context.backend.tickets.putCallFirst().catch(() => false))) this.#callsTurn.close();
   }
 }

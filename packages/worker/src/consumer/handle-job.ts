@@ -10,7 +10,7 @@ import { type Context, type Delivery, giveBack, stalledOut } from './context.js'
 
 type Started = Extract<Start, { verdict: 'run' }>;
 
-/** A run whose `events` are those not yet stored. `interrupted` if the worker's closing stopped it. */
+/** A run whose `events` are those not yet stored. `interrupted` if its worker is closing, or has no R for it. */
 type Ended = Run & { caching?: Caching; interrupted?: boolean; lastChance?: boolean };
 
 /** Runs one attempt of a job. What it returns or throws is what BullMQ does with the ticket. */

@@ -8,11 +8,24 @@ const REPEAT_MS = 10_000;
  * Logs what a worker does, never arguments or values, and returns the handler for BullMQ's errors.
  * Only an error's message is logged: an ioredis error carries its command, and so can carry a password.
  */
-export function logActivity({ activity, pool, backend }: Context, log: Logger): (error: Error) => void {
+export function logActivity(
+  { activity, pool, backend }: Context,
+  log: Logger,
+  isClosing: () => boolean,
+): (error: Error) => void {
   activity.on('job', ({ id, runMs, ...rest }) => log.info({ job: id, ...rest, runMs: Math.round(runMs) }, 'job ended'));
   activity.on('chunk', ({ id, ...rest }) => log.debug({ batch: id, ...rest }, 'chunk ended'));
   pool.on('restart', (reason) => log.info({ reason }, 'R was replaced'));
   pool.on('trouble', (message) => log.error(message));
+  let sickThreads = 0;
+  pool.health.on('change', () => {
+    const { threads = 0, reason } = pool.health.sickness ?? {};
+    // A worker that is closing fails its starts on purpose.
+    if (isClosing()) return;
+    if (threads < sickThreads) log.warn({ sickThreads: threads }, 'R started again');
+    else log.error({ sickThreads: threads, error: reason }, 'R cannot start');
+    sickThreads = threads;
+  });
   pool.installation.on('change', () => log.info({ fingerprint: pool.installation.fingerprint }, 'R code changed'));
   backend.link.redis.on('ready', () => log.info('Redis is back'));
   let last = { message: '', at: 0 };

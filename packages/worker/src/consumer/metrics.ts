@@ -14,7 +14,7 @@ export interface MetricsServer {
 }
 
 export interface Vitals {
-  isReady(): boolean;
+  whyNotReady(): string | undefined;
   busy(): number;
 }
 
@@ -34,8 +34,8 @@ export async function serveMetrics(
     if (path === '/metrics') answer(200, await scrape(), Registry.PROMETHEUS_CONTENT_TYPE);
     else if (path === '/healthz') answer(200, 'alive\n');
     else if (path !== '/readyz') answer(404, 'not found\n');
-    else if (vitals.isReady()) answer(200, 'ready\n');
-    else answer(503, 'draining, or Redis is away\n');
+    else if (vitals.whyNotReady()) answer(503, `${vitals.whyNotReady()}\n`);
+    else answer(200, 'ready\n');
   });
   await once(server.listen(port, host), 'listening').catch((error) => {
     throw new DroverError('UNAVAILABLE', `The metrics port could not be opened: ${messageOf(error)}`);
@@ -80,7 +80,8 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
 
   return async () => {
     threads.set({ state: 'busy' }, vitals.busy());
-    threads.set({ state: 'idle' }, pool.threads - vitals.busy());
+    threads.set({ state: 'idle' }, Math.max(0, pool.capacity - vitals.busy()));
+    threads.set({ state: 'sick' }, pool.health.sickThreads);
     // A scrape still answers while Redis is away; it only lacks the depth and the backlog.
     const asking = Promise.all([backend.stats(), backend.batches.backlog()]);
     const answers = await pTimeout(asking, { milliseconds: 1000 }).catch(() => undefined);

@@ -8,6 +8,17 @@ const REFUSED_PAUSE_MS = 250;
 export class TicketWorker extends Worker<Ticket> {
   /** The newest token of each ticket in hand. */
   readonly #tokens = new Map<string, string>();
+  #limit = 0;
+
+  /** Holds at most this many tickets from now on, which may be none. Those in hand are left alone. */
+  limitTo(tickets: number): void {
+    this.#limit = tickets;
+    this.concurrency = Math.max(1, tickets);
+    // BullMQ's loop reads `concurrency` only when a job ends, or when it resumes.
+    void this.pause(true);
+    // A turn later, as a loop that is just ending still counts as running, and would not be started again.
+    setImmediate(() => this.#limit > 0 && !this.closing && this.resume());
+  }
 
   /** BullMQ renews locks by ticket, so the end of a run that lost its lock would stop renewals for the run after it. */
   override async processJob(

@@ -11,6 +11,7 @@ import { type WorkerOptions, workerOptions } from '../options.js';
 import { Pool } from '../pool/pool.js';
 import { Consumer } from './consumer.js';
 import { Activity, type Context } from './context.js';
+import { Intake } from './intake.js';
 import { logActivity } from './logs.js';
 import type { MetricsServer } from './metrics.js';
 
@@ -58,6 +59,7 @@ class RunningWorker implements Worker {
   readonly #deadlines: NodeJS.Timeout[] = [];
   readonly #graceOver = new AbortController();
   #consumer: Consumer | undefined;
+  #intake: Intake | undefined;
   #metrics: MetricsServer | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
@@ -77,9 +79,9 @@ class RunningWorker implements Worker {
   async start(): Promise<void> {
     const { backend, pool, resultTtl } = this.#context;
     const { metricsPort, metricsHost = '127.0.0.1' } = this.#options;
-    const onQueueError = logActivity(this.#context, this.#log);
+    const onQueueError = logActivity(this.#context, this.#log, () => this.#closing !== undefined);
     if (metricsPort !== undefined) {
-      const vitals = { isReady: () => !this.#closing && backend.link.ready, busy: () => this.#consumer?.busy ?? 0 };
+      const vitals = { whyNotReady: () => this.#whyNotReady(), busy: () => this.#consumer?.busy ?? 0 };
       this.#metrics = await (await import('./metrics.js')).serveMetrics(
         this.#context,
         vitals,
@@ -89,8 +91,11 @@ class RunningWorker implements Worker {
     }
     await backend.fleet.announce(this.#info(), resultTtl);
     this.#consumer = new Consumer(this.#context, onQueueError);
+    this.#intake = new Intake(this.#context, this.#consumer);
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
+    pool.installation.watchLibraries();
     pool.installation.on('change', () => this.#announce());
+    pool.health.on('change', () => this.#announce());
     backend.link.redis.on('ready', () => this.#announce());
     const { runtime, rVersion, isolation, threads } = this.#info();
     this.#log.info({ runtime, rVersion, isolation, threads, metricsPort: this.metricsPort }, 'ready');
@@ -124,8 +129,7 @@ class RunningWorker implements Worker {
   }
 
   #beat(): void {
-    const { backend, pool, resultTtl } = this.#context;
-    pool.installation.refresh();
+    const { backend, resultTtl } = this.#context;
     if (!backend.link.ready) return;
     this.#announce();
     // BullMQ trims finished jobs only when another one finishes.
@@ -135,9 +139,17 @@ class RunningWorker implements Worker {
 
   #announce(): void {
     if (this.#closing) return;
+    void this.#intake?.adjust();
     this.#context.backend.fleet
       .announce(this.#info(), this.#context.resultTtl)
       .catch((error) => this.#log.debug(messageOf(error)));
+  }
+
+  #whyNotReady(): string | undefined {
+    const { backend, pool } = this.#context;
+    if (this.#closing) return 'draining';
+    if (!backend.link.ready) return 'Redis is away';
+    return pool.capacity === 0 ? 'R cannot start' : undefined;
   }
 
   #info(): WorkerInfo {

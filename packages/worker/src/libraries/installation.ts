@@ -9,7 +9,11 @@ import { removeFolder } from '../runtime/remove-folder.js';
 import { R_PACKAGE } from '../runtime/runtime.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
 import { snapshotPackages } from './source-packages.js';
+import { watchLibraries } from './watch-libraries.js';
 import { watchPackages } from './watch-packages.js';
+
+/** For this long after a library changes, a package may still be on its way in. */
+const SETTLE_MS = 5000;
 
 /** The R code that a pool runs, and the fingerprint that names it. Emits `change` when the fingerprint does. */
 export class Installation extends EventEmitter<{ change: [] }> {
@@ -17,13 +21,16 @@ export class Installation extends EventEmitter<{ change: [] }> {
   readonly code: Code = { generation: 0, libraries: [], packages: [], staged: '' };
   fingerprint = '';
   rVersion = '';
+  /** Whether a watched package has been reloaded. */
+  edited = false;
   readonly #root: string;
   readonly #settings: Settings;
   #sources: string[] = [];
   #libraries: string[] = [];
   #stamp = '';
   #preparedAt = 0;
-  #stopWatching: (() => void) | undefined;
+  #changedAt = 0;
+  readonly #watchers: (() => void)[] = [];
 
   constructor(root: string, settings: Settings) {
     super();
@@ -54,6 +61,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
     const stamp = this.#readStamp();
     if (stamp !== this.#stamp) {
       this.#stamp = stamp;
+      this.#changedAt = Date.now();
       this.code.generation++;
       this.#updateFingerprint();
     }
@@ -61,9 +69,10 @@ export class Installation extends EventEmitter<{ change: [] }> {
   }
 
   watch(onReload: () => void, onError: (error: unknown) => void): void {
-    this.#stopWatching = watchPackages(this.#sources, () => {
+    const stop = watchPackages(this.#sources, () => {
       try {
         if (!this.#snapshot()) return;
+        this.edited = true;
         this.code.generation++;
         this.#updateFingerprint();
         onReload();
@@ -71,10 +80,25 @@ export class Installation extends EventEmitter<{ change: [] }> {
         onError(error);
       }
     });
+    this.#watchers.push(stop);
+  }
+
+  /** Notices an install by itself. A worker must, as clients read the cache by the fingerprint that it last published. */
+  watchLibraries(): void {
+    const check = (): void => {
+      const settling = Date.now() - this.#changedAt < SETTLE_MS;
+      this.refresh();
+      // The stamp sees only a package's DESCRIPTION, which a copy can bring before the code.
+      if (!settling || this.#readFingerprint() === this.fingerprint) return;
+      this.#changedAt = Date.now();
+      this.code.generation++;
+      this.#updateFingerprint();
+    };
+    this.#watchers.push(watchLibraries(this.#libraries, check));
   }
 
   close(): void {
-    this.#stopWatching?.();
+    for (const stop of this.#watchers) stop();
   }
 
   async #toFolder(library: string): Promise<string> {
@@ -116,8 +140,15 @@ export class Installation extends EventEmitter<{ change: [] }> {
       .join();
   }
 
-  /** It covers every installed package, as any call can reach any of them, and the policy, so that a hit obeys it. */
   #updateFingerprint(): void {
+    const fingerprint = this.#readFingerprint();
+    if (fingerprint === this.fingerprint) return;
+    this.fingerprint = fingerprint;
+    this.emit('change');
+  }
+
+  /** It covers every installed package, as any call can reach any of them, and the policy, so that a hit obeys it. */
+  #readFingerprint(): string {
     const { runtime, preload, prologue, mounts, allow, allowCode, namedEnv, env } = this.#settings;
     const zone = env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
     const sources = this.code.packages.map(({ hash }) => hash);
@@ -138,10 +169,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
       ]),
     );
     for (const folder of this.#installed()) hash.update(identityOf(folder));
-    const fingerprint = hash.digest('hex').slice(0, 32);
-    if (fingerprint === this.fingerprint) return;
-    this.fingerprint = fingerprint;
-    this.emit('change');
+    return hash.digest('hex').slice(0, 32);
   }
 }
 

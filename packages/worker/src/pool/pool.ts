@@ -16,7 +16,8 @@ import type { RuntimeOptions } from '../options.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 import { Watchdog } from '../runtime/watchdog.js';
 import type { ChunkResult, ChunkWork, Command, Report, Settings, Task, ThreadData, Work } from '../thread/messages.js';
-import { PriorityQueue } from './priority-queue.js';
+import { Health } from './health.js';
+import { type Place, PriorityQueue, placeOf } from './priority-queue.js';
 import { toSettings } from './settings.js';
 
 export interface RunOptions {
@@ -35,17 +36,33 @@ interface PoolEvents {
 }
 
 type Finished = Extract<Report, { type: 'finished' }>;
+type Balancer = NonNullable<NonNullable<ConstructorParameters<typeof Piscina>[0]>['loadBalancer']>;
+
+/** A task that has not finished. */
+interface Pending extends RunOptions {
+  task: Task;
+  /** Whether a thread has been given it. */
+  taken: boolean;
+  finish(report: Finished | undefined): void;
+  cancel(): void;
+}
 
 /** Piscina threads that each host one R. This side runs on the main thread. */
 export class Pool extends EventEmitter<PoolEvents> {
   readonly settings: Settings;
   readonly threads: number;
   readonly installation: Installation;
+  readonly health = new Health();
+  /** Whether work that finds no R ends as if it was stopped, for another worker to run. If not, it fails with the cause. */
+  handsBack = false;
   readonly #root: string;
   readonly #watchdog: Watchdog;
   readonly #commands: BroadcastChannel;
   readonly #channelName = `drover-${randomUUID()}`;
-  readonly #tasks = new Map<number, RunOptions & { finish: (report: Finished | undefined) => void }>();
+  readonly #tasks = new Map<number, Pending>();
+  readonly #queue = new PriorityQueue();
+  /** The ids of the threads that have loaded. */
+  readonly #loaded = new Set<number>();
   #piscina: Piscina<Task, Finished | undefined> | undefined;
   readonly #startedAt = Date.now();
   #nextId = 1;
@@ -75,27 +92,39 @@ export class Pool extends EventEmitter<PoolEvents> {
     this.installation = new Installation(this.#root, settings);
     this.#commands = new BroadcastChannel(this.#channelName);
     this.#commands.unref();
+    this.installation.on('change', () => this.#command({ type: 'code', code: this.installation.code }));
+  }
+
+  /** How many calls it can run at once now. */
+  get capacity(): number {
+    return this.threads - this.health.sickThreads;
   }
 
   /** Runs a call. The events that it resolves with are those not yet given to `onEvents`. It never rejects. */
   async run(call: Call, options: RunOptions): Promise<{ outcome: Outcome; events: OutputEvent[] }> {
     // A pinned call must meet the package that is on disk now.
     if (call.hash) this.installation.refresh();
-    const report = await this.#dispatch({ kind: 'call', call }, options);
+    const report = await this.#runOnWellThread({ kind: 'call', call }, options);
     return report?.runs[0] ?? { outcome: CANCELLED, events: [] };
   }
 
   /** Runs a chunk's items in order. It may stop early, and then resolves with fewer runs than items. */
   async runChunk(work: ChunkWork, options: RunOptions): Promise<ChunkResult> {
     if (work.call.hash) this.installation.refresh();
-    return (await this.#dispatch(work, options)) ?? { runs: [], runMs: 0, totalMs: 0 };
+    return (await this.#runOnWellThread(work, options)) ?? { runs: [], runMs: 0, totalMs: 0 };
   }
 
   describe(id: string, busy: number): WorkerInfo {
     const { runtime, isolation } = this.settings;
     const { rVersion, fingerprint } = this.installation;
     const place = { id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
-    return { ...place, runtime, rVersion, isolation, threads: this.threads, busy, fingerprint };
+    const sick = this.health.sickness;
+    return { ...place, runtime, rVersion, isolation, threads: this.threads, busy, fingerprint, ...(sick && { sick }) };
+  }
+
+  /** Gives up every start of R, now and later, so that no work waits for one. Running calls go on. */
+  stopStarting(): void {
+    this.#command({ type: 'stopStarting' });
   }
 
   /** Stops all work and every R. */
@@ -112,7 +141,6 @@ export class Pool extends EventEmitter<PoolEvents> {
       channel: this.#channelName,
       code: this.installation.code,
     };
-    const ready = new Set<number>();
     this.#piscina = new Piscina({
       filename: new URL('../thread/thread.js', import.meta.url).href,
       minThreads,
@@ -123,27 +151,21 @@ export class Pool extends EventEmitter<PoolEvents> {
       recordTiming: false,
       trackUnmanagedFds: false,
       stricterFIFO: true,
-      taskQueue: new PriorityQueue(),
-      // Piscina's own balancer would give a task to a thread whose R is still starting.
-      loadBalancer: (task, threads) => {
-        const thread = threads.find(
-          ({ id, currentUsage }) => currentUsage === 0 && (ready.has(id) || ready.size === 0),
-        );
-        if (thread) this.#tasks.get((task[queueOptionsSymbol] as { id: number }).id)?.onStart?.();
-        return thread ?? null;
-      },
+      taskQueue: this.#queue,
+      loadBalancer: (task, threads) => this.#chooseThread(task, threads),
       env: settings.env,
       execArgv: [],
       workerData,
     });
-    this.#piscina.on('workerCreate', ({ id }) => ready.add(id));
-    this.#piscina.on('workerDestroy', ({ id }) => ready.delete(id));
+    this.#piscina.on('workerCreate', ({ id }) => this.#loaded.add(id));
+    this.#piscina.on('workerDestroy', () => queueMicrotask(() => this.#forgetEndedThreads()));
     this.#piscina.on('message', (report: Report) => this.#onReport(report));
     this.#piscina.on('error', (error) => this.emit('trouble', `A pool thread failed: ${messageOf(error)}`));
   }
 
   async #warm(): Promise<void> {
     const report = await this.#dispatch({ kind: 'start' }, {});
+    if (report?.startFailure) throw fromFailure(report.startFailure);
     const outcome = report?.runs[0]?.outcome;
     if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
     if (report?.info) this.installation.identify(report.info);
@@ -151,19 +173,25 @@ export class Pool extends EventEmitter<PoolEvents> {
 
   #watch(): void {
     const report = (error: unknown): boolean => this.emit('trouble', `Reloading failed: ${messageOf(error)}`);
-    this.installation.watch(() => this.#warm().catch(report), report);
+    const warmAll = (): Promise<unknown> => Promise.all([...this.#loaded].map(() => this.#warm()));
+    this.installation.watch(() => warmAll().catch(report), report);
+  }
+
+  /** Work whose thread could not start R goes to another thread. With none left, its call or first item fails. */
+  async #runOnWellThread(work: Work, options: RunOptions): Promise<Finished | undefined> {
+    const report = await this.#dispatch(work, options);
+    if (!report?.startFailure || report.runs.length > 0) return report;
+    if (this.handsBack) return undefined;
+    if (this.#hasWellThread()) return this.#runOnWellThread(work, { ...options, onStart: undefined });
+    return { ...report, runs: [{ outcome: { failure: report.startFailure }, events: [] }] };
   }
 
   #dispatch(work: Work, options: RunOptions): Promise<Finished | undefined> {
     const piscina = this.#piscina;
-    const { signal, priority } = options;
+    const { signal, priority = 0 } = options;
     if (!piscina || this.#closing || signal?.aborted) return Promise.resolve(undefined);
     const id = this.#nextId++;
-    // Piscina copies a task only as a thread takes it, so a waiting one sees later changes to `work` and `code`.
-    const task: Task = Object.assign(
-      { id, work, code: this.installation.code },
-      { [queueOptionsSymbol]: { id, priority } },
-    );
+    const task = this.#toTask(work, { id, priority, isChunk: work.kind === 'chunk' });
     return new Promise((resolve) => {
       const finish = (report: Finished | undefined): void => {
         this.#tasks.delete(id);
@@ -173,10 +201,10 @@ export class Pool extends EventEmitter<PoolEvents> {
       // Piscina's own `signal` would terminate the thread, and leave its R running.
       const cancel = (): void => {
         task.work = undefined;
-        if (!this.#closing) this.#commands.postMessage({ type: 'cancel', id } satisfies Command);
+        this.#command({ type: 'cancel', id });
         finish(undefined);
       };
-      this.#tasks.set(id, { ...options, finish });
+      this.#tasks.set(id, { ...options, task, taken: false, finish, cancel });
       signal?.addEventListener('abort', cancel);
       piscina.run(task).then(
         (report) => report && finish(report),
@@ -185,10 +213,65 @@ export class Pool extends EventEmitter<PoolEvents> {
           finish({ type: 'finished', id, runs: [{ outcome, events: [] }], runMs: 0, totalMs: 0 });
         },
       );
+      this.#handBackExcess();
     });
   }
 
+  /** Piscina copies a task only as a thread takes it, so a waiting one sees later changes to `work` and `code`. */
+  #toTask(work: Work | undefined, place: Place): Task {
+    const handBack = this.handsBack && work?.kind !== 'start';
+    const task = { id: place.id, work, code: this.installation.code, sentAt: Date.now(), handBack };
+    return Object.assign(task, { [queueOptionsSymbol]: place });
+  }
+
+  /** Piscina's own balancer would give a task to a thread whose R is still starting, or cannot. */
+  #chooseThread(...[queued, threads]: Parameters<Balancer>): ReturnType<Balancer> {
+    const { id, isChunk } = placeOf(queued);
+    const pending = this.#tasks.get(id);
+    const loaded = this.#loaded;
+    const free = threads.filter(({ id, currentUsage }) => currentUsage === 0 && (loaded.has(id) || loaded.size === 0));
+    const anyWillDo = !pending || pending.task.work?.kind === 'start' || !this.#hasWellThread();
+    const thread = free.find(({ id }) => !this.health.isSick(id)) ?? (anyWillDo ? free[0] : undefined);
+    if (!thread || !pending) return thread ?? null;
+    pending.taken = true;
+    pending.onStart?.();
+    if (isChunk) this.#queue.chunkGivenTo(thread);
+    return thread;
+  }
+
+  #hasWellThread(): boolean {
+    return [...this.#loaded].some((id) => !this.health.isSick(id));
+  }
+
+  #forgetEndedThreads(): void {
+    // An ended thread no longer knows its id.
+    const live = new Set(this.#piscina?.threads.map(({ threadId }) => threadId));
+    for (const id of this.#loaded) if (!live.has(id) && this.#loaded.delete(id)) this.health.record(id);
+  }
+
+  /** What would wait for a sick thread is better off on another worker. */
+  #handBackExcess(): void {
+    if (!this.handsBack || this.health.sickThreads === 0) return;
+    const held = [...this.#tasks.values()].filter(({ task }) => task.work?.kind !== 'start');
+    for (const pending of held.slice(this.capacity)) if (!pending.taken) pending.cancel();
+  }
+
+  #onHealth({ thread, failure }: Extract<Report, { type: 'health' }>): void {
+    if (this.#closing) return;
+    this.health.record(thread, failure);
+    this.#handBackExcess();
+    if (this.#queue.size === 0) return;
+    // Which threads may take a task has changed, and Piscina looks at its queue only when a task ends.
+    const empty = this.#toTask(undefined, { id: 0, priority: 0, isChunk: false });
+    this.#queue.bypass(() => void this.#piscina?.run(empty).catch(() => {}));
+  }
+
+  #command(command: Command): void {
+    if (!this.#closing) this.#commands.postMessage(command);
+  }
+
   #onReport(report: Report): void {
+    if (report.type === 'health') this.#onHealth(report);
     if (report.type === 'restart') this.emit('restart', report.reason);
     if (report.type === 'events') this.#tasks.get(report.id)?.onEvents?.(report.events);
     if (report.type === 'finished') this.#tasks.get(report.id)?.finish(report);

@@ -30,6 +30,7 @@ export function toSettings(options: RuntimeOptions): Settings {
     allow: options.allow,
     allowCode: options.allowCode ?? options.allow === undefined,
     maxTimeout: options.maxTimeout ?? Infinity,
+    startTimeout: options.startTimeout ?? 300_000,
     maxMemory: options.maxMemory,
     maxResult: options.maxResult ?? LIMITS.result,
     maxOutput: options.maxOutput ?? 4 * MIB,

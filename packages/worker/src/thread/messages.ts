@@ -1,5 +1,6 @@
 // What crosses between the main thread and a pool thread.
 import type { Call } from '#queue/call.js';
+import type { Failure } from '#queue/errors.js';
 import type { OutputEvent } from '#queue/events.js';
 import type { Run, RuntimeName } from '#queue/outcome.js';
 import type { Argument } from '#queue/values/arguments.js';
@@ -18,6 +19,7 @@ export interface Settings {
   allow: string[] | undefined;
   allowCode: boolean;
   maxTimeout: number;
+  startTimeout: number;
   maxMemory: number | undefined;
   maxResult: number;
   maxOutput: number;
@@ -77,6 +79,10 @@ export interface Task {
   /** Gone if the task was cancelled while it waited. */
   work: Work | undefined;
   code: Code;
+  /** When it began to wait for a thread, in milliseconds since the epoch. */
+  sentAt: number;
+  /** Whether it would rather go back to its queue than wait while a sick thread tries to start R. */
+  handBack: boolean;
 }
 
 export interface ChunkResult {
@@ -86,10 +92,23 @@ export interface ChunkResult {
   totalMs: number;
 }
 
-export type Command = { type: 'cancel'; id: number } | { type: 'close' };
+export type Command =
+  | { type: 'cancel'; id: number }
+  /** The code on disk has changed. A sick thread gets no task that would tell it so. */
+  | { type: 'code'; code: Code }
+  | { type: 'stopStarting' }
+  | { type: 'close' };
+
+export interface TaskResult extends ChunkResult {
+  info?: RuntimeInfo;
+  /** Why R could not start. The work that `runs` does not cover was not done. */
+  startFailure?: Failure;
+}
 
 export type Report =
   | { type: 'events'; id: number; events: OutputEvent[] }
-  | ({ type: 'finished'; id: number; info?: RuntimeInfo } & ChunkResult)
+  | ({ type: 'finished'; id: number } & TaskResult)
+  /** A start failed or, with no `failure`, one worked after that. */
+  | { type: 'health'; thread: number; failure?: Failure }
   | { type: 'restart'; reason: string }
   | { type: 'closed'; thread: number };

@@ -1,5 +1,6 @@
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
+import pTimeout from 'p-timeout';
 import { DroverError } from '#queue/errors.js';
 import { MIB } from '#queue/limits.js';
 import { closedError } from '#queue/wakeups.js';
@@ -28,28 +29,43 @@ export interface Session {
 /** How a call left R: fit for another, running the batch's next item, in need of a new process, still running, or dead. */
 export type Condition = 'reset' | 'ahead' | 'spent' | 'running' | 'crashed';
 
+export interface SlotListener {
+  onRestart(reason: string): void;
+  /** A start failed or, with no `failure`, one worked after that. */
+  onHealth(failure: DroverError | undefined): void;
+}
+
 /** A thread's one R, and its replacement when it is spent, stuck, dead, grown or out of date. */
 export class Slot {
   readonly settings: Settings;
   readonly #root: string;
-  readonly #onRestart: (reason: string) => void;
+  readonly #listener: SlotListener;
+  readonly #stopStarting = new AbortController();
   #code: Code;
   #runtime: { runtime: Runtime; home: string } | undefined;
   #session: Session | undefined;
   #condition: Condition | undefined;
-  #failure: unknown;
+  #failure: DroverError | undefined;
   #closed = false;
 
-  constructor({ settings, root, code }: ThreadData, onRestart: (reason: string) => void) {
+  constructor({ settings, root, code }: ThreadData, listener: SlotListener) {
     this.settings = settings;
     this.#root = root;
     this.#code = code;
-    this.#onRestart = onRestart;
+    this.#listener = listener;
+  }
+
+  /** Why the last start failed, until one works. */
+  get failure(): DroverError | undefined {
+    return this.#failure;
+  }
+
+  get hasDied(): boolean {
+    return this.#session?.runtime.isAlive() === false;
   }
 
   /** Begins a task. A process that was kept for a batch serves no other work. */
   begin(code: Code, batch: string | undefined): void {
-    if (code.generation !== this.#code.generation) this.#failure = undefined;
     this.#code = code;
     const session = this.#session;
     if (session && this.#condition && (session.batch !== batch || this.#reasonToReplace(session))) {
@@ -89,25 +105,24 @@ export class Slot {
     return !this.#condition && !(this.settings.isolation === 'reset' && this.#hasGrown(session));
   }
 
-  /** Gets R ready ahead of the next call. A failure waits for that call, so nothing is respawned in a loop. */
-  async prepare(): Promise<void> {
-    try {
-      await this.#unmarked();
-    } catch (error) {
-      // An R that died as it started may have been killed, and then the call deserves a start of its own.
-      if (((error as Error).cause as DroverError | undefined)?.code !== 'CRASHED') this.#failure = error;
-    }
+  /** Gets R ready ahead of the next call. It never rejects: see `failure`. */
+  async prepare(code: Code): Promise<void> {
+    this.#code = code;
+    await this.#unmarked().catch(() => {});
+  }
+
+  /** Fails the start or renewal that is under way, and every later one. A call that is running goes on. */
+  stopStarting(): void {
+    this.#stopStarting.abort(closedError());
   }
 
   async close(): Promise<void> {
     this.#closed = true;
+    this.stopStarting();
     await this.#discard();
   }
 
   async #unmarked(): Promise<Session> {
-    const failure = this.#failure;
-    this.#failure = undefined;
-    if (failure) throw failure;
     if (this.#session && this.#condition) await this.#renew(this.#session, this.#condition);
     const reason = this.#session && this.#reasonToReplace(this.#session);
     if (reason) await this.#discard(reason);
@@ -117,7 +132,11 @@ export class Slot {
   async #renew(session: Session, condition: Condition): Promise<void> {
     this.#condition = undefined;
     session.shared = session.batch = undefined;
-    if (await session.runtime.renew(condition).catch(() => false)) return;
+    const renewed = await this.#withDeadline(() => session.runtime.renew(condition).catch(() => false)).catch(
+      () => 'hung' as const,
+    );
+    if (renewed === 'hung') return this.#discard(renewed);
+    if (renewed) return;
     const routine = this.settings.isolation === 'process' && (condition === 'spent' || condition === 'reset');
     await this.#discard(routine ? undefined : condition === 'running' ? 'stopped' : condition);
   }
@@ -133,21 +152,42 @@ export class Slot {
   }
 
   async #start(): Promise<Session> {
-    const code = this.#code;
-    const create = await createRuntime(this.settings);
-    if (this.#closed) throw closedError();
-    const home = mkdtempSync(join(this.#root, 'r-'));
-    const runtime = create({ settings: this.settings, code, root: this.#root, home });
-    this.#runtime = { runtime, home };
     try {
-      const info = await runtime.start();
-      this.#session = { runtime, info, home, generation: code.generation, warmBytes: runtime.memory() };
-      return this.#session;
+      this.#session = await this.#launch();
     } catch (error) {
       await this.#discard();
       const { message, warnings } = error as DroverError;
-      throw new DroverError('UNAVAILABLE', `R could not start. ${message}`, { cause: error, warnings });
+      this.#failure = new DroverError('UNAVAILABLE', `R could not start. ${message}`, { cause: error, warnings });
+      this.#listener.onHealth(this.#failure);
+      throw this.#failure;
     }
+    if (this.#failure) this.#listener.onHealth(undefined);
+    this.#failure = undefined;
+    return this.#session;
+  }
+
+  async #launch(): Promise<Session> {
+    const code = this.#code;
+    const create = await createRuntime(this.settings);
+    this.#stopStarting.signal.throwIfAborted();
+    const home = mkdtempSync(join(this.#root, 'r-'));
+    const runtime = create({ settings: this.settings, code, root: this.#root, home });
+    this.#runtime = { runtime, home };
+    const info = await this.#withDeadline(() => runtime.start());
+    return { runtime, info, home, generation: code.generation, warmBytes: runtime.memory() };
+  }
+
+  async #withDeadline<Value>(step: () => Promise<Value>): Promise<Value> {
+    const { signal } = this.#stopStarting;
+    const milliseconds = this.settings.startTimeout;
+    const fallback = (): never => {
+      throw new DroverError(
+        'TIMEOUT',
+        `It was not ready within startTimeout, ${milliseconds} ms. Raise that if the prologue or the packages need longer.`,
+      );
+    };
+    signal.throwIfAborted();
+    return pTimeout(step(), { milliseconds, signal, fallback });
   }
 
   async #discard(reason?: string): Promise<void> {
@@ -158,6 +198,6 @@ export class Slot {
     await old.runtime.close();
     if (this.#runtime === old) this.#runtime = undefined;
     removeFolder(old.home);
-    if (reason && !this.#closed) this.#onRestart(reason);
+    if (reason && !this.#closed) this.#listener.onRestart(reason);
   }
 }
