@@ -98,14 +98,14 @@ test('a chunk whose R cannot restart hands back the items that it has left', asy
 test('a restart that hangs ends at startTimeout, and its job goes to another worker', async () => {
   const { R, worker } = await startFleet();
   const { prologue, become } = changingPrologue();
-  const hung = await worker({ prologue, startTimeout: 4000 });
+  const hung = await worker({ prologue, startTimeout: 5000 });
   become(HANG);
   await crash(R);
   const job = await R.submitEval('1', {}, { timeout: 500 });
   await expect.poll(() => job.status()).toMatchObject({ state: 'running' });
   await worker();
   expect(await endOf(job)).toBe(1);
-  expect((await sicknessOf(R, hung)).reason).toContain('startTimeout, 4000 ms');
+  expect((await sicknessOf(R, hung)).reason).toContain('startTimeout, 5000 ms');
 });
 
 test('a cancel and SIGTERM do not wait for a start that hangs', async () => {

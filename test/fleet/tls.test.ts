@@ -7,17 +7,23 @@ import { makeCertificate, startTlsCluster, startTlsRedis, startTlsSentinel } fro
 import { startWorkerProcess } from '../support/workers.js';
 import { client } from './fleet.js';
 
-/** Connects to each URL from one process, and resolves to what came of each: 'connected', or the error's message. */
-async function tryEach(urls, env = {}) {
+/**
+ * Connects to each URL from one process, and resolves to what came of each: 'connected', or the error's message.
+ * On a busy machine no handshake may end in time, so one that got no answer is tried again, up to `patience` ms.
+ */
+async function tryEach(urls, { env = {}, patience = 8000 } = {}) {
   const source = `
     import { connect } from 'drover/client';
-    const attempt = async (redis) => {
-      const R = await connect({ redis, redisTimeout: redis.includes('=redis.test') ? 30_000 : 1500 });
-      await R.stats().finally(() => R.close());
-      return 'connected';
-    };
-    const urls = ${JSON.stringify(urls)};
-    console.log(JSON.stringify(await Promise.all(urls.map((url) => attempt(url).catch(({ message }) => message)))));`;
+    async function attempt(redis, redisTimeout = 1000) {
+      try {
+        const R = await connect({ redis, redisTimeout });
+        await R.stats().finally(() => R.close());
+        return 'connected';
+      } catch ({ message }) {
+        return /did not answer/.test(message) && redisTimeout < ${patience} ? attempt(redis, 2 * redisTimeout) : message;
+      }
+    }
+    console.log(JSON.stringify(await Promise.all(${JSON.stringify(urls)}.map((url) => attempt(url)))));`;
   const { code, stdout, stderr } = await startScript(source, { env }).exited;
   expect({ code, stderr }).toEqual({ code: 0, stderr: '' });
   return JSON.parse(stdout);
@@ -51,7 +57,7 @@ test('lets no error go uncaught when a server answers a handshake that was given
     far.on('end', () => near.end(alert));
   });
   const urls = ['rediss', 'rediss+cluster'].flatMap((scheme) => Array(8).fill(`${scheme}://127.0.0.1:${slow}`));
-  expect(await tryEach(urls)).not.toContain('connected');
+  expect(await tryEach(urls, { patience: 0 })).not.toContain('connected');
 });
 
 test('reconnects when a TLS stream is damaged', async () => {
@@ -87,7 +93,7 @@ test('names a certificate that is for another name or is not trusted, and takes 
   const each = (outcome) => urls.map(() => outcome);
   const env = { NODE_EXTRA_CA_CERTS: certificate.ca };
   const [trusting, wary] = await Promise.all([
-    tryEach([...urls, ...named('other.test'), ...named('redis.test'), ...named('127.0.0.1')], env),
+    tryEach([...urls, ...named('other.test'), ...named('redis.test'), ...named('127.0.0.1')], { env }),
     tryEach(urls),
   ]);
   const mismatch = expect.stringMatching(/certificate .* was refused.*DNS:redis\.test.*\?servername=redis\.test/);

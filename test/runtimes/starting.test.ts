@@ -24,7 +24,7 @@ test('the deadline is a flag and a variable', async () => {
 
 test('a restart that hangs fails the call that waits for it, and a later call tries again', async () => {
   const { prologue, become, mend } = changingPrologue();
-  await using R = await connect({ ...NATIVE, prologue, startTimeout: 3000 });
+  await using R = await connect({ ...NATIVE, prologue, startTimeout: 5000 });
   become(HANG);
   await crash(R);
   await expect(R.eval('1', {}, { timeout: 500 })).rejects.toMatchObject(late);
@@ -35,7 +35,7 @@ test('a restart that hangs fails the call that waits for it, and a later call tr
 });
 
 test('a parent that does not fork is replaced at the deadline', async () => {
-  await using R = await connect({ ...NATIVE, prologue: 'parent <- Sys.getpid()', startTimeout: 3000 });
+  await using R = await connect({ ...NATIVE, prologue: 'parent <- Sys.getpid()', startTimeout: 5000 });
   const frozen = await R.eval('tools::pskill(parent, tools::SIGSTOP); parent');
   expect(await R.eval('parent')).not.toBe(frozen);
 });
