@@ -6,29 +6,53 @@ build_call <- function(request) {
   if (!is.function(eval(head))) {
     refuse("NOT_FOUND", "'", request$package, "::", request$name, "' is not a function. To get it, use r.ref().")
   }
-  if (!is.null(request$shared)) state$shared <- lapply(request$shared, argument_expression)
+  if (!is.null(request$shared)) {
+    state$shared <- list(needs = decode_needs(request$shared$needs), args = lapply(request$shared$args, as_argument))
+  }
+  forget_bindings()
+  if (request$batched) bind_needs(state$shared$needs)
+  if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
   arguments <- request$args
   for (index in seq_along(arguments)) {
     argument <- arguments[[index]]
-    argument <- if (is.integer(argument)) state$shared[[argument]] else argument_expression(argument)
-    arguments[index] <- if (is.null(argument$bound)) argument["expression"] else list(bind(argument$bound, index))
+    argument <- if (is.integer(argument)) state$shared$args[[argument]] else as_argument(argument)
+    arguments[index] <- if (is.null(argument$bound)) argument["expression"] else bind_argument(argument$bound, index)
   }
   as.call(c(list(head), arguments))
 }
 
+bind_variables <- function(request) {
+  forget_bindings()
+  if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
+  list2env(lapply(request$args, decode_argument), globalenv())
+}
+
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
 # tracebacks, and keeps a value that is itself a call from being evaluated.
-argument_expression <- function(argument) {
+as_argument <- function(argument) {
   if (is.character(argument)) return(list(expression = hook_expression(argument)))
   value <- decode_argument(argument)
   small <- is.null(value) || (length(argument) <= 256L && is.atomic(value) && is.null(attributes(value)))
   if (small) list(expression = value) else list(bound = list(value))
 }
 
-bind <- function(box, index) {
-  name <- paste0(".arg", index)
-  assign(name, box[[1L]], globalenv())
-  as.name(name)
+# The name is `.arg2` for the second argument, unless a model among the arguments already calls its own data that.
+bind_argument <- function(box, index) {
+  name <- sprintf(".arg%d", index)
+  taken <- 0L
+  while (name %in% c(state$bound, names(state$deferred))) name <- sprintf(".arg%d.%d", index, taken <- taken + 1L)
+  bind(name, box[[1L]])
+  list(as.name(name))
+}
+
+forget_bindings <- function() {
+  state$bound <- character()
+  state$deferred <- list()
+}
+
+bind <- function(name, value) {
+  state$bound <- c(state$bound, name)
+  assign(name, value, globalenv())
 }
 
 decode_argument <- function(argument) {

@@ -1,8 +1,11 @@
-# How R and Node talk. Requests are serialized lists. Replies are frames, set in stdout between two copies of a
-# random token. Each frame also leaves the token in stderr, which lets Node put the two streams in order.
+# How R and Node talk. Requests are serialized lists. Replies are frames, set among R's output by a random token.
+# packages/worker/src/runtime/splitter.ts describes the bytes.
 
 state <- new.env(parent = emptyenv())
 console <- getConnection(1L)
+
+# A write of up to 4096 bytes reaches a pipe whole, whatever other processes write to it.
+piece_bytes <- 4000L
 
 # The connection is opened each time, as a call may close every connection.
 read_request <- function(path) {
@@ -11,23 +14,55 @@ read_request <- function(path) {
   unserialize(connection)
 }
 
+# Whether this process is one that a call forked, as `parallel::mclapply` does.
+in_call_fork <- function() .Internal(Sys.getpid()) != state$pid
+
+# R's own frames go to stdout, and leave a marker in stderr by which Node puts the two streams in order.
+# A call's forks may have lost either stream, so they send theirs to stderr alone.
 send_frame <- function(...) {
+  pieces <- to_pieces(paste(..., sep = "\037"))
+  if (in_call_fork()) return(write_stderr(pieces))
+  write_stderr(paste0(state$token, "|"))
+  write_text(pieces, console)
+}
+
+# Tells Node that all before it in either stream belongs to a call that is over.
+send_fence <- function() {
+  write_stderr(paste0(state$token, "!"))
+  write_text(paste0(state$token, "!"), console)
+}
+
+to_pieces <- function(text) {
+  size <- nchar(text, "bytes")
+  kinds <- "="
+  if (size > piece_bytes) {
+    starts <- seq.int(1L, size, piece_bytes)
+    kinds <- c(rep_len("+", length(starts) - 1L), "=")
+    Encoding(text) <- "bytes"
+    text <- substring(text, starts, starts + piece_bytes - 1L)
+  }
+  # R writes text of no known encoding as it is, in any locale.
+  Encoding(text) <- "unknown"
+  sprintf("%s%s%d %s%s.", state$token, kinds, .Internal(Sys.getpid()), text, state$token)
+}
+
+write_stderr <- function(text) {
   diverted <- .Internal(sink.number(FALSE))
   if (diverted != 2L) {
     sink(type = "message")
     on.exit(sink(getConnection(diverted), type = "message"))
   }
-  token <- state$token
-  .Internal(cat(list(token), stderr(), "", FALSE, NULL, FALSE))
-  .Internal(cat(list(paste0(token, paste(..., sep = "\037"), token)), console, "", FALSE, NULL, FALSE))
+  write_text(text, stderr())
 }
 
+write_text <- function(text, connection) .Internal(cat(list(text), connection, "", FALSE, NULL, FALSE))
+
 # Small payloads ride in the frame as ASCII: every high half-byte, then every low one. Large ones go by file.
-encode_payload <- function(bytes) {
+encode_payload <- function(bytes, file) {
   if (length(bytes) <= 16384L) {
     return(rawToChar(c(rawShift(bytes, -4L), bytes & as.raw(15L)) | as.raw(64L)))
   }
-  writeBin(bytes, file.path(state$home, "value"))
+  writeBin(bytes, file)
   ""
 }
 

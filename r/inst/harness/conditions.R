@@ -1,59 +1,103 @@
-# Messages, warnings and errors, caught where they occur.
+# Messages, warnings and errors that a call leaves unhandled.
+#
+# The harness keeps no handler on the stack, where one would catch what Rscript lets pass, and would make R refuse
+# `globalCallingHandlers()`. It has one global handler, below any of the user's, and R's own "abort" restart.
 
-refuse <- function(code, ...) {
-  stop(structure(class = c("drover_refusal", "error", "condition"), list(message = paste0(...), code = code)))
+# Evaluates `expression`. Returns its `value`, or else the `condition` that ended it and the `calls` on the stack then.
+guarded <- function(expression) {
+  state$failure <- state$signalled <- NULL
+  state$guarding <- TRUE
+  ended <- withRestarts(list(value = expression), abort = function() NULL)
+  state$guarding <- FALSE
+  # A fork that came back here would go on to take requests.
+  if (in_call_fork()) parallel:::mcexit(1L)
+  if (is.null(ended)) ended <- if (is.null(state$failure)) list(condition = unseen_error()) else state$failure
+  state$failure <- state$signalled <- NULL
+  ended
 }
 
-on_condition <- function(condition) {
-  if (inherits(condition, "error")) {
-    # `warning(error)` and `message(error)` only report an error that was caught.
-    if (identical(sys.function(-4L), warning)) on_warning(condition)
-    if (identical(sys.function(-5L), message)) on_message(condition)
-    state$calls <- sys.calls()
-  } else if (identical(sys.function(-1L), stop)) {
-    # `stop()` on a condition that is no error would pass every error handler, and end R.
-    state$calls <- sys.calls()
-    state$condition <- condition
-    stop("stopped")
-  } else if (inherits(condition, "warning")) {
+global_handler <- function(condition) on_condition(condition, sys.nframe() - 1L)
+
+# A call may remove every global handler.
+ensure_handler <- function() {
+  handlers <- globalCallingHandlers()
+  if (identical(handlers[length(handlers)], list(condition = global_handler))) return()
+  set_handlers(c(Filter(function(handler) !identical(handler, global_handler), handlers), condition = global_handler))
+}
+
+set_handlers <- function(handlers) {
+  globalCallingHandlers(NULL)
+  globalCallingHandlers(handlers)
+}
+
+# What R does with a condition depends on the function that raised it, in `frame`, and not on its class:
+# `warning(error)` only warns, and `stop(message)` stops.
+on_condition <- function(condition, frame) {
+  raiser <- sys.function(frame)
+  if (identical(raiser, signalCondition)) {
+    on_signal(condition, frame)
+  } else if (identical(findRestart("muffleWarning")$exit, sys.frame(frame))) {
     on_warning(condition)
-  } else if (inherits(condition, "message")) {
-    on_message(condition)
+  } else if (identical(raiser, stop) || inherits(condition, c("error", "interrupt"))) {
+    on_stop(condition, frame)
   }
+}
+
+on_signal <- function(condition, frame) {
+  caller <- do.call(sys.parent, list(), envir = sys.frame(frame))
+  if (caller == 0L) return()
+  if (identical(sys.function(caller), message)) {
+    on_message(condition, "")
+  } else if (inherits(condition, "rlang_message")) {
+    on_message(condition, "\n")
+  } else if (inherits(condition, "error")) {
+    # rlang signals its error, prints it, and only then stops. The caller gets the error, so it need not be printed.
+    if (calls_one_of(sys.call(caller), "signal_abort")) on_stop(condition, frame)
+    state$signalled <- list(condition = condition, caller = sys.frame(caller))
+  }
+}
+
+on_stop <- function(condition, frame) {
+  if (!state$guarding || in_call_fork()) return()
+  # Some packages signal their error, and then stop with a bare stand-in for it.
+  signalled <- state$signalled
+  if (!inherits(condition, c("error", "interrupt")) && any(vapply(sys.frames(), identical, NA, signalled$caller))) {
+    condition <- signalled$condition
+  }
+  state$failure <- list(condition = condition, calls = sys.calls()[seq_len(frame)])
+  invokeRestart("abort")
 }
 
 on_warning <- function(warning) {
   level <- getOption("warn", 0L)
-  if (level >= 2L || is.null(findRestart("muffleWarning"))) return()
+  if (level >= 2L || (level == 1L && .Internal(sink.number(FALSE)) != 2L)) return()
   if (level >= 0L) send_frame("warning", call_of(warning), message_of(warning))
   invokeRestart("muffleWarning")
 }
 
-on_message <- function(message) {
-  if (sink.number("message") != 2L || is.null(findRestart("muffleMessage"))) return()
-  # rlang adds the newline only as it prints.
-  send_frame("stderr", paste0(message_of(message), if (inherits(message, "rlang_message")) "\n"))
+# R would write it to stderr itself. As a frame, it keeps its place among what goes to stdout.
+on_message <- function(message, ending) {
+  if (.Internal(sink.number(FALSE)) != 2L || in_call_fork() || is.null(findRestart("muffleMessage"))) return()
+  send_frame("stderr", paste0(message_of(message, ""), ending))
   invokeRestart("muffleMessage")
 }
 
-describe_failure <- function(error) {
-  if (!is.null(state$condition)) error <- state$condition
-  message <- tryCatch(message_of(error), error = function(error) "The condition has no readable message.")
-  if (inherits(error, "drover_refusal")) return(list(code = error$code, message = message))
-  if (!is.null(state$max_memory) && grepl("^(vector|cons) memory|^cannot allocate", message)) {
-    return(list(code = "MEMORY", message = message))
-  }
-  hint <- if (grepl("wasm magic", message, fixed = TRUE)) " webR needs a wasm build of it: see `drover packages add`."
-  list(code = "R_ERROR", message = paste0(message, hint), r = list(
-    message = message,
-    classes = I(class(error)),
-    call = call_of(error),
-    traceback = I(user_frames(state$calls))
-  ))
+# R calls no handler when its C stack overflows, and keeps only the text.
+unseen_error <- function() {
+  text <- without_heading(geterrmessage())
+  if (!nzchar(text)) text <- "The call was aborted."
+  errorCondition(text, class = if (grepl("C stack", text, fixed = TRUE)) c("CStackOverflowError", "stackOverflowError"))
 }
 
-message_of <- function(condition) {
-  enc2utf8(paste(conditionMessage(condition), collapse = "\n"))
+# The message of the last error in what R printed.
+without_heading <- function(text) {
+  trimws(sub("(?s)^(?:.*\n)?Error(?: in .*? :| ?:)(.*?)(\nCalls: .*)?$", "\\1", text, perl = TRUE))
+}
+
+# From the top level, where R finds the methods that a call has defined.
+message_of <- function(condition, separator = "\n") {
+  text <- do.call(conditionMessage, list(condition), envir = globalenv())
+  enc2utf8(paste(text, collapse = separator))
 }
 
 call_of <- function(condition) {
@@ -63,16 +107,6 @@ call_of <- function(condition) {
 
 calls_one_of <- function(call, names) {
   is.call(call) && is.name(call[[1L]]) && as.character(call[[1L]]) %in% names
-}
-
-# The frames between the harness's entry into the user's code and its error handler.
-user_frames <- function(calls) {
-  entries <- which(vapply(calls, calls_one_of, NA, "top_level"))
-  if (length(entries) == 0L) return(character())
-  calls <- calls[-c(seq_len(max(entries)), length(calls))]
-  calls <- Filter(function(call) !calls_one_of(call, c(".handleSimpleError", "load_namespace")), calls)
-  if (length(calls) > 100L) calls <- c(calls[1:50], quote(...), utils::tail(calls, 49L))
-  vapply(calls, deparse_call, "")
 }
 
 deparse_call <- function(call) {

@@ -1,31 +1,49 @@
 # The warm parent. It runs no user's call: on Node's word, read from stdin, it forks a child that does.
 
+# parallel's C routines, from a copy of its library. The package's own would remember that it is in a fork, and
+# packages that ask it, as progressr and future do, would take each call for a worker of `mclapply`.
+forking_routines <- function() {
+  original <- system.file("libs", .Platform$r_arch, paste0("parallel", .Platform$dynlib.ext), package = "parallel")
+  file.copy(original, state$home)
+  # A temporary folder may not allow code to run from it.
+  library <- tryCatch(dyn.load(file.path(state$home, basename(original))), error = function(error) {
+    getNamespaceInfo(loadNamespace("parallel"), "DLLs")[["parallel"]]
+  })
+  getDLLRegisteredRoutines(library)$.Call
+}
+
 serve_forks <- function(requests) {
   child <- NULL
-  forks <- 0
-  note_fetches()
   repeat {
     command <- tryCatch(read_request("stdin"), error = function(error) NULL)
     # A dead child is reaped only now, so that Node can first read how it died.
-    if (!is.null(child)) parallel:::rmChild(child)
+    if (!is.null(child)) .Call(state$forking$mc_rm_child, child)
     if (is.null(command)) return(await_end(child))
-    forks <- forks + 1
-    if (forks %in% c(4, 16) || forks %% 64 == 0) warm_parent()
-    clear_temp()
-    child <- parallel:::mcfork()
-    if (inherits(child, "masterProcess")) serve_as_child(requests, rehearsing = forks >= 4)
+    if (command$learn) warm_parent()
+    clear_home()
+    child <- .Call(state$forking$mc_fork, FALSE)[[1L]]
+    if (child == 0L) serve_as_child(requests)
   }
 }
 
-serve_as_child <- function(requests, rehearsing) {
+serve_as_child <- function(requests) {
+  claim_process()
+  .Internal(seterrmessage(""))
+  # progressr notes the process that loaded it, and shows no progress in any other.
+  if (isNamespaceLoaded("progressr")) forget_pid(asNamespace("progressr")$is_fork_child)
   # Its stdin is a pipe from the parent, and reading that would wait for ever. The next file opened takes its place.
-  parallel:::closeFD(0L)
+  .Call(state$forking$mc_close_fds, 0L)
   state$baseline$connections <- c(state$baseline$connections, list(file("/dev/null", "rb", raw = TRUE)))
-  send_frame("forked", Sys.getpid())
-  if (rehearsing) rehearse()
+  send_fence()
+  send_frame("forked", state$pid)
+  if (!is.null(state$compiled)) rehearse()
   serve(requests)
 }
 
+forget_pid <- function(asks) {
+  if (is.function(asks) && !environmentIsLocked(environment(asks))) assign("main_pid", NULL, environment(asks))
+}
+
 await_end <- function(child) {
-  while (!is.null(child) && tools::pskill(child$pid, 0L)) Sys.sleep(0.002)
+  while (!is.null(child) && tools::pskill(child, 0L)) Sys.sleep(0.002)
 }

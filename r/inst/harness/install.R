@@ -102,7 +102,8 @@ write_code <- function(source, built, description) {
   code <- lapply(code_files(file.path(source, "R"), description), function(file) {
     lines <- readLines(file.path(source, "R", file), warn = FALSE)
     parse(text = lines, srcfile = paste0(name, "/R/", file), keep.source = FALSE)
-    lines
+    marker <- structure(list(file = paste0(name, "/R/", file)), class = c("drover_source_file", "condition"))
+    c(paste0("base::signalCondition(", paste(deparse(marker), collapse = ""), ")"), lines)
   })
   preamble <- list(call("<-", quote(.packageName), name))
   sysdata <- file.path(source, "R", "sysdata.rda")
@@ -113,12 +114,38 @@ write_code <- function(source, built, description) {
   writeLines(c(unlist(lapply(preamble, deparse)), unlist(code)), file.path(built, "R", name))
 }
 
+# R's loader prints the error that a package's code gave, and then gives one of its own, "unable to load R code".
+# This gives the first one, after the file that `write_code`'s marker last named.
+naming_failed_file <- function(loading) {
+  file <- NULL
+  printed <- rawConnection(raw(), "w")
+  previous <- options(try.outFile = printed)
+  on.exit({
+    options(previous)
+    close(printed)
+  })
+  tryCatch(
+    withCallingHandlers(loading, drover_source_file = function(marker) file <<- marker$file),
+    error = function(error) {
+      text <- rawToChar(rawConnectionValue(printed))
+      if (is.null(file) || !grepl("unable to load R code", conditionMessage(error), fixed = TRUE)) stop(error)
+      stop(file, ": ", without_heading(text), call. = FALSE)
+    }
+  )
+}
+
 # Compiled code needs R's own installer.
 build <- function(source, built, description) {
   copy <- file.path(dirname(built), "source.copy")
   dir.create(copy)
   file.copy(entries_of(source), copy, recursive = TRUE)
   write_description(description, copy)
+  # The installer joins the files, and its log would not say in which one an error arose.
+  for (file in file.path("R", code_files(file.path(copy, "R"), description))) {
+    lines <- c(readLines(file.path(copy, file), warn = FALSE), "")
+    lines[[1L]] <- paste0("base::message(", deparse(paste0("Reading ", basename(built), "/", file)), "); ", lines[[1L]])
+    writeLines(lines, file.path(copy, file))
+  }
   arguments <- c("CMD", "INSTALL", "--no-docs", "--no-test-load", "-l", shQuote(dirname(built)), shQuote(copy))
   libraries <- paste0("R_LIBS=", shQuote(paste(.libPaths(), collapse = .Platform$path.sep)))
   log <- suppressWarnings(system2(file.path(R.home("bin"), "R"), arguments, TRUE, TRUE, env = libraries))

@@ -5,84 +5,85 @@
 run_job <- function(request) {
   following <- request$following
   first <- began <- .Internal(Sys.time())
+  timed_from <- request$sent
+  children <- if (length(following) > 0L) children_mark()
   for (done in 0:length(following)) {
     outcome <- attempt(request)
-    reusable <- tryCatch(leave(request$reset), error = function(error) FALSE)
-    if (!is.null(state$fetched)) report_fetches()
-    payload <- encode_payload(outcome$bytes)
+    reusable <- isTRUE(guarded(leave(request$reset))$value)
+    payload <- encode_payload(outcome$bytes, request$value_file)
     now <- .Internal(Sys.time())
-    going_on <- done < length(following) && now - first < 0.1 && reusable && left_nothing(outcome, payload, request)
-    microseconds <- if (length(following) > 0L) round(1e6 * max(0, now - began))
-    send_frame("done", outcome$status, reusable, state$devices, payload, microseconds, going_on)
+    going_on <- done < length(following) && now - first < 0.1 && reusable &&
+      left_nothing(outcome, payload, request, children)
+    microseconds <- sprintf("%.0f", 1e6 * max(0, now - began))
+    send_frame("done", outcome$status, reusable, payload, microseconds, going_on)
     if (!going_on) break
-    request[c("args", "data_only", "seed", "shared")] <- following[[done + 1L]]
-    began <- now
+    # Node looks for that frame once more before it stops R for a timeout. Had it come any later, Node could be
+    # stopping R now, and would run the next item again.
+    if (.Internal(Sys.time()) - timed_from > request$timeout / 2) return(send_frame("done", "not begun", TRUE))
+    item <- following[[done + 1L]]
+    request[names(item)] <- item
+    timed_from <- began <- now
   }
 }
 
-left_nothing <- function(outcome, payload, request) {
-  outcome$status == "ok" && state$devices == 0L && nzchar(payload) &&
-    length(list.files(request$directory, all.files = TRUE)) == 2L
+left_nothing <- function(outcome, payload, request, children) {
+  outcome$status %in% c("ok", "needy") && state$devices == 0L && nzchar(payload) &&
+    length(list.files(request$directory, all.files = TRUE)) == 2L && identical(children_mark(), children)
+}
+
+# Changes when R has started a process: it lists R's children, and counts the page faults of those that have ended.
+children_mark <- function() {
+  if (is.null(state$children_file)) return(NULL)
+  read <- function(path) {
+    connection <- file(path, "rb", raw = TRUE)
+    on.exit(close(connection))
+    rawToChar(.Internal(readBin(connection, "raw", 1024L, NA_integer_, TRUE, FALSE)))
+  }
+  c(read(state$children_file), strsplit(read("/proc/self/stat"), " ", fixed = TRUE)[[1L]][[11L]])
 }
 
 attempt <- function(request) {
   state$request <- request
   state$devices <- 0L
-  outcome <- tryCatch(
-    list(status = "ok", bytes = withCallingHandlers(perform(request), condition = on_condition)),
-    error = function(error) list(status = "error", bytes = pack(describe_failure(error))),
-    interrupt = function(interrupt) list(status = "interrupted", bytes = pack(NULL))
-  )
+  ended <- guarded(perform(request))
   .Internal(enableJIT(0L))
-  state$request <- state$calls <- state$condition <- NULL
-  outcome
+  .Internal(setTimeLimit(Inf, Inf, FALSE))
+  state$request <- NULL
+  if (is.null(ended$condition)) return(ended$value)
+  if (inherits(ended$condition, "interrupt")) {
+    # It may have struck between a frame and its marker.
+    send_fence()
+    return(list(status = "interrupted", bytes = pack(NULL)))
+  }
+  # The call may have left too few for the harness.
+  options(expressions = state$baseline$options$expressions)
+  failure <- guarded(describe_failure(ended$condition, ended$calls))$value
+  if (is.null(failure)) failure <- list(code = "R_ERROR", message = "R failed, and could not describe its error.")
+  list(status = "error", bytes = pack(failure, function(environment) "omitted"))
 }
 
 perform <- function(request) {
+  if (request$reset) watch_loading()
   setwd(request$directory)
   seed_generator(request$seed)
   .Internal(enableJIT(state$jit))
   result <- switch(request$kind,
     call = withVisible(top_level(build_call(request))),
-    eval = evaluate_source(request),
+    eval = {
+      bind_variables(request)
+      evaluate_source(request$source)
+    },
     describe = list(value = describe_package(request$package), visible = TRUE),
     identify = list(value = identify_package(request$package), visible = TRUE)
   )
+  ensure_handler()
   if (inherits(result$value, c("ggplot", "trellis"))) {
     if (result$visible && !is.null(request$plots)) print_value(result$value)
     result <- list(value = NULL, visible = FALSE)
   }
-  encode_value(result, request$output)
-}
-
-seed_generator <- function(seed) {
-  global <- globalenv()
-  if (length(seed) == 1L) {
-    global[[".Random.seed"]] <- state$baseline$seed
-    set.seed(seed)
-  } else {
-    # 10407 names L'Ecuyer-CMRG with R's default ways of drawing normals and samples.
-    global[[".Random.seed"]] <- c(10407L, seed)
-  }
-}
-
-# All of a user's code runs through this call, which marks where its traceback starts.
-top_level <- function(expression, environment = globalenv()) {
-  .Internal(eval(expression, environment, baseenv()))
-}
-
-evaluate_source <- function(request) {
-  expressions <- parse_source(request$source)
-  variables <- lapply(request$args, decode_argument)
-  list2env(variables, globalenv())
-  withVisible(top_level(expressions))
-}
-
-parse_source <- function(source) {
-  tryCatch(
-    parse(text = gsub("\r\n", "\n", source, fixed = TRUE), keep.source = FALSE, encoding = "UTF-8"),
-    error = function(error) stop(conditionMessage(error), call. = FALSE)
-  )
+  bytes <- encode_value(result, request$output)
+  needs <- if (request$output == "exact") tryCatch(needs_of(result$value, bytes), error = function(error) NULL)
+  if (is.null(needs)) list(status = "ok", bytes = bytes) else list(status = "needy", bytes = pack(needs))
 }
 
 send_progress <- function(fraction, message) {

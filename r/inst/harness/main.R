@@ -1,8 +1,9 @@
 # The harness's entry, on both runtimes. Its environment hangs from base, so nothing that a call defines can mask it.
-local(envir = new.env(parent = baseenv()), {
+# `local()` would leave a frame of the global environment on the stack, which a call's top level would take as its own.
+eval(envir = new.env(parent = baseenv()), quote({
   for (part in c(
-    "channel", "start", "install", "job", "arguments", "formula", "conditions", "values", "plots", "describe",
-    "reset", "fork", "warm"
+    "channel", "start", "install", "job", "evaluate", "random", "arguments", "needs", "formula", "conditions",
+    "failures", "values", "plain", "plots", "describe", "leave", "reset", "loading", "fork", "warm", "webr"
   )) {
     for (definition in parse(file.path(Sys.getenv("DROVER_HARNESS"), paste0(part, ".R")), keep.source = FALSE)) {
       eval(definition)
@@ -10,4 +11,4 @@ local(envir = new.env(parent = baseenv()), {
   }
   harness <- environment()
   start()
-})
+}))

@@ -4,8 +4,11 @@ open_plot_device <- function(...) {
   plots <- state$request$plots
   if (is.null(plots)) return(grDevices::pdf(NULL))
   state$devices <- state$devices + 1L
-  folder <- gsub("%", "%%", state$home, fixed = TRUE)
-  file <- file.path(folder, paste0(sprintf("plot-%05d", state$devices), "-%06d.", plots$format))
+  folder <- state$request$plot_folder
+  dir.create(folder, showWarnings = FALSE)
+  # A call's forks count their devices apart, so the name has the process too.
+  name <- sprintf("%05d-%010d-%%06d.%s", state$devices, Sys.getpid(), plots$format)
+  file <- file.path(gsub("%", "%%", folder, fixed = TRUE), name)
   inches <- c(plots$width, plots$height) / plots$dpi
   switch(plots$format,
     png = grDevices::png(file, plots$width, plots$height, res = plots$dpi),

@@ -13,59 +13,31 @@ remember_baseline <- function() {
     locale = Sys.getlocale(),
     locales = vapply(c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_NUMERIC", "LC_TIME"), Sys.getlocale, ""),
     umask = if (!on_webr()) Sys.umask(NA),
-    connections = connections(),
+    connections = lapply(open_connections(), getConnection),
+    prologue_connections = length(open_connections()),
+    handlers = globalCallingHandlers(),
+    namespaces = loadedNamespaces(),
     temp = tempdir(),
-    temp_files = entries_of(tempdir())
+    temp_files = entries_of(tempdir()),
+    home_files = entries_of(state$home)
   )
-  state$load <- loadNamespace
-  replace_binding("loadNamespace", load_and_keep_settings, baseenv())
 }
-
-# Objects, not numbers: a number is given out again once its connection is closed.
-connections <- function() lapply(getAllConnections()[-(1:3)], getConnection)
 
 variables <- function() .Internal(Sys.getenv(character(), ""))
 
-# A namespace stays loaded after the call that loaded it, so the options and variables that it set must stay too.
-load_and_keep_settings <- function(package, ...) {
-  load_namespace <- state$load
-  if (isNamespaceLoaded(as.character(package)[[1L]])) return(load_namespace(package, ...))
-  options <- names(.Options)
-  before <- variables()
-  on.exit({
-    added <- setdiff(names(.Options), options)
-    state$baseline$options[added] <- as.list(.Options)[added]
-    state$baseline$variables <- c(state$baseline$variables, setdiff(variables(), before))
-  })
-  load_namespace(package, ...)
-}
-
-# Closes what a call left open, which completes its files and plots. Returns whether the process may be used again.
-leave <- function(reset) {
-  while (.Internal(sink.number(TRUE)) > 0L) sink()
-  if (.Internal(sink.number(FALSE)) != 2L) sink(type = "message")
-  if (length(.Devices) > 1L) grDevices::graphics.off()
-  for (connection in connections()) {
-    if (!any(vapply(state$baseline$connections, identical, NA, connection))) {
-      try(suppressWarnings(close(connection)), silent = TRUE)
-    }
-  }
-  setwd(state$home)
-  reset && restore(state$baseline)
-}
-
+# Returns whether all is back.
 restore <- function(baseline) {
-  .Internal(setTimeLimit(Inf, Inf, FALSE))
   if (!is.null(baseline$umask)) .Internal(Sys.umask(baseline$umask))
   restore_globals(baseline$globals)
   if (!identical(search(), baseline$search)) restore_search(baseline$search)
   if (!identical(as.list(.Options), baseline$options)) restore_options(baseline$options)
   if (!identical(variables(), baseline$variables)) restore_variables(baseline$variables)
-  if (!identical(.libPaths(), baseline$libraries)) assign(".lib.loc", baseline$libraries, environment(.libPaths))
   if (.Internal(Sys.getlocale(1L)) != baseline$locale) Map(Sys.setlocale, names(baseline$locales), baseline$locales)
-  clear_temp()
+  state$libraries <- baseline$libraries
+  state$before_loading <- NULL
+  .Internal(seterrmessage(""))
   identical(search(), baseline$search) && .Internal(Sys.getlocale(1L)) == baseline$locale &&
-    !environmentIsLocked(globalenv())
+    !environmentIsLocked(globalenv()) && length(.Internal(getNamespaceRegistry())) == length(baseline$namespaces)
 }
 
 restore_globals <- function(globals) {
@@ -92,6 +64,8 @@ restore_variables <- function(wanted) {
   missing <- setdiff(wanted, variables())
   if (length(missing) > 0L) .Internal(Sys.setenv(name_of(missing), sub("^[^=]*=", "", missing)))
   state$baseline$variables <- variables()
+  # The C library remembers its translations, whatever LANGUAGE is now.
+  bindtextdomain(NULL)
 }
 
 clear_temp <- function() {
@@ -102,4 +76,11 @@ clear_temp <- function() {
   } else if (!dir.exists(baseline$temp)) {
     dir.create(baseline$temp)
   }
+}
+
+# The processes that a call starts have R's home as their temporary folder. Node removes the calls' own folders.
+clear_home <- function() {
+  files <- setdiff(entries_of(state$home), state$baseline$home_files)
+  unlink(files[!startsWith(basename(files), "job-")], recursive = TRUE, force = TRUE, expand = FALSE)
+  clear_temp()
 }

@@ -7,16 +7,21 @@ start <- function() {
   state$jit <- .Internal(enableJIT(0L))
   settings <- read_request(requests)
   list2env(settings[c("token", "home", "max_depth", "max_result", "max_memory")], state)
-  failure <- tryCatch(warm_up(settings), error = identity)
-  if (inherits(failure, "error")) {
-    send_frame("failed", conditionMessage(failure))
-    return(invisible())
-  }
-  send_frame("started", encode_payload(pack(list(
-    version = as.character(getRversion()),
-    libraries = I(setdiff(.libPaths(), normalizePath(settings$staged, "/")))
-  ))))
+  claim_process()
+  ensure_handler()
+  failure <- guarded(warm_up(settings))$condition
+  if (!is.null(failure)) return(send_frame("failed", paste0(state$stage, message_of(failure))))
+  libraries <- setdiff(.libPaths(), normalizePath(settings$staged, "/"))
+  info <- list(version = as.character(getRversion()), libraries = I(libraries))
+  send_frame("started", encode_payload(pack(info), settings$value_file))
   if (settings$fork) serve_forks(requests) else serve(requests)
+}
+
+# Makes this process the one that answers Node.
+claim_process <- function() {
+  state$pid <- Sys.getpid()
+  children <- sprintf("/proc/self/task/%d/children", state$pid)
+  state$children_file <- if (file.exists(children)) children
 }
 
 warm_up <- function(settings) {
@@ -27,21 +32,21 @@ warm_up <- function(settings) {
   paths <- unique(c(normalizePath(c(settings$staged, settings$libraries), "/"), .libPaths()))
   assign(".lib.loc", paths, environment(.libPaths))
   options(device = open_plot_device, drover.progress = send_progress)
-  # webR allows 400, of which the harness takes a share. Its stack overflows well before native R's 5000.
-  if (on_webr()) options(expressions = 1000L)
-  if (settings$fork) loadNamespace("parallel")
+  # The Rs that a call starts, such as a cluster's, must find the same packages.
+  if (on_webr()) imitate_rscript() else Sys.setenv(R_LIBS = paste(paths, collapse = .Platform$path.sep))
+  if (settings$fork) state$forking <- forking_routines()
   for (package in settings$packages) install_source(package, settings$staged)
   state$uncompiled <- unlist(lapply(settings$packages[-1L], function(package) if (!package$compiled) package$name))
   for (name in settings$attach) attach_package(name)
-  if (!is.null(settings$prologue)) run_prologue(settings$prologue)
+  if (!is.null(settings$prologue)) run_prologue(settings$prologue, settings$directory)
   if (!is.null(state$max_memory)) {
     mem.maxVSize(gc()[2L, 2L] + state$max_memory / 2^20)
     mem.maxNSize(gc()[1L, 1L] + state$max_memory / 56)
   }
+  print_pending_warnings()
+  .Internal(seterrmessage(""))
   remember_baseline()
 }
-
-on_webr <- function() R.version$os == "emscripten"
 
 use_utf8 <- function() {
   for (locale in c("C.UTF-8", "en_US.UTF-8", "UTF-8", ".UTF-8")) {
@@ -51,30 +56,39 @@ use_utf8 <- function() {
   if (!l10n_info()[["UTF-8"]]) stop("R found no UTF-8 locale on this system. Install C.UTF-8 or en_US.UTF-8.")
 }
 
+# `state$stage` starts the message of an error that ends the start.
 attach_package <- function(name) {
   require_package(name)
-  tryCatch(
-    suppressPackageStartupMessages(library(name, character.only = TRUE, warn.conflicts = FALSE)),
-    error = function(error) stop("The package '", name, "' failed to load: ", conditionMessage(error))
-  )
+  state$stage <- paste0("The package '", name, "' failed to load: ")
+  naming_failed_file(suppressPackageStartupMessages(library(name, character.only = TRUE, warn.conflicts = FALSE)))
+  state$stage <- NULL
 }
 
-run_prologue <- function(source) {
-  tryCatch(
-    eval(parse_source(source), globalenv()),
-    error = function(error) stop("The prologue failed: ", conditionMessage(error))
-  )
+run_prologue <- function(source, directory) {
+  state$stage <- "The prologue failed: "
+  if (!is.null(directory) && dir.exists(directory)) setwd(directory)
+  evaluate_source(source)
+  ensure_handler()
+  setwd(state$home)
+  state$stage <- NULL
 }
 
 serve <- function(requests) {
   repeat {
     request <- read_request(requests)
-    if (request$kind == "compile") {
-      compile_functions(harness)
-      send_frame("compiled")
-    } else {
+    switch(request$kind,
+      compile = {
+        compile_functions(harness)
+        send_frame("compiled")
+      },
+      fence = {
+        clear_home()
+        send_fence()
+        send_frame("fenced")
+      },
+      report = guarded(report_reads()),
       run_job(request)
-    }
+    )
     request <- NULL
   }
 }

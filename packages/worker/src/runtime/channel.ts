@@ -1,24 +1,25 @@
 import { randomBytes } from 'node:crypto';
-import { StringDecoder } from 'node:string_decoder';
+import { DroverError, type RWarning } from '#queue/errors.js';
 import type { OutputEvent } from '#queue/events.js';
+import { Splitter } from './splitter.js';
 
 type Stream = 'stdout' | 'stderr';
 
-/** Text between two tokens; `closed` once the second has come. */
-interface Segment {
-  text: string;
-  closed: boolean;
-}
+const STRAY = { characters: 2000, warnings: 20 };
 
 /**
- * Parts R's stdout and stderr into output and the harness's frames. A frame lies between two tokens in stdout and
- * leaves one token in stderr; it is acted on when both streams have reached it, which keeps them in order.
+ * Parts R's stdout and stderr into output and the harness's frames. A frame lies in stdout and leaves a marker in
+ * stderr; it is acted on when both streams have reached it, which keeps them in order. The frames of a call's own
+ * forks lie in stderr, with no marker.
  */
 export class Channel {
   readonly token = `\x1e${randomBytes(8).toString('hex')}`;
   onOutput: ((event: OutputEvent) => void) | undefined;
   /** The last of what R wrote outside any call, to explain a failed start. */
   stray = '';
+  /** A call closed a connection that the prologue made. */
+  damaged = false;
+  readonly #strayWarnings: RWarning[] = [];
   readonly #streams = { stdout: new Splitter(this.token), stderr: new Splitter(this.token) };
   readonly #frames: string[][] = [];
   #waiter: { type: string; resolve: (fields: string[]) => void; reject: (error: Error) => void } | undefined;
@@ -49,40 +50,50 @@ export class Channel {
 
   /** Whether a whole frame is here that no one has asked for yet. */
   get hasUnread(): boolean {
-    return this.#streams.stdout.segments.length > 2;
+    return this.#streams.stdout.parts.some(({ kind }) => kind === 'frame');
   }
 
   get failed(): boolean {
     return this.#failure !== undefined;
   }
 
-  /** Forgets a process that ended, perhaps in the middle of a frame, and takes the next from the same pipes. */
-  restart(): void {
-    this.#streams.stdout = new Splitter(this.token);
-    this.#streams.stderr = new Splitter(this.token);
+  /** Drops all that is left of a call, however late it arrives: everything up to the harness's next fence. */
+  skipToFence(): void {
+    this.#streams.stdout.skipToFence();
+    this.#streams.stderr.skipToFence();
     this.#frames.length = 0;
-    this.#failure = this.#waiter = undefined;
+    this.#waiter = undefined;
+  }
+
+  /** Forgets a process that ended, and takes the next from the same pipes. */
+  restart(): void {
+    this.skipToFence();
+    this.#failure = undefined;
   }
 
   #read(): void {
-    const [out, err] = [this.#streams.stdout.segments, this.#streams.stderr.segments];
+    const [out, err] = [this.#streams.stdout.parts, this.#streams.stderr.parts];
     while (!this.#held) {
-      this.#emitText('stdout', out[0]);
-      this.#emitText('stderr', err[0]);
-      if (!out[1]?.closed || !err[0].closed) return;
+      for (; out[0]?.kind === 'text'; out.shift()) this.#emit({ type: 'stdout', text: out[0].text });
+      for (let part = err[0]; part && part.kind !== 'marker'; err.shift(), part = err[0]) {
+        if (part.kind === 'text') this.#emit({ type: 'stderr', text: part.text });
+        else this.#onFrame(part.fields);
+      }
+      const frame = out[0];
+      if (frame?.kind !== 'frame' || err.length === 0) return;
+      out.shift();
       err.shift();
-      this.#onFrame(out.splice(0, 2)[1].text.split('\x1f'));
+      this.#onFrame(frame.fields);
     }
-  }
-
-  #emitText(type: Stream, segment: Segment): void {
-    if (segment.text) this.#emit({ type, text: segment.text });
-    segment.text = '';
   }
 
   #emit(event: OutputEvent): void {
     if (this.onOutput && this.#waiter) this.onOutput(event);
-    else if ('text' in event) this.stray = (this.stray + event.text).slice(-2000);
+    else if ('text' in event) this.stray = (this.stray + event.text).slice(-STRAY.characters);
+    else if (event.type === 'warning') {
+      this.#strayWarnings.push({ message: event.message, call: event.call });
+      if (this.#strayWarnings.length > STRAY.warnings) this.#strayWarnings.shift();
+    }
   }
 
   #onFrame(frame: string[]): void {
@@ -92,9 +103,10 @@ export class Channel {
     else if (type === 'warning') this.#emit({ type, message: rest(2), call: first || null });
     else if (type === 'progress')
       this.#emit({ type, fraction: Number(first), message: second === 'TRUE' ? rest(3) : null });
-    else if (type === 'failed') this.fail(new Error(rest(1)));
+    else if (type === 'damaged') this.damaged = true;
+    else if (type === 'failed') this.fail(new DroverError('UNAVAILABLE', rest(1), { warnings: this.#strayWarnings }));
     else {
-      this.#held = type === 'done' && frame.at(-1) === 'TRUE';
+      this.#held = type === 'done' && frame[5] === 'TRUE';
       this.#frames.push(frame);
       this.#deliver();
     }
@@ -109,31 +121,5 @@ export class Channel {
     this.#waiter = undefined;
     if (frame) waiter.resolve(frame.slice(1));
     else waiter.reject(this.#failure as Error);
-  }
-}
-
-/** Cuts one stream at each token, whichever way its bytes are chunked. */
-class Splitter {
-  readonly segments: Segment[] = [{ text: '', closed: false }];
-  readonly #decoder = new StringDecoder('utf8');
-  readonly #token: string;
-  #held = '';
-
-  constructor(token: string) {
-    this.#token = token;
-  }
-
-  push(chunk: Uint8Array): void {
-    const parts = (this.#held + this.#decoder.write(chunk as Buffer)).split(this.#token);
-    const last = parts.pop() ?? '';
-    const at = last.lastIndexOf(this.#token[0]);
-    this.#held = at >= 0 && this.#token.startsWith(last.slice(at)) ? last.slice(at) : '';
-    for (const part of parts) {
-      const open = this.segments[this.segments.length - 1];
-      open.text += part;
-      open.closed = true;
-      this.segments.push({ text: '', closed: false });
-    }
-    this.segments[this.segments.length - 1].text += last.slice(0, last.length - this.#held.length);
   }
 }

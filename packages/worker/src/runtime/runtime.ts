@@ -35,6 +35,11 @@ export interface Runtime {
   memory(): number;
   /** Starts to stop the running call, and all that it started. */
   halt(): void;
+  /**
+   * Ends the processes that a finished call left running, and drops what they wrote after it.
+   * Resolves to whether R, which has said whether it is `reusable`, may run another call.
+   */
+  endChildren(reusable: boolean): Promise<boolean>;
   /** Takes back a process that has reset itself, if that needs no wait. */
   reuse(): boolean;
   /** Gets ready for another call. Resolves to `false` if only a new runtime will do. */
@@ -45,6 +50,7 @@ export interface Runtime {
 /** Gives the harness its settings, and waits until R is warm. */
 export async function greet(runtime: Runtime, { settings, code, home }: Launch): Promise<RuntimeInfo> {
   const packages = code.packages.map((source) => ({ ...source, path: runtime.pathInR(source.path) }));
+  const valueFile = join(home, 'value');
   const strings = (items: string[]): string[] | null => (items.length > 0 ? items : null);
   runtime.send(
     encodeRequest({
@@ -55,6 +61,8 @@ export async function greet(runtime: Runtime, { settings, code, home }: Launch):
       packages: brand(list(packages)),
       attach: [...settings.preload, ...packages.slice(1).map(({ name }) => name)],
       prologue: settings.prologue ?? null,
+      directory: settings.runtime === 'rscript' ? settings.directory : null,
+      value_file: runtime.pathInR(valueFile),
       fork: settings.fork,
       max_depth: LIMITS.depth,
       max_result: settings.maxResult,
@@ -62,7 +70,7 @@ export async function greet(runtime: Runtime, { settings, code, home }: Launch):
     }),
   );
   const [payload] = await runtime.channel.expect('started');
-  return toPlain(unserialize(readPayload(payload, home))) as RuntimeInfo;
+  return toPlain(unserialize(readPayload(payload, valueFile))) as RuntimeInfo;
 }
 
 export function encodeRequest(fields: Record<string, unknown>): Uint8Array {
@@ -70,10 +78,10 @@ export function encodeRequest(fields: Record<string, unknown>): Uint8Array {
 }
 
 /** Undoes the harness's `encode_payload`. */
-export function readPayload(text: string, home: string): Uint8Array {
+export function readPayload(text: string, file: string): Uint8Array {
   if (text === '') {
-    const bytes = readFileSync(join(home, 'value'));
-    unlinkSync(join(home, 'value'));
+    const bytes = readFileSync(file);
+    unlinkSync(file);
     return bytes;
   }
   const bytes = new Uint8Array(text.length / 2);

@@ -11,6 +11,7 @@ import { execute } from './execute.js';
 import { JobFolder } from './job-folder.js';
 import type { Settings } from './messages.js';
 import { OutputLog } from './output-log.js';
+import { vetArguments } from './policy.js';
 import type { Slot } from './slot.js';
 
 interface Described {
@@ -31,7 +32,7 @@ export async function checkPin(slot: Slot, pinned: Call, signal: AbortSignal): P
   if (!pinned.hash || pinned.target.kind !== 'call') return;
   const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
   const folder = new JobFolder();
-  const args = { names: [], values: [], dataOnly: [] };
+  const args = vetArguments([], slot.settings);
   const step = { call, args, folder, signal, log: new OutputLog(1024), reset: true };
   const { hash, version } = read(await execute(slot, { ...step, kind: 'identify' }).finally(() => folder.remove()));
   if (hash === pinned.hash) return;

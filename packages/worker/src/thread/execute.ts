@@ -1,3 +1,4 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
 import pTimeout, { TimeoutError } from 'p-timeout';
 import { type Call, labelOf, sizeOfFiles } from '#queue/call.js';
 import { DroverError, type RError } from '#queue/errors.js';
@@ -8,6 +9,7 @@ import { unserialize } from '#queue/values/unserialize.js';
 import { readPayload } from '../runtime/runtime.js';
 import type { JobFolder } from './job-folder.js';
 import type { Settings } from './messages.js';
+import { withNeeds } from './needs/attach.js';
 import type { OutputLog } from './output-log.js';
 import { takePlots } from './plots.js';
 import { buildRequest, type Step } from './request.js';
@@ -24,6 +26,9 @@ export interface Execution extends Step {
   signal: AbortSignal;
 }
 
+/** R meant to go on to this item by itself, and then did not. */
+export class NotBegun extends Error {}
+
 /** Sends one request to R, unless R has begun it already, and collects what it left. Throws the call's failure. */
 export async function execute(slot: Slot, execution: Execution): Promise<Success> {
   const { call, folder, log, signal } = execution;
@@ -32,7 +37,8 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   const { runtime, home } = session;
   const begun = slot.isAhead;
   if (signal.aborted && !begun) throw new DroverError('CANCELLED', CANCELLED.failure.message);
-  const request = !begun && buildRequest(execution, session, runtime.pathInR(folder.open(home, call.files)));
+  const paths = folder.open(home, call.files);
+  const request = !begun && buildRequest(execution, session, paths, timeoutOf(call, settings));
   const started = performance.now();
   let reply: string[];
   try {
@@ -43,29 +49,38 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   } catch (error) {
     slot.release((error as DroverError).code === 'CRASHED' ? 'crashed' : 'running');
     runtime.halt();
-    folder.remove();
+    folder.abandon();
     throw error;
   } finally {
     runtime.channel.onOutput = undefined;
   }
-  const [status, reusable, devices, payload, microseconds, goingOn] = reply;
-  const durationMs = microseconds ? Number(microseconds) / 1000 : performance.now() - started;
+  const [status, reusable, payload, microseconds, goingOn] = reply;
+  const durationMs = begun || execution.following?.length ? Number(microseconds) / 1000 : performance.now() - started;
+  const completed = status === 'ok' || status === 'needy';
   // R may have failed before it stored the batch's shared arguments.
-  if (status !== 'ok') session.shared = undefined;
-  slot.release(goingOn === 'TRUE' ? 'ahead' : reusable === 'TRUE' ? 'reset' : 'spent');
+  if (!completed) session.shared = undefined;
+  if (goingOn === 'TRUE') slot.release('ahead');
+  else slot.release((await runtime.endChildren(reusable === 'TRUE' && status !== 'interrupted')) ? 'reset' : 'spent');
+  if (status === 'not begun') throw new NotBegun();
   try {
-    const value = readPayload(payload, home);
-    const plots = call.plots && devices !== '0' ? takePlots(home, call.plots.format) : [];
-    if (status !== 'ok') throw failureFromR(value, settings);
+    const bytes = readPayload(payload, paths.value);
+    if (!completed) throw failureFromR(bytes, settings);
+    const value = status === 'needy' ? withNeeds(bytes, settings.maxResult) : bytes;
+    // An R that is ahead left nothing, and what is there now is the next item's.
+    const plots = call.plots && !slot.isAhead ? takePlots(paths.plots, call.plots.format) : [];
     const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult - value.length);
     const warn = (message: string): void => log.add({ type: 'warning', message, call: null });
     const files = slot.isAhead ? [] : folder.collect(room, warn);
     if (!files || sizeOfFiles(files) > room) throw tooLarge('the result', settings.maxResult);
     return { output: call.output, value, plots, files, runtime: settings.runtime, durationMs, cached: false };
   } catch (error) {
-    folder.remove();
+    if (!slot.isAhead) folder.abandon();
     throw error;
   }
+}
+
+function timeoutOf(call: Call, settings: Settings): number {
+  return Math.min(call.timeout, settings.maxTimeout);
 }
 
 /** Waits for R's answer, from outside R: neither the timeout nor the memory limit depends on R's cooperation. */
@@ -75,11 +90,12 @@ async function supervise(
   settings: Settings,
   signal: AbortSignal,
 ): Promise<string[]> {
-  const milliseconds = Math.min(call.timeout, settings.maxTimeout);
+  const milliseconds = timeoutOf(call, settings);
   const { maxMemory } = settings;
   let watcher: NodeJS.Timeout | undefined;
+  const done = runtime.channel.expect('done');
   const answer = new Promise<string[]>((resolve, reject) => {
-    runtime.channel.expect('done').then(resolve, reject);
+    done.then(resolve, reject);
     watcher = setInterval(() => {
       // On webR the heap cannot shrink, so only R's own limit tells use from garbage.
       const watched = runtime.isAlive() && maxMemory && settings.runtime === 'rscript';
@@ -90,6 +106,9 @@ async function supervise(
     return await pTimeout(answer, { milliseconds, signal });
   } catch (error) {
     if (signal.aborted) throw new DroverError('CANCELLED', CANCELLED.failure.message);
+    // The answer may be in the pipe, and R on the batch's next item. Two turns include one that reads the pipe.
+    const late = await Promise.race([done, nextTurn().then(() => nextTurn())]);
+    if (late) return late;
     if (!(error instanceof TimeoutError)) throw error;
     const limit = milliseconds < call.timeout ? "the worker's maxTimeout" : 'its timeout';
     throw new DroverError(

@@ -16,17 +16,26 @@ import { removeFolder } from '../runtime/remove-folder.js';
 
 let count = 0;
 
+/** Where a call writes. No other call has these paths, so what a stopped call leaves reaches no one. */
+export interface JobPaths {
+  /** Its working directory. */
+  directory: string;
+  /** The folder that R makes for its pages, and the file that R writes a large value to. */
+  plots: string;
+  value: string;
+}
+
 /** A call's working directory. The items of a chunk share one for as long as they leave it empty. */
 export class JobFolder {
   #path: string | undefined;
 
-  open(home: string, files: JobFile[]): string {
-    if (this.#path && dirname(this.#path) === home) return this.#path;
+  open(home: string, files: JobFile[]): JobPaths {
+    if (this.#path && dirname(this.#path) === home) return pathsOf(this.#path);
     const path = join(home, `job-${++count}`);
     mkdirSync(path);
     this.#path = path;
     for (const file of files) write(path, file);
-    return path;
+    return pathsOf(path);
   }
 
   /** What the call left, or `undefined` if that is more than `room` bytes. What cannot be returned is warned of. */
@@ -65,6 +74,16 @@ export class JobFolder {
     if (this.#path) removeFolder(this.#path);
     this.#path = undefined;
   }
+
+  /** Also removes the plots and the value of a call that failed. */
+  abandon(): void {
+    for (const path of this.#path ? Object.values(pathsOf(this.#path)) : []) removeFolder(path);
+    this.#path = undefined;
+  }
+}
+
+function pathsOf(directory: string): JobPaths {
+  return { directory, plots: `${directory}-plots`, value: `${directory}-value` };
 }
 
 function write(root: string, { path, data, executable }: JobFile): void {

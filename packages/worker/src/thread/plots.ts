@@ -1,24 +1,27 @@
-import { readdirSync, readFileSync, rmSync } from 'node:fs';
+import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
 import type { PlotFormat } from '#queue/call.js';
 import type { Plot } from '#queue/outcome.js';
+import { removeFolder } from '../runtime/remove-folder.js';
 
 /** No blank page is larger. */
 const BLANK_BYTES = 2048;
 
 /** Reads and removes the pages that the harness's devices wrote, in the order that they were drawn. */
-export function takePlots(home: string, format: PlotFormat): Plot[] {
-  const names = readdirSync(home).filter((name) => name.startsWith('plot-'));
-  return names.sort().flatMap((name) => {
-    const data = readFileSync(join(home, name));
-    rmSync(join(home, name));
-    return isBlank(data, format) ? [] : { format, data };
-  });
+export function takePlots(folder: string, format: PlotFormat): Plot[] {
+  if (!existsSync(folder)) return [];
+  const pages = readdirSync(folder)
+    .sort()
+    .map((name) => readFileSync(join(folder, name)));
+  removeFolder(folder);
+  return pages.filter((data) => !isBlank(data, format)).map((data) => ({ format, data }));
 }
 
 /** A vector device writes a page as it opens, even if only `par()` opened it. A real page has a background. */
 function isBlank(data: Buffer, format: PlotFormat): boolean {
+  // A call's fork that ended with its device open.
+  if (data.length === 0) return true;
   if (format === 'png' || data.length > BLANK_BYTES) return false;
   if (format === 'svg') return !/<(rect|path|image|use)\b/.test(data.toString());
   try {

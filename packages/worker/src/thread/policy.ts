@@ -7,6 +7,7 @@ import { character, extentsOf, lengthOf, type RValue, visit } from '#queue/value
 import { serialize } from '#queue/values/serialize.js';
 import { unserialize } from '#queue/values/unserialize.js';
 import type { Settings } from './messages.js';
+import { Needs } from './needs/needs.js';
 
 type Policy = Pick<Settings, 'allow' | 'allowCode'>;
 
@@ -16,6 +17,7 @@ export interface Vetted {
   values: RValue[];
   /** References that are not on the allow list. R refuses them unless they are plain data. */
   dataOnly: string[];
+  needs: Needs;
 }
 
 const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
@@ -26,24 +28,27 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
   else if (!allowCode) throw codeRefused('R source');
 }
 
-export function vetArguments(args: Argument[], policy: Policy): Vetted {
+export function vetArguments(args: Argument[], policy: Policy, needs = new Needs()): Vetted {
   const dataOnly: string[] = [];
   const values = args.map(([name, bytes], index): RValue => {
     try {
       const value = unserialize(bytes);
+      let namesVariables = false;
       visit(value, (part) => {
+        if (part.type === 'symbol') namesVariables = true;
         if (!policy.allowCode && (part.s4 || !DATA.has(part.type)))
           throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
         if (part.attributes) checkShape(part, part.attributes);
       });
+      if (namesVariables) needs.take(value);
       return 'source' in value ? character([value.type, value.source]) : { type: 'raw', values: serialize(value) };
     } catch (error) {
       const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
       throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);
     }
   });
-  return { names: args.map(([name]) => name), values, dataOnly };
+  return { names: args.map(([name]) => name), values, dataOnly, needs };
 }
 
 /** R's C code trusts these attributes, and `unserialize` does not check them. */

@@ -1,13 +1,15 @@
 import { toFailure } from '#queue/errors.js';
 import { MIB } from '#queue/limits.js';
 import { isRetryable, type Run, sizeOfRun } from '#queue/outcome.js';
+import type { Argument } from '#queue/values/arguments.js';
 import { checkPin } from './describe.js';
-import { execute } from './execute.js';
+import { execute, NotBegun } from './execute.js';
 import { JobFolder } from './job-folder.js';
-import type { ChunkResult, ChunkWork, Settings } from './messages.js';
+import type { ChunkResult, ChunkWork } from './messages.js';
+import { Needs } from './needs/needs.js';
 import { OutputLog } from './output-log.js';
-import { checkTarget, vetArguments } from './policy.js';
-import type { Item } from './request.js';
+import { checkTarget, type Vetted, vetArguments } from './policy.js';
+import type { Item, Step } from './request.js';
 import { attempt } from './run.js';
 import type { Slot } from './slot.js';
 
@@ -28,23 +30,33 @@ export async function runItems(slot: Slot, work: ChunkWork, signal: AbortSignal)
     const shared = vetArguments(call.args, settings);
     await checkPin(slot, call, signal);
     const reset = settings.isolation === 'reset' || items.length > 1 || work.batch !== undefined;
+    const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs));
     let bytes = 0;
     for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !signal.aborted); tries++) {
       const at = result.runs.length;
       const log = new OutputLog(settings.maxOutput);
       const started = performance.now();
+      const step = (): Step => ({
+        call: { ...call, seed: items[at].seed },
+        args: vet(slot.isAhead ? [] : items[at].args),
+        following: !slot.isAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet) : [],
+        shared,
+        reset,
+      });
       const outcome = await attempt(async () => {
-        const args = vetArguments(slot.isAhead ? [] : items[at].args, settings);
-        const following = !slot.isAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, settings) : [];
-        const step = { call: { ...call, seed: items[at].seed }, args, following, shared, reset };
-        return execute(slot, { ...step, folder, log, signal });
+        try {
+          return await execute(slot, { ...step(), folder, log, signal });
+        } catch (error) {
+          if (!(error instanceof NotBegun)) throw error;
+          return execute(slot, { ...step(), folder, log, signal });
+        }
       });
       result.runMs += 'failure' in outcome ? performance.now() - started : outcome.durationMs;
       if (isRetryable(outcome) && tries < work.attempts) continue;
       tries = 0;
-      const run = { outcome, events: log.finish() };
-      result.runs.push(run);
-      bytes += sizeOfRun(run);
+      const ended = { outcome, events: log.finish() };
+      result.runs.push(ended);
+      bytes += sizeOfRun(ended);
       if (!slot.isAhead && (result.runMs > work.budgetMs || bytes > CHUNK_BYTES)) break;
     }
   } catch (error) {
@@ -61,12 +73,12 @@ function isLight(run: Run | undefined): boolean {
 }
 
 /** The items from `from` on, up to the first that is large or refused. That one gets a request, or an error, of its own. */
-function lightItems(items: ChunkWork['items'], from: number, settings: Settings): Item[] {
+function lightItems(items: ChunkWork['items'], from: number, vet: (args: Argument[]) => Vetted): Item[] {
   const light: Item[] = [];
   for (const { args, seed } of items.slice(from, from + LIGHT.ahead)) {
     if (args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
     try {
-      light.push({ args: vetArguments(args, settings), seed });
+      light.push({ args: vet(args), seed });
     } catch {
       break;
     }

@@ -4,6 +4,7 @@ import type { Outcome, Run } from '#queue/outcome.js';
 import { checkPin, toDescription } from './describe.js';
 import { execute } from './execute.js';
 import { JobFolder } from './job-folder.js';
+import { Needs } from './needs/needs.js';
 import type { OutputLog } from './output-log.js';
 import { checkTarget, vetArguments } from './policy.js';
 import type { Slot } from './slot.js';
@@ -13,7 +14,8 @@ export async function runCall(slot: Slot, call: Call, log: OutputLog, signal: Ab
   const folder = new JobFolder();
   const outcome = await attempt(async () => {
     checkTarget(call.target, settings);
-    const args = vetArguments(call.args, settings);
+    const variables = call.target.kind === 'eval' ? call.args.map(([name]) => name) : [];
+    const args = vetArguments(call.args, settings, new Needs(variables));
     await checkPin(slot, call, signal);
     const reset = settings.isolation === 'reset';
     const success = await execute(slot, { call, args, folder, log, signal, reset });

@@ -15,18 +15,21 @@ test('output and frames keep their order, however the two streams are chunked an
       const [log, expected] = [new OutputLog(1e6), []];
       const streams = { stdout: '', stderr: '' };
       const frame = (content) => {
-        streams.stdout += channel.token + content + channel.token;
-        streams.stderr += channel.token;
+        // In two pieces, the first of which ends inside a character if it can.
+        const bytes = Buffer.from(content).toString('latin1');
+        const piece = (kind, part) => `${channel.token}${kind}7 ${part}${channel.token}.`;
+        streams.stdout += piece('+', bytes.slice(0, 10)) + piece('=', bytes.slice(10));
+        streams.stderr += `${channel.token}|`;
       };
       for (const [type, output, message] of written) {
-        streams[type] += output;
+        streams[type] += Buffer.from(output).toString('latin1');
         frame(`warning\x1f\x1f${message}`);
         expected.push({ type, text: output }, { type: 'warning', message, call: null });
       }
       frame('done\x1fok');
       channel.onOutput = (event) => log.add(event);
       const done = channel.expect('done');
-      const left = { stdout: Buffer.from(streams.stdout), stderr: Buffer.from(streams.stderr) };
+      const left = { stdout: Buffer.from(streams.stdout, 'latin1'), stderr: Buffer.from(streams.stderr, 'latin1') };
       while (left.stdout.length + left.stderr.length > 0) {
         const [stream, size] = reads.next().value;
         channel.push(stream, left[stream].subarray(0, size));
@@ -36,6 +39,18 @@ test('output and frames keep their order, however the two streams are chunked an
     }),
     SEEDED,
   );
+});
+
+test('a fence ends whatever a killed process left half written', async () => {
+  const channel = new Channel();
+  const { token } = channel;
+  const log = new OutputLog(1e6);
+  channel.restart();
+  channel.onOutput = (event) => log.add(event);
+  const done = channel.expect('done');
+  channel.push('stderr', Buffer.from(`old${token}|${token}+7 warn${token}.${token}!new${token}|`));
+  channel.push('stdout', Buffer.from(`old${token}=7 done\x1fo${token}!${token}=7 done\x1fok${token}.`));
+  expect([await done, log.finish()]).toEqual([['ok'], [{ type: 'stderr', text: 'new' }]]);
 });
 
 test('a log is whole, or bounded with one cut and no broken character', () => {

@@ -4,10 +4,14 @@ import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Condition } from '../../thread/slot.js';
 import { Channel } from '../channel.js';
 import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
-import { hasChildren, kill, killFollowers, residentBytes, statusOf } from './process-table.js';
+import { CallChildren } from './call-children.js';
+import { kill, residentBytes, statusOf } from './process-table.js';
 import { crashed, RProcess } from './r-process.js';
 
 const STOP_MS = 5000;
+const REPORT_MS = 1000;
+/** At this turn the parent only lists what a child could read, which later children report on. */
+const FIRST_LEARNING_TURN = 3;
 
 /** Native R as a warm parent, with a child forked ahead of each call. */
 export class ForkRuntime implements Runtime {
@@ -15,6 +19,10 @@ export class ForkRuntime implements Runtime {
   readonly #launch: Launch;
   readonly #parent: RProcess;
   #child = 0;
+  #children: CallChildren | undefined;
+  #forks = 0;
+  /** The prologue has processes or sockets. A killed call may have left its question, or the answer, with them. */
+  #talksOutside = false;
   /** The child called `quit()`, which deletes the temporary directory that it shares with the parent. */
   #quit = false;
 
@@ -25,7 +33,8 @@ export class ForkRuntime implements Runtime {
 
   async start(): Promise<RuntimeInfo> {
     const info = await greet(this, this.#launch);
-    await this.#fork();
+    this.#talksOutside = this.#parent.family.keepPrologues();
+    await this.#fork(false);
     return info;
   }
 
@@ -54,7 +63,11 @@ export class ForkRuntime implements Runtime {
   }
 
   halt(): void {
-    killFollowers(this.#parent.pid);
+    this.#parent.family.killCalls();
+  }
+
+  async endChildren(reusable: boolean): Promise<boolean> {
+    return (await this.#children?.end(reusable)) ?? false;
   }
 
   reuse(): boolean {
@@ -62,15 +75,19 @@ export class ForkRuntime implements Runtime {
   }
 
   async renew(condition: Condition): Promise<boolean> {
-    if (this.#quit || !this.#parent.alive) return false;
+    if (this.#quit || this.channel.damaged || !this.#parent.alive) return false;
+    const learns = isLearningTurn(this.#forks);
     if (condition === 'running' || condition === 'crashed') {
       // It may have died with a request unread, which the next child must not run.
+      if (this.#talksOutside || !this.#parent.requestsRead()) return false;
+      await this.#untilChildEnded();
+    } else {
+      if (learns && this.#forks > FIRST_LEARNING_TURN) await this.#askWhatItRead();
+      kill(this.#child);
       if (!this.#parent.requestsRead()) return false;
-      await this.#silence();
-    } else if (statusOf(this.#child)?.childFaults || hasChildren(this.#child)) this.halt();
-    else kill(this.#child);
+    }
     const old = this.#child;
-    await this.#fork();
+    await this.#fork(learns);
     // A killed process that has not run since is still a reader of the pipe, and would take the next request with it.
     const deadline = Date.now() + STOP_MS;
     while (statusOf(old)?.exiting === false) {
@@ -93,19 +110,33 @@ export class ForkRuntime implements Runtime {
     await this.#parent.close();
   }
 
-  async #fork(): Promise<void> {
-    this.#parent.stdin.write(encodeRequest({}));
+  async #fork(learn: boolean): Promise<void> {
+    if (!this.#parent.alive) throw new Error('R has ended.');
+    this.channel.restart();
+    this.#parent.stdin.write(encodeRequest({ learn }));
     const [pid] = await this.channel.expect('forked');
+    this.#forks++;
     this.#child = Number(pid);
+    this.#children = new CallChildren(this, this.#parent.family, this.#child);
   }
 
-  /** Waits until the killed child can write no more, and drops what it had written. */
-  async #silence(): Promise<void> {
+  /** The child leaves its answer in a file for the parent. Without one, the parent only learns nothing. */
+  async #askWhatItRead(): Promise<void> {
+    if (statusOf(this.#child)?.dying !== false) return;
+    this.send(encodeRequest({ kind: 'report' }));
+    await pTimeout(this.channel.expect('reported'), { milliseconds: REPORT_MS, message: false });
+  }
+
+  /** Waits until the killed child can write no more. */
+  async #untilChildEnded(): Promise<void> {
     const deadline = Date.now() + STOP_MS;
     do await sleep(2);
     while (Date.now() < deadline && statusOf(this.#child)?.end === undefined && this.#parent.alive);
-    await sleep(5);
-    if (!this.#parent.alive || Date.now() >= deadline) throw new Error('R did not stop.');
-    this.channel.restart();
+    if (Date.now() >= deadline) throw new Error('R did not stop.');
   }
+}
+
+/** After which forks the parent gets warmer: often at first, and then now and then. A short life pays nothing. */
+function isLearningTurn(forks: number): boolean {
+  return [FIRST_LEARNING_TURN, 4, 5, 8, 16].includes(forks) || forks % 31 === 0;
 }

@@ -2,7 +2,8 @@ import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Condition } from '../../thread/slot.js';
 import { Channel } from '../channel.js';
 import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
-import { hasChildren, killFollowers, residentBytes, statusOf } from './process-table.js';
+import { CallChildren } from './call-children.js';
+import { residentBytes } from './process-table.js';
 import { RProcess } from './r-process.js';
 
 /** Compiling the harness pays only in a process that goes on to serve many calls. */
@@ -13,7 +14,7 @@ export class ProcessRuntime implements Runtime {
   readonly channel = new Channel();
   readonly #launch: Launch;
   readonly #process: RProcess;
-  #childFaults = 0;
+  #children: CallChildren | undefined;
   #requests = 0;
 
   constructor(launch: Launch) {
@@ -23,7 +24,9 @@ export class ProcessRuntime implements Runtime {
 
   async start(): Promise<RuntimeInfo> {
     const info = await greet(this, this.#launch);
-    this.#childFaults = statusOf(this.#process.pid)?.childFaults ?? 0;
+    const { family, pid } = this.#process;
+    family.keepPrologues();
+    this.#children = new CallChildren(this, family, pid);
     return info;
   }
 
@@ -48,12 +51,11 @@ export class ProcessRuntime implements Runtime {
     this.#process.kill();
   }
 
+  async endChildren(reusable: boolean): Promise<boolean> {
+    return (await this.#children?.end(reusable)) ?? false;
+  }
+
   reuse(): boolean {
-    const { pid } = this.#process;
-    const childFaults = statusOf(pid)?.childFaults ?? 0;
-    // A process that the call left running would write into the next call's output.
-    if (childFaults !== this.#childFaults || hasChildren(pid)) killFollowers(pid);
-    this.#childFaults = childFaults;
     return this.#requests < COMPILE_AFTER || this.#requests === Infinity;
   }
 

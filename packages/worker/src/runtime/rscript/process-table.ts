@@ -1,5 +1,5 @@
 // What Linux's /proc says about processes. Elsewhere every process is unknown.
-import { closeSync, openSync, readdirSync, readSync } from 'node:fs';
+import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { constants } from 'node:os';
 
 const HAS_PROC = process.platform === 'linux';
@@ -12,6 +12,8 @@ export interface ProcessStatus {
   pid: number;
   parent: number;
   group: number;
+  /** In clock ticks since the machine started. */
+  startedAt: number;
   /** It is on its way out, and will read and write no more. */
   exiting: boolean;
   /** It has ended, or has been killed and soon will. */
@@ -34,6 +36,7 @@ export function statusOf(pid: number): ProcessStatus | undefined {
     pid,
     parent: field(4),
     group: field(5),
+    startedAt: field(22),
     exiting,
     dying: exiting || (field(31) & SIGKILL_PENDING) !== 0,
     end: ended ? endFrom(field(52)) : undefined,
@@ -45,21 +48,27 @@ export function residentBytes(pid: number): number {
   return Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
 }
 
-export function hasChildren(pid: number): boolean {
-  return read(`/proc/${pid}/task/${pid}/children`) !== '';
+export function allProcesses(): ProcessStatus[] {
+  return numbersIn('/proc').flatMap((pid) => statusOf(pid) ?? []);
 }
 
-/** Kills every process of a leader's group, and every descendant that has left it, but not the leader. */
-export function killFollowers(leader: number): void {
-  // A process can start another between the listing and the kill.
-  for (let round = 0; HAS_PROC && round < 20; round++) {
-    const all = readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) && statusOf(Number(name))) || []);
-    const family = new Set(all.filter(({ group }) => group === leader));
-    for (const member of family) for (const other of all) if (other.parent === member.pid) family.add(other);
-    const victims = [...family].filter(({ pid, dying }) => pid !== leader && !dying);
-    if (victims.length === 0) return;
-    for (const { pid } of victims) kill(pid);
-  }
+/** The ids of its children, as text. */
+export function childrenOf(pid: number): string {
+  return read(`/proc/${pid}/task/${pid}/children`);
+}
+
+export function descriptorsOf(pid: number): number[] {
+  return numbersIn(`/proc/${pid}/fd`);
+}
+
+/** What a descriptor is open on: a path, or a name such as `socket:[123]`. */
+export function targetOf(pid: number, descriptor: number): string {
+  return orElse('', () => readlinkSync(`/proc/${pid}/fd/${descriptor}`));
+}
+
+/** Whether it was started with this `NAME=value` in its environment. */
+export function startedWith(pid: number, variable: string): boolean {
+  return orElse(false, () => readFileSync(`/proc/${pid}/environ`, 'utf8').split('\0').includes(variable));
 }
 
 /** A negative id is a group. One that has already gone is no error. */
@@ -76,6 +85,19 @@ function endFrom(status: number): ProcessStatus['end'] {
     code: null,
     signal: Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `signal ${number}`,
   };
+}
+
+function numbersIn(folder: string): number[] {
+  return orElse([], () => readdirSync(folder).map(Number).filter(Number.isInteger));
+}
+
+/** A process can end at any moment, and another user's cannot be read. */
+function orElse<Value>(unknown: Value, look: () => Value): Value {
+  try {
+    return HAS_PROC ? look() : unknown;
+  } catch {
+    return unknown;
+  }
 }
 
 function read(path: string): string {

@@ -8,7 +8,8 @@ import { DroverError } from '#queue/errors.js';
 import type { Channel } from '../channel.js';
 import { HARNESS, type Launch } from '../runtime.js';
 import { Watchdog } from '../watchdog.js';
-import { kill, killFollowers, statusOf } from './process-table.js';
+import { Family } from './family.js';
+import { kill, statusOf } from './process-table.js';
 
 const WINDOWS = process.platform === 'win32';
 
@@ -20,6 +21,7 @@ export function crashed({ code, signal }: { code: number | null; signal: string 
 /** An Rscript that runs the harness, as the leader of its own process group. */
 export class RProcess {
   readonly pid: number;
+  readonly family: Family;
   readonly stdin: Writable;
   /** A named pipe, so that a call which reads stdin cannot take a request. On Windows, stdin. */
   readonly requests: Writable;
@@ -44,6 +46,7 @@ export class RProcess {
     });
     this.#child = child;
     this.pid = child.pid ?? 0;
+    this.family = new Family(this.pid, home);
     this.#watchdog = child.pid ? Watchdog.killing(child.pid) : undefined;
     this.stdin = child.stdin.on('error', () => {});
     this.requests = requests ?? child.stdin;
@@ -85,7 +88,7 @@ export class RProcess {
     if (!this.#running || !this.pid) return;
     if (WINDOWS) spawn('taskkill', ['/pid', String(this.pid), '/t', '/f'], { windowsHide: true }).on('error', () => {});
     else {
-      killFollowers(this.pid);
+      this.family.killAll();
       kill(-this.pid);
     }
   }

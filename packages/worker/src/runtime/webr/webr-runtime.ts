@@ -48,7 +48,9 @@ export class WebRRuntime implements Runtime {
   async start(): Promise<RuntimeInfo> {
     // No frame has this type: the wait ends only if the runtime is closed while it boots.
     await Promise.race([this.#boot(), this.channel.expect('none')]);
-    Promise.race([this.#webR.evalRVoid(`eval(parse("${HARNESS_IN_R}/main.R"))`, RAW), this.#untilClosed()]).then(
+    // In an environment of its own, so that no frame of the global one lies under the calls.
+    const harness = this.#webR.evalRVoid(`eval(parse("${HARNESS_IN_R}/main.R"))`, { ...RAW, env: {} });
+    Promise.race([harness, this.#untilClosed()]).then(
       () => this.#onEnd('it ended'),
       (error) => this.#onEnd(messageOf(error)),
     );
@@ -80,7 +82,13 @@ export class WebRRuntime implements Runtime {
   }
 
   halt(): void {
-    if (this.isAlive()) this.#webR.interrupt();
+    if (!this.isAlive()) return;
+    this.channel.skipToFence();
+    this.#webR.interrupt();
+  }
+
+  async endChildren(reusable: boolean): Promise<boolean> {
+    return reusable;
   }
 
   reuse(): boolean {
@@ -90,9 +98,9 @@ export class WebRRuntime implements Runtime {
   async renew(condition: Condition): Promise<boolean> {
     if (this.#launch.settings.isolation === 'process') return false;
     if (condition !== 'running') return condition === 'reset';
-    const [status, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
-    // A call that ended by itself has left the interrupt waiting for the next one.
-    return status === 'interrupted' && reusable === 'TRUE';
+    // Only an interrupted call gets past the fence. One that ended by itself has left the interrupt for the next.
+    const [, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
+    return reusable === 'TRUE';
   }
 
   async close(): Promise<void> {

@@ -1,0 +1,92 @@
+import {
+  allProcesses,
+  childrenOf,
+  descriptorsOf,
+  kill,
+  type ProcessStatus,
+  startedWith,
+  statusOf,
+  targetOf,
+} from './process-table.js';
+
+/** The processes that an R has started, directly or not: the prologue's, which stay, and the calls', which do not. */
+export class Family {
+  readonly #leader: number;
+  readonly #home: string;
+  readonly #startedAt: number;
+  #pipes: string[] = [];
+  /** When each of the prologue's processes started, by its id: an id alone can be given out again. */
+  #kept = new Map<number, number>();
+
+  /** `home` is R's own folder, whose name every process that R starts inherits as `TMPDIR`. */
+  constructor(leader: number, home: string) {
+    this.#leader = leader;
+    this.#home = home;
+    this.#startedAt = statusOf(leader)?.startedAt ?? 0;
+  }
+
+  /**
+   * Takes what runs now for the prologue's. Returns whether the prologue talks to anything outside R, which a call
+   * that is killed may leave in the middle of an exchange.
+   */
+  keepPrologues(): boolean {
+    this.#pipes = [1, 2].map((descriptor) => targetOf(this.#leader, descriptor)).filter(Boolean);
+    const members = this.#members(false).filter(({ pid, dying }) => pid !== this.#leader && !dying);
+    this.#kept = new Map(members.map(({ pid, startedAt }) => [pid, startedAt]));
+    const sockets = descriptorsOf(this.#leader).filter(
+      (at) => at > 2 && targetOf(this.#leader, at).startsWith('socket:'),
+    );
+    return members.length + sockets.length > 0;
+  }
+
+  /** Kills what calls have started, except the process `spared`. Returns whether there was anything. */
+  killCalls(spared?: number): boolean {
+    return this.#kill(true, spared);
+  }
+
+  /** Kills all but R itself. */
+  killAll(): void {
+    this.#kill(false);
+  }
+
+  #kill(sparingKept: boolean, spared?: number): boolean {
+    // A process can start another between the listing and the kill.
+    for (let round = 0; round < 20; round++) {
+      const victims = this.#members(sparingKept).filter(
+        ({ pid, dying }) => pid !== this.#leader && pid !== spared && !dying,
+      );
+      if (victims.length === 0) return round > 0;
+      for (const { pid } of victims) kill(pid);
+    }
+    return true;
+  }
+
+  #members(sparingKept: boolean): ProcessStatus[] {
+    const all = allProcesses();
+    const starts = new Map(all.map(({ pid, startedAt }) => [pid, startedAt]));
+    const withDescendants = (roots: ProcessStatus[]): Set<ProcessStatus> => {
+      const found = new Set(roots);
+      for (const member of found) for (const other of all) if (other.parent === member.pid) found.add(other);
+      return found;
+    };
+    // A process whose parent has ended is given to one that is older than R.
+    const mayBeOrphan = ({ startedAt, parent }: ProcessStatus): boolean =>
+      startedAt >= this.#startedAt && (starts.get(parent) ?? 0) <= this.#startedAt;
+    const family = withDescendants(
+      all.filter((status) => status.group === this.#leader || (mayBeOrphan(status) && this.#bearsOurMark(status.pid))),
+    );
+    const kept = withDescendants(all.filter(({ pid, startedAt }) => sparingKept && this.#kept.get(pid) === startedAt));
+    return [...family].filter((status) => !kept.has(status));
+  }
+
+  /** Tells a process that has left both R's group and its parent, as a daemon does. */
+  #bearsOurMark(pid: number): boolean {
+    if (startedWith(pid, `TMPDIR=${this.#home}`)) return true;
+    return descriptorsOf(pid).some((descriptor) => this.#pipes.includes(targetOf(pid, descriptor)));
+  }
+}
+
+/** Changes whenever a process has started another: it lists its children, and counts those that it has waited for. */
+export function childrenMark(pid: number): string {
+  return `${childrenOf(pid)}/${statusOf(pid)?.childFaults ?? 0}`;
+}

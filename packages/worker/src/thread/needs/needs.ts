@@ -1,0 +1,121 @@
+import { malformed } from '#queue/values/byte-reader.js';
+import { character, NULL, namedList, type RValue, visit } from '#queue/values/r-value.js';
+import { serialize } from '#queue/values/serialize.js';
+import { type Mention, mentionsByHolder, NEEDS } from './mentions.js';
+
+/** The names that the harness binds large arguments to. */
+const ARGUMENT_NAME = /^\.arg\d+(\.\d+)?$/;
+
+interface Variable {
+  name: string;
+  /** `undefined` if the value names an argument, and does not have it. */
+  value: RValue | undefined;
+  /** Equal for equal values. */
+  bytes: Buffer;
+  mentions: Mention[];
+}
+
+/** What the `'exact'` values among a call's arguments need, under names that keep each one's data apart. */
+export class Needs {
+  readonly #given: Set<string>;
+  /** What each name stands for, a batch's shared arguments' too. */
+  readonly #claimed: Map<string, Buffer>;
+  /** A value, or the error to give if the name is used. */
+  readonly #bindings = new Map<string, RValue | string>();
+  readonly #packages = new Set<string>();
+
+  /** A `given` variable of an eval takes the place of a needed one, as assigning to it would in R. */
+  constructor(given: string[] = [], shared?: Needs) {
+    this.#given = new Set(given.filter((name) => !ARGUMENT_NAME.test(name)));
+    this.#claimed = new Map(shared ? shared.#claimed : []);
+  }
+
+  /** Takes the needs out of an argument, and renames in it the variables whose names are taken. */
+  take(argument: RValue): void {
+    const byHolder = this.#detach(argument);
+    const variables = new Set([...byHolder.values()].flat());
+    const absent = new Map<string, Variable>();
+    const everything: RValue = {
+      type: 'list',
+      values: [argument, ...[...variables].map(({ value }) => value ?? NULL)],
+    };
+    for (const [holder, mentions] of mentionsByHolder(everything)) {
+      for (const mention of mentions) {
+        const { name } = mention;
+        const own = byHolder.get(holder)?.find((variable) => variable.name === name);
+        if (!own && ARGUMENT_NAME.test(name) && !absent.has(name)) {
+          absent.set(name, { name, value: undefined, bytes: Buffer.alloc(0), mentions: [] });
+        }
+        (own ?? absent.get(name))?.mentions.push(mention);
+      }
+    }
+    for (const variable of [...variables, ...absent.values()]) this.#claim(variable);
+  }
+
+  /** The list that the harness's `decode_needs` takes. */
+  encode(): RValue {
+    if (this.#bindings.size + this.#packages.size === 0) return NULL;
+    const values = [...this.#bindings.values()].map((value): RValue => {
+      if (typeof value === 'string') return character([value]);
+      return value.type === 'ref' ? character(['ref', value.source]) : { type: 'raw', values: serialize(value) };
+    });
+    return namedList(
+      ['values', 'packages'],
+      [namedList([...this.#bindings.keys()], values), character([...this.#packages])],
+    );
+  }
+
+  #detach(argument: RValue): Map<RValue, Variable[]> {
+    const variables = new Map<RValue, Variable>();
+    const byHolder = new Map<RValue, Variable[]>();
+    visit(argument, (holder) => {
+      const needs = holder.attributes?.[NEEDS];
+      if (!needs) return;
+      if (needs.type !== 'list') throw malformed(`its '${NEEDS}' is not a list`);
+      const own = needs.values.flatMap((need) => {
+        if (need.type === 'character') {
+          for (const name of need.values) if (name) this.#packages.add(name);
+          return [];
+        }
+        if (need.type !== 'environment' || need.names.length !== 1) throw malformed(`its '${NEEDS}' holds no variable`);
+        const [[name], [value]] = [need.names, need.values];
+        const variable = variables.get(need) ?? { name, value, bytes: serialize(value), mentions: [] };
+        variables.set(need, variable);
+        return variable;
+      });
+      byHolder.set(holder, own);
+    });
+    for (const holder of byHolder.keys()) {
+      const { [NEEDS]: _needs, ...others } = holder.attributes ?? {};
+      holder.attributes = Object.keys(others).length > 0 ? others : undefined;
+    }
+    return byHolder;
+  }
+
+  #claim({ name, value, bytes, mentions }: Variable): void {
+    if (this.#given.has(name)) return;
+    const isFree = (candidate: string): boolean => this.#claimed.get(candidate)?.equals(bytes) ?? true;
+    if (!isFree(name) && !ARGUMENT_NAME.test(name) && mentions.some(({ scoped }) => scoped)) {
+      this.#bindings.set(name, ambiguous(name));
+      return;
+    }
+    const stem = name.replace(/^\.?(.*?)(\.\d+)?$/s, '.$1');
+    let free = name;
+    for (let count = 1; !isFree(free); count++) free = `${stem}.${count}`;
+    if (free !== name) for (const mention of mentions) mention.rename(free);
+    if (this.#claimed.has(free)) return;
+    this.#claimed.set(free, bytes);
+    this.#bindings.set(free, value ?? missing(name));
+  }
+}
+
+function ambiguous(name: string): string {
+  return `Two 'exact' values each need a '${name}' of their own. Use them in separate calls, or give the data as 'data ='.`;
+}
+
+function missing(name: string): string {
+  return (
+    `The value needs '${name}', an argument of the call that made it, and was stored without it: by an earlier ` +
+    'release of Drover, or because it would have been too large. Fit the model again, or pass its data by name.'
+  );
+}

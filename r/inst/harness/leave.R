@@ -1,0 +1,53 @@
+# Ends a call: closes what it left open, which completes its files and plots.
+
+# Returns whether the process has been reset, and may be used again.
+leave <- function(reset) {
+  baseline <- state$baseline
+  if (!identical(globalCallingHandlers(), baseline$handlers)) set_handlers(baseline$handlers)
+  end_diversions()
+  intact <- vapply(baseline$connections, is_still_open, NA)
+  # A fork shares the prologue's connections with its parent, so a cluster that a call stops is gone for all.
+  if (!all(intact[seq_len(baseline$prologue_connections)])) send_frame("damaged")
+  left_open <- function() setdiff(open_connections(), unlist(baseline$connections[intact]))
+  reusable <- FALSE
+  # Even if the reset fails.
+  on.exit({
+    for (number in left_open()) try(suppressWarnings(close(getConnection(number))), silent = TRUE)
+    setwd(state$home)
+    if (reusable) clear_temp()
+    print_pending_warnings()
+  })
+  reusable <- reset && all(intact) && restore(baseline) && are_garbage(left_open)
+  reusable
+}
+
+end_diversions <- function() {
+  while (.Internal(sink.number(TRUE)) > 0L) sink()
+  if (.Internal(sink.number(FALSE)) != 2L) sink(type = "message")
+  if (length(.Devices) > 1L) grDevices::graphics.off()
+}
+
+open_connections <- function() .Internal(getAllConnections())[-(1:3)]
+
+# By object, not by number: a number is given out again once its connection is closed.
+is_still_open <- function(connection) {
+  unclass(connection) %in% open_connections() && identical(getConnection(connection), connection)
+}
+
+# R closes a connection that nothing refers to. One that is left is held by a package, such as future's cluster,
+# which would try to use it in the next call.
+are_garbage <- function(left_open) {
+  for (full in c(FALSE, TRUE)) {
+    if (length(left_open()) == 0L) return(TRUE)
+    previous <- options(warn = -1L)
+    gc(verbose = FALSE, full = full)
+    options(previous)
+  }
+  length(left_open()) == 0L
+}
+
+# Those that no handler saw, as in a finalizer. R would print them at its next error, and keep them for `warnings()`.
+print_pending_warnings <- function() {
+  .Internal(printDeferredWarnings())
+  if (!is.null(baseenv()[["last.warning"]])) assign("last.warning", NULL, baseenv())
+}

@@ -1,0 +1,30 @@
+# A namespace stays loaded after the call that loaded it, so a reset must keep the options and variables that it set.
+# R has a hook for the end of loading. The start shows as a look at the library paths.
+# A namespace that this misses, such as one from `pkgload::load_all()`, is not in the baseline, and R is replaced.
+
+watch_loading <- function() {
+  if (!is.null(state$libraries)) return()
+  state$libraries <- .libPaths()
+  place <- environment(.libPaths)
+  rm(".lib.loc", envir = place)
+  makeActiveBinding(".lib.loc", library_paths, place)
+  for (package in list.files(state$libraries)) setHook(packageEvent(package, "onLoad"), keep_settings)
+}
+
+library_paths <- function(paths) {
+  if (!missing(paths)) state$libraries <- paths
+  if (!is_loading()) state$before_loading <- list(options = names(.Options), variables = variables())
+  state$libraries
+}
+
+is_loading <- function() !all(unlist(eapply(.Internal(getNamespaceRegistry()), environmentIsLocked), FALSE, FALSE))
+
+keep_settings <- function(package, path) {
+  before <- state$before_loading
+  if (is.null(before) || !dirname(path) %in% state$baseline$libraries) return()
+  added <- setdiff(names(.Options), before$options)
+  state$baseline$options[added] <- as.list(.Options)[added]
+  state$baseline$variables <- union(state$baseline$variables, setdiff(variables(), before$variables))
+  state$baseline$namespaces <- union(state$baseline$namespaces, package)
+  if (!is_loading()) state$before_loading <- NULL
+}

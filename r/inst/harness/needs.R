@@ -1,0 +1,98 @@
+# What an 'exact' value needs of the call that made it. A model keeps its call, and evaluates it again in `update` or
+# `model.frame`, so it needs the data that the call names, and the package that has its methods.
+# packages/worker/src/thread/needs/ stores these with the value, and brings them back.
+
+# Each of `values` is serialized bytes, a reference, or the text of the error to give if it is used.
+decode_needs <- function(needs) {
+  for (package in needs$packages) requireNamespace(package, quietly = TRUE)
+  lapply(needs$values, function(value) if (is.raw(value)) list(decode_argument(value)) else value)
+}
+
+bind_needs <- function(needs) {
+  for (name in names(needs)) {
+    need <- needs[[name]]
+    if (is.list(need)) {
+      bind(name, need[[1L]])
+    } else {
+      state$deferred[[name]] <- need
+      code <- if (length(need) == 1L) as.call(list(stop, need, call. = FALSE)) else as_reference(need[[2L]])
+      .Internal(delayedAssign(name, code, globalenv(), globalenv()))
+    }
+  }
+}
+
+as_reference <- function(source) call("::", as.name(sub("::.*", "", source)), as.name(sub("^[^:]*::", "", source)))
+
+# Candidates only: a symbol in the bytes may be no more than the name of an attribute. Node reads the value, and picks.
+needs_of <- function(value, bytes) {
+  if (is.atomic(value) && all(vapply(attributes(value), is.atomic, NA))) return(NULL)
+  own <- if (state$request$kind == "eval") changed_globals() else state$bound
+  own <- setdiff(own, names(state$deferred))
+  values <- list()
+  names <- symbols_in(bytes)
+  while (!is.na(name <- setdiff(intersect(names, own), names(values))[1L])) {
+    data <- get(name, globalenv())
+    values[[name]] <- if (unclass(utils::object.size(data)) <= state$max_result) pack(data) else raw()
+    names <- union(names, symbols_in(values[[name]]))
+  }
+  references <- references_to(setdiff(names, own))
+  packages <- method_packages(value)
+  if (length(values) + length(references) + length(packages) == 0L) return(NULL)
+  list(value = bytes, values = values, references = as.list(references), packages = packages)
+}
+
+changed_globals <- function() {
+  baseline <- state$baseline$globals
+  is_changed <- function(name) {
+    !bindingIsActive(name, globalenv()) && !(name %in% names(baseline) && identical(baseline[[name]], get(name, 1L)))
+  }
+  Filter(is_changed, names(globalenv()))
+}
+
+symbols_in <- function(bytes) {
+  # After the stream's header come a symbol's two words of flags, its length and its name.
+  starts <- grepRaw(pack(quote(a))[15:22], bytes, fixed = TRUE, all = TRUE)
+  names <- vapply(starts, function(start) {
+    name <- bytes[start + 11L + seq_len(as.integer(bytes[start + 8L]))]
+    rawToChar(name[name > 0L & name < 128L])
+  }, "")
+  # Names that are not ASCII have other flags.
+  foreign <- Filter(function(name) any(charToRaw(name) > 127L), names(globalenv()))
+  c(names, Filter(function(name) length(grepRaw(charToRaw(name), bytes, fixed = TRUE)) > 0L, foreign))
+}
+
+# 'package::name' by name, for what the called package or one that the call attached exports.
+references_to <- function(names) {
+  attached <- sub("^package:", "", grep("^package:", setdiff(search(), state$baseline$search), value = TRUE))
+  references <- vapply(Filter(function(need) length(need) == 2L, state$deferred), `[[`, "", 2L)
+  called <- state$request$package
+  for (package in c(attached, if (!paste0("package:", called)[1L] %in% state$baseline$search) called)) {
+    if (!isNamespaceLoaded(package)) next
+    offered <- c(getNamespaceExports(package), names(getNamespaceInfo(package, "lazydata")))
+    found <- setdiff(intersect(names, offered), names(references))
+    # An export that is not attached must not take the place of what the name meant in the call.
+    if (!package %in% attached) found <- found[!vapply(found, exists, NA, globalenv())]
+    references[found] <- sprintf("%s::%s", package, found)
+  }
+  references[intersect(names(references), names)]
+}
+
+# By class, the package that has its methods, unless R always loads that one.
+method_packages <- function(value) {
+  table <- .BaseNamespaceEnv[[".__S3MethodsTable__."]]
+  package_of <- function(class) {
+    for (generic in c("print.", "summary.")) {
+      method <- table[[paste0(generic, class)]]
+      if (is.function(method)) return(environmentName(topenv(environment(method))))
+    }
+    ""
+  }
+  packages <- vapply(unique(classes_in(value, 4L)), package_of, "")
+  as.list(packages[!packages %in% c("", "R_GlobalEnv", "base", "stats", "utils", "methods", "graphics", "grDevices")])
+}
+
+classes_in <- function(value, depth) {
+  parts <- if (typeof(value) == "list" && depth > 1L) unclass(value)
+  inner <- lapply(parts[vapply(parts, is.list, NA)], classes_in, depth - 1L)
+  c(character(), oldClass(value), unlist(inner, use.names = FALSE))
+}
