@@ -23,8 +23,9 @@ export async function runBatch(target: string, file: string, words: string[], fl
   const table = await readTable(file, flags);
   const calls = by ? byGroup(table, by) : byRow(table);
   const writer = openResults(out, format, file);
-  const signal = interruption();
   await withConnection(connectOptions(flags), async (R) => {
+    // Only now: R's start may hang, and until it ends Ctrl-C has nothing to cancel.
+    const signal = interruption();
     const batch = await R.batch(packageName, name, calls.lists, {
       ...runOptions(flags),
       shared,

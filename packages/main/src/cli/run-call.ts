@@ -33,8 +33,9 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
   } = flags as { json?: boolean; out?: string; file?: string[]; plots?: PlotOptions['format'] };
   const files = readInputs(file);
   if (out !== undefined) checkOutFolder(out);
-  const signal = interruption();
   await withConnection(connectOptions(flags), async (R) => {
+    // Only now: R's start may hang, and until it ends Ctrl-C has nothing to cancel.
+    const signal = interruption();
     const job = await submit(R, {
       ...runOptions(flags),
       output: json ? 'plain' : 'text',

@@ -1,0 +1,67 @@
+// Runs the examples of the installed R's help pages in Rscript and in a job, and compares what they print.
+import { execFileSync } from 'node:child_process';
+import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { connect } from 'drover';
+import { afterAll, beforeAll, expect, test } from 'vitest';
+import { environmentFor } from '#worker/pool/environment.js';
+import { ROOT, start, tempFolder } from '../support/processes.js';
+import { LONG_RUN } from './modes.js';
+import { ABOUT_THE_SESSION } from './session-examples.js';
+
+/** One page in this many. */
+const SHARE = LONG_RUN ? 1 : 16;
+const USES_THE_NETWORK =
+  /\b(url|nsl|curlGetHeaders|download\.file|socketConnection|make\.socket|available\.packages)\(/;
+
+const folder = tempFolder();
+const scratch = tempFolder();
+execFileSync('Rscript', [join(ROOT, 'test/clean/list-examples.R'), folder, String(SHARE)]);
+const listed = new Set(Object.values(ABOUT_THE_SESSION).flat());
+const examples = readdirSync(folder)
+  .map((name) => [name, readFileSync(join(folder, name), 'utf8')])
+  .filter(([, source]) => !USES_THE_NETWORK.test(source.replace(/^\s*#.*/gm, '')));
+
+let R;
+beforeAll(async () => {
+  R = await connect({ runtime: 'rscript', threads: 2 });
+});
+afterAll(() => R.close());
+
+/** Addresses and temporary names differ between any two runs. */
+const masked = (text) =>
+  text
+    .replace(/0x[\da-f]{6,}/g, '0x')
+    .replace(new RegExp(`${process.env.TMPDIR}[^\\s"'’>]*`, 'g'), 'TEMP')
+    .replace(/\bfile[\da-f]{8,}/g, 'FILE');
+
+function inRscript(source) {
+  const cwd = mkdtempSync(join(scratch, 'run-'));
+  writeFileSync(`${cwd}.R`, `set.seed(1); options(device = function(...) pdf(NULL))\n${source}`);
+  const env = Object.entries({ ...environmentFor('rscript', {}), TMPDIR: process.env.TMPDIR }).map((pair) =>
+    pair.join('='),
+  );
+  return start('env', ['-i', ...env, 'Rscript', '--no-init-file', `${cwd}.R`], { cwd }).exited;
+}
+
+test('there are examples to compare', () => {
+  expect(examples.length).toBeGreaterThan(500 / SHARE);
+});
+
+test.concurrent.for(examples)('%s', async ([name, source], { expect }) => {
+  const job = await R.submitEval(source, {}, { seed: 1, plots: false, output: 'none' });
+  const [ours, theirs] = await Promise.all([job.result().catch((error) => error), inRscript(source)]);
+  // A listed example must still end as it does in Rscript.
+  expect(ours.code && `${ours.code}: ${ours.message}`).toEqual(theirs.code === 0 ? undefined : expect.any(String));
+  if (listed.has(name)) return;
+  expect(masked(ours.stdout)).toBe(masked(theirs.stdout));
+  // Rscript prints warnings and errors among the messages, and a job returns them apart.
+  const printed = masked(theirs.stderr);
+  if (ours.warnings.length === 0 && !ours.code) expect(masked(ours.stderr)).toBe(printed);
+  const words = (text) => text.replace(/\s+/g, ' ').trim();
+  const warnings = /There were .* warnings/.test(printed)
+    ? []
+    : ours.warnings.map(({ message }) => message.slice(0, 200));
+  const ourLines = [...ours.stderr.split('\n'), ...warnings].map(masked).map(words);
+  expect(ourLines.filter((line) => !words(printed).includes(line))).toEqual([]);
+});
