@@ -148,13 +148,19 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
 
+  packages/cli: {}
+
   packages/client: {}
 
   packages/main: {}
 
+  packages/protocol: {}
+
   packages/queue: {}
 
   packages/server: {}
+
+  packages/tables: {}
 
   packages/worker: {}
 

@@ -1,6 +1,6 @@
 // Compiles packages/*/src into dist/. Plain Node, as npm also runs it when it installs from a git URL.
 import { spawnSync } from 'node:child_process';
-import { chmodSync, readFileSync, rmSync } from 'node:fs';
+import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -11,4 +11,8 @@ const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/pack
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [tsc, '--project', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);
-chmodSync(join(root, JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).bin.drover), 0o755);
+
+// Users' Dockerfiles and scripts link to the command by this path. It has no source, as main may not import the cli.
+const command = join(root, JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).bin.drover);
+mkdirSync(dirname(command), { recursive: true });
+writeFileSync(command, "#!/usr/bin/env node\nimport '../../../cli/src/drover.js';\n", { mode: 0o755 });

@@ -3,7 +3,7 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Queue } from 'bullmq';
 import { r } from 'drover';
 import { expect, test } from 'vitest';
-import { FORMAT, unpack } from '#queue/pack.js';
+import { FORMAT, unpack } from '#protocol/pack.js';
 import { collect } from '../behaviour/output.js';
 import { BULL, endOf, historyOf, PREFIX, rawClient, startFleet } from './fleet.js';
 import { dump, restore } from './redis-dump.js';

@@ -3,7 +3,7 @@ import { Queue } from 'bullmq';
 import { r } from 'drover';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { ERROR_CODES } from '#queue/errors.js';
+import { ERROR_CODES } from '#protocol/errors.js';
 import { collect } from '../behaviour/output.js';
 import { BULL, endOf, historyOf, PREFIX, range, rawClient, startFleet, startHeld } from './fleet.js';
 

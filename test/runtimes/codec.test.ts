@@ -2,8 +2,8 @@ import { connect } from 'drover';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { buildCall, callTarget } from '#client/build-call.js';
-import { inputHash } from '#queue/call.js';
-import { data, SEEDED, stableData } from '../../packages/queue/test/arbitraries.js';
+import { inputHash } from '#protocol/call.js';
+import { data, SEEDED, stableData } from '../../packages/protocol/test/arbitraries.js';
 
 test.each(['rscript', 'webr'])('R on %s agrees with the codec and the input hash', async (runtime) => {
   await using R = await connect({ runtime, threads: 1 });

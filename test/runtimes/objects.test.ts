@@ -1,8 +1,8 @@
 // The plain form of objects whose storage is not what they stand for.
 import { connect, r } from 'drover';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { character, integer, namedList } from '#queue/values/r-value.js';
-import { toPlain } from '#queue/values/to-plain.js';
+import { character, integer, namedList } from '#protocol/values/r-value.js';
+import { toPlain } from '#protocol/values/to-plain.js';
 
 const HELPERS = `
   frame <- function(rows, ...) structure(list(...), class = "data.frame", row.names = seq_len(rows))

@@ -1,13 +1,14 @@
 // What `drover` and `drover/client` both export.
+
+export type { Output, PlotFormat } from '#protocol/call.js';
+export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#protocol/errors.js';
+export type { JobEvent, JobState } from '#protocol/events.js';
+export type { Plot, RuntimeName } from '#protocol/outcome.js';
+export type { Arguments, Fields, NamedArguments } from '#protocol/values/arguments.js';
+export { r } from '#protocol/values/builders.js';
+export type { RValue } from '#protocol/values/r-value.js';
 export type { Backoff, BatchProgress, JobStatus, Sickness, Stats, WorkerInfo } from '#queue/backend.js';
-export type { Output, PlotFormat } from '#queue/call.js';
-export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#queue/errors.js';
-export type { JobEvent, JobState } from '#queue/events.js';
-export type { Plot, RuntimeName } from '#queue/outcome.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
-export type { Arguments, Fields, NamedArguments } from '#queue/values/arguments.js';
-export { r } from '#queue/values/builders.js';
-export type { RValue } from '#queue/values/r-value.js';
 export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
 export type { ArgumentLists } from './batch/feed.js';
 export type { ClientOptions } from './connect.js';

@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import { type Call, checkCall, type JobFile, PACKAGE_NAME, type Target } from '#queue/call.js';
-import { DroverError } from '#queue/errors.js';
-import { type Arguments, encodeArguments } from '#queue/values/arguments.js';
+import { type Call, checkCall, type JobFile, PACKAGE_NAME, type Target } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+import { type Arguments, encodeArguments } from '#protocol/values/arguments.js';
 import { type CallOptions, withDefaults } from './options.js';
 
 const DEFAULT_TIMEOUT = 600_000;

@@ -1,7 +1,7 @@
+import { parseOptions, settings } from '#protocol/validate.js';
 import { canRunR } from '#queue/backend.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
-import { parseOptions, settings } from '#queue/validate.js';
 import { type Connection, createConnection } from './connection.js';
 import { type CallDefaults, defaultsSchema } from './options.js';
 
@@ -31,10 +31,10 @@ export async function connectToQueue(options: ClientOptions): Promise<Connection
 
 /** Warns, once for each cause, when a call waits and no worker can take it. */
 function warnOfNoWorker(backend: RedisBackend): void {
-  const { link } = backend;
+  const { connection } = backend;
   const warned = new Set<'none' | 'sick'>();
   const check = async (): Promise<void> => {
-    if (!link.ready) return;
+    if (!connection.ready) return;
     const workers = await backend.workers();
     const cause = workers.length === 0 ? 'none' : 'sick';
     if (workers.some(canRunR) || warned.has(cause)) return;
@@ -42,9 +42,9 @@ function warnOfNoWorker(backend: RedisBackend): void {
     warned.add(cause);
     const detail =
       cause === 'none'
-        ? `which has no worker. Start one: drover worker --queue ${link.queue}`
+        ? `which has no worker. Start one: drover worker --queue ${connection.queue}`
         : `where no worker can run R. On ${workers[0].host}: ${workers[0].sick?.reason}`;
-    warn(`A call is waiting on the queue '${link.queue}', ${detail}`);
+    warn(`A call is waiting on the queue '${connection.queue}', ${detail}`);
   };
-  link.onQuiet = () => void check().catch(() => {});
+  connection.onQuiet = () => void check().catch(() => {});
 }

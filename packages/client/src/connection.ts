@@ -1,10 +1,10 @@
 import { z } from 'zod';
+import type { Call, Output, Target } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+import { JOB_STATES, type JobState } from '#protocol/events.js';
+import { oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
+import type { Arguments, Fields } from '#protocol/values/arguments.js';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
-import type { Call, Output, Target } from '#queue/call.js';
-import { DroverError } from '#queue/errors.js';
-import { JOB_STATES, type JobState } from '#queue/events.js';
-import { oneOf, parseOptions, settings, wholeNumber } from '#queue/validate.js';
-import type { Arguments, Fields } from '#queue/values/arguments.js';
 import { type Batch, createBatch } from './batch/batch.js';
 import type { ArgumentLists } from './batch/feed.js';
 import { mapBatch, startBatch } from './batch/start-batch.js';

@@ -1,8 +1,8 @@
+import { DroverError } from '#protocol/errors.js';
+import { isFinal } from '#protocol/events.js';
+import type { Run } from '#protocol/outcome.js';
+import { readOutcome } from '#protocol/stored.js';
 import type { JobBackend, ReadOptions, Snapshot } from '#queue/backend.js';
-import { DroverError } from '#queue/errors.js';
-import { isFinal } from '#queue/events.js';
-import type { Run } from '#queue/outcome.js';
-import { readOutcome } from '#queue/redis/stored.js';
 import type { Watch } from '#queue/wakeups.js';
 import { onAbort } from './on-abort.js';
 

@@ -1,6 +1,6 @@
+import type { JobEvent } from '#protocol/events.js';
+import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { JobBackend, JobStatus } from '#queue/backend.js';
-import type { JobEvent } from '#queue/events.js';
-import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#queue/validate.js';
 import { finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
 import { type Result, toResult } from './result.js';
 import { type Match, type WaitOptions, waitFor } from './wait-for.js';

@@ -1,12 +1,12 @@
 // The one JSON spelling of what JSON lacks: an object whose only key starts with `$`. docs/values.md lists them.
 import { inspect, types } from 'node:util';
-import { DroverError } from '#queue/errors.js';
-import { checkDepth } from '#queue/limits.js';
-import { didYouMean } from '#queue/nearest.js';
-import { r } from '#queue/values/builders.js';
-import { isRecord } from '#queue/values/from-js.js';
-import { isRValue } from '#queue/values/r-value.js';
-import { toPlain } from '#queue/values/to-plain.js';
+import { DroverError } from '#protocol/errors.js';
+import { checkDepth } from '#protocol/limits.js';
+import { didYouMean } from '#protocol/nearest.js';
+import { r } from '#protocol/values/builders.js';
+import { isRecord } from '#protocol/values/from-js.js';
+import { isRValue } from '#protocol/values/r-value.js';
+import { toPlain } from '#protocol/values/to-plain.js';
 
 const SPECIAL_NUMBERS = ['NaN', 'Infinity', '-Infinity', '-0'];
 const DATE_TIME = /^([+-]?\d{4,6})-(\d\d)-(\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;

@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import type { Output, PlotFormat } from '#protocol/call.js';
+import { bytes, output, plotFields, seed } from '#protocol/call-schema.js';
+import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
+import type { Fields } from '#protocol/values/arguments.js';
+import { isRecord } from '#protocol/values/from-js.js';
+import type { RValue } from '#protocol/values/r-value.js';
 import type { Backoff } from '#queue/backend.js';
-import type { Output, PlotFormat } from '#queue/call.js';
-import { bytes, output, plotFields, seed } from '#queue/call-schema.js';
-import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';
-import type { Fields } from '#queue/values/arguments.js';
-import { isRecord } from '#queue/values/from-js.js';
-import type { RValue } from '#queue/values/r-value.js';
 
 export interface PlotOptions {
   /** Default `'png'`. */

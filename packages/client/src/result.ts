@@ -1,9 +1,9 @@
-import { DroverError, type ErrorDetails, fromFailure, messageOf, type RWarning } from '#queue/errors.js';
-import type { JobEvent, OutputEvent } from '#queue/events.js';
-import type { Outcome, Plot, RuntimeName, Success } from '#queue/outcome.js';
-import { brand, setKey } from '#queue/values/r-value.js';
-import { toPlain } from '#queue/values/to-plain.js';
-import { unserialize } from '#queue/values/unserialize.js';
+import { DroverError, type ErrorDetails, fromFailure, messageOf, type RWarning } from '#protocol/errors.js';
+import type { JobEvent, OutputEvent } from '#protocol/events.js';
+import type { Outcome, Plot, RuntimeName, Success } from '#protocol/outcome.js';
+import { brand, setKey } from '#protocol/values/r-value.js';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { unserialize } from '#protocol/values/unserialize.js';
 import { saveFiles } from './save-files.js';
 
 /** All that a finished call gave. */

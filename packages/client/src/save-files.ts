@@ -1,7 +1,7 @@
 import { chmod, lstat, mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
-import { checkPath } from '#queue/call.js';
-import { DroverError, messageOf } from '#queue/errors.js';
+import { checkPath } from '#protocol/call.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
 import type { Result } from './result.js';
 
 /** Writes a result's files under `folder`, and nowhere else: no name may climb out, or pass through a link. */

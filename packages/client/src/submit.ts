@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { type Call, cacheKey, inputHash } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+import { asCached } from '#protocol/outcome.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
-import { type Call, cacheKey, inputHash } from '#queue/call.js';
-import { DroverError } from '#queue/errors.js';
-import { asCached } from '#queue/outcome.js';
 import { finalRun, rethrowFor } from './follow.js';
 import { createJob, type Job } from './job.js';
 import { onAbort } from './on-abort.js';

@@ -1,10 +1,10 @@
 import { types } from 'node:util';
 import pTimeout, { TimeoutError } from 'p-timeout';
 import { z } from 'zod';
+import { DroverError } from '#protocol/errors.js';
+import type { JobEvent } from '#protocol/events.js';
+import { parseOptions, settings, timeLimit } from '#protocol/validate.js';
 import type { JobBackend } from '#queue/backend.js';
-import { DroverError } from '#queue/errors.js';
-import type { JobEvent } from '#queue/events.js';
-import { parseOptions, settings, timeLimit } from '#queue/validate.js';
 import { finalRun, follow } from './follow.js';
 import { outputOf, toValue } from './result.js';
 

@@ -1,8 +1,8 @@
 import { connect, DroverError } from 'drover';
 import { expect, test, vi } from 'vitest';
+import { reportError } from '#cli/terminal.js';
 import { rethrowFor } from '#client/follow.js';
 import { toProblem } from '#server/reply/problem.js';
-import { reportError } from '../../../dist/main/src/cli/terminal.js';
 
 const details = {
   stdout: 'so far',

@@ -2,8 +2,8 @@ import { r } from 'drover';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fromJson, toJson } from '#client/json.js';
-import { encodeArguments } from '#queue/values/arguments.js';
-import { data, SEEDED } from '../../queue/test/arbitraries.js';
+import { encodeArguments } from '#protocol/values/arguments.js';
+import { data, SEEDED } from '../../protocol/test/arbitraries.js';
 
 const viaJson = (value) => fromJson(JSON.parse(JSON.stringify(toJson(value))));
 

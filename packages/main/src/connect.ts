@@ -1,9 +1,9 @@
 import { type ClientOptions, connectToQueue } from '#client/connect.js';
 import { type Connection, createConnection } from '#client/connection.js';
 import { defaultsSchema } from '#client/options.js';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
+import { parseOptions, settings } from '#protocol/validate.js';
 import { queueFields } from '#queue/redis/location.js';
-import { parseOptions, settings } from '#queue/validate.js';
 import { type RuntimeOptions, runtimeFields } from '#worker/options.js';
 
 /** With `redis`, a client's options. Without it R runs in this process, and the runtime options apply. */

@@ -1,6 +1,6 @@
 // How each connection and worker option is written as text: as a kebab-case flag, and as a DROVER_* variable.
 import { existsSync } from 'node:fs';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import type { QueueOptions } from '#queue/redis/location.js';
 import type { RuntimeOptions, WorkerOptions } from '#worker/options.js';
 

@@ -1,7 +1,7 @@
-import type { Call } from './call.js';
-import { DroverError, type ErrorCode } from './errors.js';
-import type { JobEvent, JobState } from './events.js';
-import type { Outcome, Run, RuntimeName } from './outcome.js';
+import type { Call } from '#protocol/call.js';
+import { DroverError, type ErrorCode } from '#protocol/errors.js';
+import type { JobEvent, JobState } from '#protocol/events.js';
+import type { Outcome, Run, RuntimeName } from '#protocol/outcome.js';
 import type { Watch } from './wakeups.js';
 
 /** What a client needs of the place where calls run: Redis and its workers, or a pool in this process. */

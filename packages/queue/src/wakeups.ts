@@ -1,4 +1,4 @@
-import { DroverError } from './errors.js';
+import { DroverError } from '#protocol/errors.js';
 
 /** A subscription to changes of one job or batch. A wake-up says that it is worth reading again. */
 export interface Watch {

@@ -1,9 +1,9 @@
 import { z } from 'zod';
-import { ALLOW_ENTRY } from '#queue/allow.js';
-import { PACKAGE_NAME } from '#queue/call.js';
-import { LIMITS, MIB } from '#queue/limits.js';
+import { ALLOW_ENTRY } from '#protocol/allow.js';
+import { PACKAGE_NAME } from '#protocol/call.js';
+import { LIMITS, MIB } from '#protocol/limits.js';
+import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
-import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#queue/validate.js';
 
 /** How R is run: the options of a worker, and of an embedded connection. */
 export interface RuntimeOptions {

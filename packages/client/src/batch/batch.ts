@@ -1,7 +1,7 @@
+import { DroverError } from '#protocol/errors.js';
+import type { Run } from '#protocol/outcome.js';
+import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { BatchBackend, BatchProgress, BatchReadOptions, BatchSnapshot } from '#queue/backend.js';
-import { DroverError } from '#queue/errors.js';
-import type { Run } from '#queue/outcome.js';
-import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#queue/validate.js';
 import { lost } from '../follow.js';
 import { onAbort } from '../on-abort.js';
 import { type Result, toResult, toValue } from '../result.js';

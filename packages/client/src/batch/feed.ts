@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promises';
+import { checkCall } from '#protocol/call.js';
+import type { Item } from '#protocol/call-schema.js';
+import { DroverError, messageOf, toFailure } from '#protocol/errors.js';
+import { MIB } from '#protocol/limits.js';
+import { pack } from '#protocol/pack.js';
+import { type Arguments, encodeArguments } from '#protocol/values/arguments.js';
 import type { BatchBackend, BatchProgress } from '#queue/backend.js';
-import { checkCall } from '#queue/call.js';
-import type { Item } from '#queue/call-schema.js';
-import { DroverError, messageOf, toFailure } from '#queue/errors.js';
-import { MIB } from '#queue/limits.js';
-import { pack } from '#queue/pack.js';
-import { type Arguments, encodeArguments } from '#queue/values/arguments.js';
 import { lost } from '../follow.js';
 
 /** One argument list an item. */

@@ -1,7 +1,7 @@
 import { createHash, randomUUID } from 'node:crypto';
+import { type Call, inputHash, type Target } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
 import type { BatchBackend } from '#queue/backend.js';
-import { type Call, inputHash, type Target } from '#queue/call.js';
-import { DroverError } from '#queue/errors.js';
 import { buildCall } from '../build-call.js';
 import { onAbort } from '../on-abort.js';
 import type { BatchOptions } from '../options.js';

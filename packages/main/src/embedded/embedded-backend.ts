@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
+import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '#queue/backend.js';
-import type { Run } from '#queue/outcome.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/script.js';
 import { closedError } from '#queue/wakeups.js';
 import type { RuntimeOptions } from '#worker/options.js';

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { setMaxListeners } from 'node:events';
+import type { Run } from '#protocol/outcome.js';
 import {
   type BatchBackend,
   type BatchDefinition,
@@ -8,7 +9,6 @@ import {
   type BatchSnapshot,
   idTaken,
 } from '#queue/backend.js';
-import type { Run } from '#queue/outcome.js';
 import { closedError, Wakeups, type Watch } from '#queue/wakeups.js';
 import { type ChunkReport, runChunk } from '#worker/batch/chunk.js';
 import type { Pool } from '#worker/pool/pool.js';

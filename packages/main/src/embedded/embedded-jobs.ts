@@ -1,18 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
-import {
-  type Backoff,
-  idTaken,
-  type JobBackend,
-  type JobStatus,
-  type ReadOptions,
-  type Snapshot,
-  type Submission,
-} from '#queue/backend.js';
-import { labelOf } from '#queue/call.js';
-import { DroverError } from '#queue/errors.js';
-import type { JobEvent, JobState, OutputEvent } from '#queue/events.js';
-import { LIMITS } from '#queue/limits.js';
+import { labelOf } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
+import { LIMITS } from '#protocol/limits.js';
 import {
   asCached,
   CANCELLED,
@@ -22,7 +13,16 @@ import {
   type Run,
   sizeOfRun,
   stateOf,
-} from '#queue/outcome.js';
+} from '#protocol/outcome.js';
+import {
+  type Backoff,
+  idTaken,
+  type JobBackend,
+  type JobStatus,
+  type ReadOptions,
+  type Snapshot,
+  type Submission,
+} from '#queue/backend.js';
 import { closedError, Wakeups, type Watch } from '#queue/wakeups.js';
 import type { Pool } from '#worker/pool/pool.js';
 import type { MemoryCache } from './memory-cache.js';

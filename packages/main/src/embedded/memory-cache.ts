@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { LIMITS } from '#queue/limits.js';
-import { type Run, sizeOfRun } from '#queue/outcome.js';
+import { LIMITS } from '#protocol/limits.js';
+import { type Run, sizeOfRun } from '#protocol/outcome.js';
 import type { ItemCache } from '#worker/batch/chunk.js';
 
 /** What the key and the cache's own records take of Node's heap. */

@@ -1,7 +1,7 @@
 import { spawnSync } from 'node:child_process';
 import { createHash } from 'node:crypto';
 import { checkPackageName } from '#client/build-call.js';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 
 /** The SHA-256 of what `Rscript -e 'packageDescription("name")'` prints on this machine. */
 export function get_hash(packageName: string, rscript = process.env.DROVER_RSCRIPT || 'Rscript'): string {

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { fileURLToPath } from 'node:url';
 import { LRUCache } from 'lru-cache';
 import { checkPackageName } from '#client/build-call.js';
-import { DroverError, type Failure, fromFailure } from '#queue/errors.js';
+import { DroverError, type Failure, fromFailure } from '#protocol/errors.js';
 import { withSession } from './session.js';
 
 export interface HordesLibraryOptions {

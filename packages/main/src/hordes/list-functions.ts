@@ -1,5 +1,5 @@
 // A program of its own, so that `library` can wait for it: prints the names of a package's functions, or a failure.
-import { toFailure } from '#queue/errors.js';
+import { toFailure } from '#protocol/errors.js';
 import { connect } from '../connect.js';
 import { sessionOptions } from './session.js';
 

@@ -2,7 +2,7 @@ import { EventEmitter } from 'node:events';
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Connection } from '#client/connection.js';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import { toSettings } from '#worker/pool/settings.js';
 import { R_PACKAGE } from '#worker/runtime/runtime.js';
 import { connect } from '../connect.js';

@@ -1,11 +1,11 @@
 import { randomUUID } from 'node:crypto';
-import type { JobState, OutputEvent } from '../events.js';
-import { type Outcome, type Run, stateOf } from '../outcome.js';
-import { pack } from '../pack.js';
+import type { JobState, OutputEvent } from '#protocol/events.js';
+import { type Outcome, type Run, stateOf } from '#protocol/outcome.js';
+import { pack } from '#protocol/pack.js';
 import { readCached } from './cache-store.js';
+import { isFull, notStored, type RedisConnection, type ScriptArgument } from './connection.js';
 import { APPEND, COMPLETE, END_OTHERWISE, START } from './job-scripts.js';
 import { encodeEvents } from './job-store.js';
-import { isFull, type Link, notStored, type ScriptArgument } from './link.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
 
 export interface Claim {
@@ -31,29 +31,30 @@ export interface Caching {
 
 /** One run of a job, as its worker writes it. Once it has lost the job's lock, Redis refuses all that it writes. */
 export class Attempt {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #claim: Claim;
   readonly number: number;
   #written = 0;
 
-  static async start(link: Link, claim: Claim): Promise<Start> {
+  static async start(connection: RedisConnection, claim: Claim): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
-    const args = [id, token, ticket, link.id, fingerprint, randomUUID()];
-    const [reply, number, waitedMs, fetched, hit] = await link.patiently(() =>
-      link.send<[Buffer, number, number, Fetched, Buffer | null]>(START, args),
+    const args = [id, token, ticket, connection.id, fingerprint, randomUUID()];
+    const [reply, number, waitedMs, fetched, hit] = await connection.untilReconnected(() =>
+      connection.send<[Buffer, number, number, Fetched, Buffer | null]>(START, args),
     );
     const verdict = reply.toString() as Start['verdict'];
     if (verdict === 'follow') return { verdict, elapsed: number };
     if (verdict !== 'run') return { verdict };
-    const call = fetched === 1 ? await link.patiently(() => dataOf(link, id, 'call', fetched)) : fetched;
+    const call =
+      fetched === 1 ? await connection.untilReconnected(() => dataOf(connection, id, 'call', fetched)) : fetched;
     // It was cancelled between the two reads.
     if (fetched && !call) return { verdict: 'settled' };
-    const attempt = new Attempt(link, claim, number);
+    const attempt = new Attempt(connection, claim, number);
     return { verdict, attempt, waitedMs, call: call ?? Buffer.alloc(0), hit: readCached(hit) };
   }
 
-  private constructor(link: Link, claim: Claim, number: number) {
-    this.#link = link;
+  private constructor(connection: RedisConnection, claim: Claim, number: number) {
+    this.#connection = connection;
     this.#claim = claim;
     this.number = number;
   }
@@ -61,7 +62,7 @@ export class Attempt {
   /** Stores output, and says whether the run is still wanted. One write at a time. */
   async append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'> {
     const args = [...this.#identity(), this.#written, ...encodeEvents(events, this.number)];
-    const verdict = await this.#link.patiently(() => this.#link.send<Buffer>(APPEND, args));
+    const verdict = await this.#connection.untilReconnected(() => this.#connection.send<Buffer>(APPEND, args));
     this.#written += events.length;
     return verdict.toString() as 'go' | 'stop' | 'lost';
   }
@@ -100,13 +101,13 @@ export class Attempt {
       ...encodeEvents(events, this.number),
     ];
     const script = state === 'completed' ? COMPLETE : END_OTHERWISE;
-    const link = this.#link;
+    const connection = this.#connection;
     const send = (stored: ScriptArgument): Promise<Buffer> =>
-      link.send(script, [...this.#identity(), state, stored, ...rest]);
+      connection.send(script, [...this.#identity(), state, stored, ...rest]);
     // A failure must be stored even by a Redis that is full, which only its script can do.
     const write = (): Promise<Buffer> =>
-      script === COMPLETE ? withStaged(link, 'outcome', packed, send) : send(packed);
-    return (await link.patiently(write)).toString() as JobState | 'lost';
+      script === COMPLETE ? withStaged(connection, 'outcome', packed, send) : send(packed);
+    return (await connection.untilReconnected(write)).toString() as JobState | 'lost';
   }
 
   #identity(): ScriptArgument[] {

@@ -1,4 +1,8 @@
 import { randomUUID } from 'node:crypto';
+import { labelOf } from '#protocol/call.js';
+import type { Run } from '#protocol/outcome.js';
+import { checkFormat, pack } from '#protocol/pack.js';
+import { readRun } from '#protocol/stored.js';
 import {
   type BatchBackend,
   type BatchDefinition,
@@ -7,9 +11,6 @@ import {
   type BatchSnapshot,
   idTaken,
 } from '../backend.js';
-import { labelOf } from '../call.js';
-import type { Run } from '../outcome.js';
-import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
 import {
   APPEND,
@@ -22,10 +23,9 @@ import {
   RECORD_FAILURES,
   RECORD_RUNS,
 } from './batch-scripts.js';
-import { isFull, type Link, notStored } from './link.js';
+import type { ChunkLabel, Tickets } from './bullmq/tickets.js';
+import { isFull, notStored, type RedisConnection } from './connection.js';
 import { toFields } from './script.js';
-import { readRun } from './stored.js';
-import type { ChunkLabel, Tickets } from './tickets.js';
 
 /** A client that is still sending items says so every few seconds. */
 const ABANDONED_MS = 60_000;
@@ -41,26 +41,29 @@ export interface ClaimedChunk {
 
 /** Batches in Redis. */
 export class BatchStore implements BatchBackend {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #tickets: Tickets;
 
-  constructor(link: Link, tickets: Tickets) {
-    this.#link = link;
+  constructor(connection: RedisConnection, tickets: Tickets) {
+    this.#connection = connection;
     this.#tickets = tickets;
   }
 
   async create({ id, call, digest, chunkSize = 0, priority = 0, attempts = 1 }: BatchDefinition): Promise<number> {
     const packed = pack(call);
     const args = [id, labelOf(call.target), randomUUID(), packed, digest, chunkSize, priority, attempts];
-    const stored = await this.#link.promptly(() => this.#link.send<number>(CREATE, args), packed.length);
+    const stored = await this.#connection.withDeadline(
+      () => this.#connection.send<number>(CREATE, args),
+      packed.length,
+    );
     if (stored < 0) throw idTaken(id);
     return stored;
   }
 
   append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
     const args = [id, offset, last ? 1 : 0, ...(items as Buffer[])];
-    return this.#link.patiently(async () => {
-      const reply = await this.#link.send<[Fields, number[]] | null>(APPEND, args);
+    return this.#connection.untilReconnected(async () => {
+      const reply = await this.#connection.send<[Fields, number[]] | null>(APPEND, args);
       if (!reply) return undefined;
       await this.#tickets.addChunks(id, labelFrom(reply[0]), reply[1]);
       return progressFrom(reply[0]);
@@ -68,10 +71,10 @@ export class BatchStore implements BatchBackend {
   }
 
   read(id: string, { from, follow, repair }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
-    const link = this.#link;
-    const args = [id, from === Infinity ? -1 : from, follow ? link.channel : '', repair ? 1 : 0];
+    const connection = this.#connection;
+    const args = [id, from === Infinity ? -1 : from, follow ? connection.channel : '', repair ? 1 : 0];
     const read = async (): Promise<BatchSnapshot | undefined> => {
-      const reply = await link.send<[Fields, Buffer[], Buffer[], number] | null>(READ, args);
+      const reply = await connection.send<[Fields, Buffer[], Buffer[], number] | null>(READ, args);
       if (!reply) return undefined;
       const [fields, starts, runs, now] = reply;
       // Whoever opened a chunk may have died before queueing it.
@@ -80,31 +83,35 @@ export class BatchStore implements BatchBackend {
       const abandoned = !progress.submitted && now - Number(toFields(BATCH_FIELDS, fields).fedAt) > ABANDONED_MS;
       return { progress, runs: runs.map(readRun), abandoned };
     };
-    return follow ? link.patiently(read) : link.promptly(read);
+    return follow ? connection.untilReconnected(read) : connection.withDeadline(read);
   }
 
   watch(id: string): Watch {
-    return this.#link.wakeups.watch(`batch:${id}`);
+    return this.#connection.wakeups.watch(`batch:${id}`);
   }
 
   async cancel(id: string): Promise<boolean> {
-    return (await this.#link.promptly(() => this.#link.send(CANCEL, [id, 0]))) === 1;
+    return (await this.#connection.withDeadline(() => this.#connection.send(CANCEL, [id, 0]))) === 1;
   }
 
   async remove(id: string): Promise<void> {
-    await this.#link.promptly(() => this.#link.send(CANCEL, [id, 1]));
+    await this.#connection.withDeadline(() => this.#connection.send(CANCEL, [id, 1]));
   }
 
   /** The unfinished items of all batches. The queue's depth does not show them: a batch has one chunk waiting. */
   backlog(): Promise<number> {
-    return this.#link.promptly(() => this.#link.send(BACKLOG, []));
+    return this.#connection.withDeadline(() => this.#connection.send(BACKLOG, []));
   }
 
   /** Takes the chunk that starts at `from`, and queues the one after it. `undefined` if it is not to be run. */
   claim(id: string, from: number): Promise<ClaimedChunk | undefined> {
-    const link = this.#link;
-    return link.patiently(async () => {
-      const reply = await link.send<[Fields, number[], Buffer[], Buffer[]] | null>(CLAIM, [id, from, link.channel]);
+    const connection = this.#connection;
+    return connection.untilReconnected(async () => {
+      const reply = await connection.send<[Fields, number[], Buffer[], Buffer[]] | null>(CLAIM, [
+        id,
+        from,
+        connection.channel,
+      ]);
       if (!reply) return undefined;
       const [fields, starts, [fixed, attempts], items] = reply;
       const label = labelFrom(fields);
@@ -115,7 +122,9 @@ export class BatchStore implements BatchBackend {
 
   /** The call that a batch's items have in common. */
   template(id: string): Promise<Buffer | null> {
-    return this.#link.patiently(() => this.#link.redis.hgetBuffer(`${this.#link.prefix}batch:${id}`, 'call'));
+    return this.#connection.untilReconnected(() =>
+      this.#connection.redis.hgetBuffer(`${this.#connection.prefix}batch:${id}`, 'call'),
+    );
   }
 
   /** Stores the runs of a chunk's first items. The rest become the chunks that begin at `starts`. First write wins. */
@@ -129,8 +138,8 @@ export class BatchStore implements BatchBackend {
     const args = [id, from, nextSize, failures, JSON.stringify(starts), ...runs.map(pack)];
     const script = failures === runs.length ? RECORD_FAILURES : RECORD_RUNS;
     try {
-      await this.#link.patiently(async () => {
-        await this.#link.send(script, args);
+      await this.#connection.untilReconnected(async () => {
+        await this.#connection.send(script, args);
         await this.#tickets.addChunks(id, label, starts);
       });
     } catch (error) {

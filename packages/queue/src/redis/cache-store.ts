@@ -1,8 +1,8 @@
-import type { Run } from '../outcome.js';
-import { pack } from '../pack.js';
-import { isFull, type Link } from './link.js';
+import type { Run } from '#protocol/outcome.js';
+import { pack } from '#protocol/pack.js';
+import { readRun } from '#protocol/stored.js';
+import { isFull, type RedisConnection } from './connection.js';
 import { script } from './script.js';
-import { readRun } from './stored.js';
 
 const LOOKUP = script(
   'lookup',
@@ -41,20 +41,20 @@ return {page[1], removed}`,
 
 /** Cached runs in Redis, each under the fingerprint of the code that made it. */
 export class CacheStore {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
 
-  constructor(link: Link) {
-    this.#link = link;
+  constructor(connection: RedisConnection) {
+    this.#connection = connection;
   }
 
   /** Looks under the fingerprint that the queue's workers agree on. While they disagree, it misses. */
   async lookup(key: string): Promise<Run | undefined> {
-    return readCached(await this.#link.promptly(() => this.#link.send<Buffer | null>(LOOKUP, [key])));
+    return readCached(await this.#connection.withDeadline(() => this.#connection.send<Buffer | null>(LOOKUP, [key])));
   }
 
   async getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]> {
-    const entries = await this.#link.patiently(() =>
-      this.#link.send<(Buffer | null)[]>(GET_MANY, [fingerprint, ...keys]),
+    const entries = await this.#connection.untilReconnected(() =>
+      this.#connection.send<(Buffer | null)[]>(GET_MANY, [fingerprint, ...keys]),
     );
     return entries.map(readCached);
   }
@@ -62,8 +62,8 @@ export class CacheStore {
   /** A full Redis keeps none of them. */
   async setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void> {
     const args = [fingerprint, ttl, ...entries.flatMap(([key, run]) => [key, pack(run)])];
-    await this.#link
-      .patiently(() => this.#link.send(SET_MANY, args))
+    await this.#connection
+      .untilReconnected(() => this.#connection.send(SET_MANY, args))
       .catch((error) => {
         if (!isFull(error)) throw error;
       });
@@ -73,8 +73,8 @@ export class CacheStore {
     let total = 0;
     let cursor = '0';
     do {
-      const [next, removed] = await this.#link.promptly(() =>
-        this.#link.send<[Buffer, number]>(CLEAR, [cursor, packageName]),
+      const [next, removed] = await this.#connection.withDeadline(() =>
+        this.#connection.send<[Buffer, number]>(CLEAR, [cursor, packageName]),
       );
       cursor = next.toString();
       total += removed;

@@ -1,9 +1,9 @@
+import { FORMAT } from '#protocol/pack.js';
 import type { Stats, WorkerInfo } from '../backend.js';
-import { FORMAT } from '../pack.js';
-import type { Link } from './link.js';
+import type { Tickets } from './bullmq/tickets.js';
+import type { RedisConnection } from './connection.js';
+import { readJson } from './read-json.js';
 import { script, toFields } from './script.js';
-import { readJson } from './stored.js';
-import type { Tickets } from './tickets.js';
 
 export const HEARTBEAT_MS = 3000;
 const PRESUMED_DEAD_MS = 4 * HEARTBEAT_MS;
@@ -53,25 +53,25 @@ const COUNTERS = ['completed', 'failed', 'cancelled', 'hits', 'misses'];
 
 /** A queue's live workers, and its counts. */
 export class Fleet {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #tickets: Tickets;
 
-  constructor(link: Link, tickets: Tickets) {
-    this.#link = link;
+  constructor(connection: RedisConnection, tickets: Tickets) {
+    this.#connection = connection;
     this.#tickets = tickets;
   }
 
   announce(info: WorkerInfo, resultTtl: number): Promise<void> {
     const args = [info.id, info.fingerprint, JSON.stringify({ v: FORMAT, ...info }), resultTtl];
-    return this.#link.promptly(() => this.#link.send(ANNOUNCE, args));
+    return this.#connection.withDeadline(() => this.#connection.send(ANNOUNCE, args));
   }
 
   leave(id: string): Promise<void> {
-    return this.#link.promptly(() => this.#link.send(LEAVE, [id]));
+    return this.#connection.withDeadline(() => this.#connection.send(LEAVE, [id]));
   }
 
   async workers(): Promise<WorkerInfo[]> {
-    const entries = await this.#link.promptly(() => this.#link.send<Buffer[]>(LIST, []));
+    const entries = await this.#connection.withDeadline(() => this.#connection.send<Buffer[]>(LIST, []));
     return entries.flatMap((entry) => {
       const { v: format, ...info } = readJson<WorkerInfo & { v: number }>(entry) ?? { v: 0 };
       return format === FORMAT ? (info as WorkerInfo) : [];
@@ -79,11 +79,11 @@ export class Fleet {
   }
 
   async stats(): Promise<Stats> {
-    const link = this.#link;
-    const [counts, values, workers] = await link.promptly(() =>
+    const connection = this.#connection;
+    const [counts, values, workers] = await connection.withDeadline(() =>
       Promise.all([
         this.#tickets.queue.getJobCounts('waiting', 'prioritized', 'delayed', 'active'),
-        link.redis.hmgetBuffer(`${link.prefix}meta`, ...COUNTERS),
+        connection.redis.hmgetBuffer(`${connection.prefix}meta`, ...COUNTERS),
         this.workers(),
       ]),
     );
@@ -96,7 +96,9 @@ export class Fleet {
 
   /** What the queue's Redis says of itself, with a warning if it may drop keys. One that will not say gives nothing. */
   async server(): Promise<{ version?: string; policy?: string; appendOnly: boolean; warning?: string }> {
-    const info = String(await this.#link.promptly(() => this.#link.send<Buffer>(SERVER, [])).catch(() => ''));
+    const info = String(
+      await this.#connection.withDeadline(() => this.#connection.send<Buffer>(SERVER, [])).catch(() => ''),
+    );
     const field = (name: string): string | undefined => new RegExp(`^${name}:(\\S+)`, 'm').exec(info)?.[1];
     const policy = field('maxmemory_policy');
     const warning =

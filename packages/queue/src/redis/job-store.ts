@@ -1,6 +1,12 @@
 import { randomUUID } from 'node:crypto';
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import { LRUCache } from 'lru-cache';
+import { labelOf } from '#protocol/call.js';
+import type { DroverError, ErrorCode } from '#protocol/errors.js';
+import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
+import { CANCELLED } from '#protocol/outcome.js';
+import { checkFormat, pack } from '#protocol/pack.js';
+import { malformed, readOutcome } from '#protocol/stored.js';
 import {
   idTaken,
   type JobBackend,
@@ -9,46 +15,41 @@ import {
   type Snapshot,
   type Submission,
 } from '../backend.js';
-import { labelOf } from '../call.js';
-import type { DroverError, ErrorCode } from '../errors.js';
-import type { JobEvent, JobState, OutputEvent } from '../events.js';
-import { CANCELLED } from '../outcome.js';
-import { checkFormat, pack } from '../pack.js';
 import type { Watch } from '../wakeups.js';
+import type { Tickets } from './bullmq/tickets.js';
+import type { RedisConnection } from './connection.js';
 import { CANCEL, CREATE, CREATE_COMPLETED, QUEUED, READ, STATUS_FIELDS, SUBMIT_GRACE_MS } from './job-scripts.js';
-import type { Link } from './link.js';
+import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
-import { malformed, readJson, readOutcome } from './stored.js';
-import type { Tickets } from './tickets.js';
 
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 
 /** Jobs in Redis, as a client sees them. */
 export class JobStore implements JobBackend {
-  readonly #link: Link;
+  readonly #connection: RedisConnection;
   readonly #tickets: Tickets;
   readonly #submitted = new LRUCache<string, true>({ max: 10_000 });
 
-  constructor(link: Link, tickets: Tickets) {
-    this.#link = link;
+  constructor(connection: RedisConnection, tickets: Tickets) {
+    this.#connection = connection;
     this.#tickets = tickets;
   }
 
   async submit({ id, call, schedule, digest, cacheKey, hit }: Submission): Promise<void> {
-    const link = this.#link;
+    const connection = this.#connection;
     const name = labelOf(call.target);
     if (hit) {
       const outcome = pack(hit.outcome);
       const args = [id, name, outcome, ...encodeEvents(hit.events, 1)];
-      return link.promptly(() => link.send(CREATE_COMPLETED, args), outcome.length);
+      return connection.withDeadline(() => connection.send(CREATE_COMPLETED, args), outcome.length);
     }
     const packed = pack(call);
     const refresh = call.cache?.refresh ? 1 : 0;
     const { delay = 0 } = schedule;
     const create = (ticket: string): Promise<Buffer[]> =>
-      withStaged(link, 'call', packed, (stored) =>
-        link.send<Buffer[]>(CREATE, [
+      withStaged(connection, 'call', packed, (stored) =>
+        connection.send<Buffer[]>(CREATE, [
           id,
           ticket,
           name,
@@ -57,12 +58,12 @@ export class JobStore implements JobBackend {
           cacheKey ?? '',
           refresh,
           delay,
-          link.channel,
+          connection.channel,
         ]),
       );
     const enqueue = (ticket: string): Promise<void> =>
       this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
-    await link.promptly(async () => {
+    await connection.withDeadline(async () => {
       // A generated id cannot be taken, so the two commands go out together, in order.
       if (!digest) return Promise.all([create(id), enqueue(id)]).catch((error) => this.#withdraw(id, error));
       // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket has its own.
@@ -71,27 +72,27 @@ export class JobStore implements JobBackend {
       if (verdict === 'taken') throw idTaken(id);
       if (!ticket) return;
       await enqueue(ticket);
-      return link.send(QUEUED, [id, ticket]);
+      return connection.send(QUEUED, [id, ticket]);
     }, packed.length);
     this.#submitted.set(id, true);
   }
 
   async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
-    const link = this.#link;
+    const connection = this.#connection;
     const send = (): Promise<[(Buffer | null)[], Buffer[], Fetched] | null> =>
-      link.send(READ, [
+      connection.send(READ, [
         id,
         after === Infinity ? -1 : after,
         outcome ? 1 : 0,
         follow ? LISTENER_FIELDS[follow] : '',
-        link.channel,
+        connection.channel,
         this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
       ]);
     const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> =>
-      follow ? link.patiently(operation) : link.promptly(operation);
+      follow ? connection.untilReconnected(operation) : connection.withDeadline(operation);
     const reply = await settle(send);
     if (!reply) return undefined;
-    const stored = reply[2] && (await settle(() => dataOf(link, id, 'outcome', reply[2])));
+    const stored = reply[2] && (await settle(() => dataOf(connection, id, 'outcome', reply[2])));
     if (reply[2] && !stored) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, reply[0])),
@@ -104,21 +105,28 @@ export class JobStore implements JobBackend {
   }
 
   watch(id: string): Watch {
-    return this.#link.wakeups.watch(`job:${id}`);
+    return this.#connection.wakeups.watch(`job:${id}`);
   }
 
   cancel(id: string): Promise<boolean> {
-    return this.#link.promptly(async () => {
-      const ticket = await this.#link.send<Buffer | null>(CANCEL, [id, pack(CANCELLED), CANCELLED.failure.message]);
+    return this.#connection.withDeadline(async () => {
+      const ticket = await this.#connection.send<Buffer | null>(CANCEL, [
+        id,
+        pack(CANCELLED),
+        CANCELLED.failure.message,
+      ]);
       if (ticket) await this.#tickets.queue.remove(ticket.toString());
       return ticket !== null;
     });
   }
 
   async list(limit: number): Promise<JobStatus[]> {
-    const link = this.#link;
-    const lists = await link.promptly(() =>
-      Promise.all([this.#tickets.recentJobs(limit), link.redis.lrange(`${link.prefix}cancelled`, 0, limit - 1)]),
+    const connection = this.#connection;
+    const lists = await connection.withDeadline(() =>
+      Promise.all([
+        this.#tickets.recentJobs(limit),
+        connection.redis.lrange(`${connection.prefix}cancelled`, 0, limit - 1),
+      ]),
     );
     const ids = new Set(lists.flat());
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));

@@ -1,6 +1,6 @@
 import { z } from 'zod';
-import { milliseconds } from '../validate.js';
-import { isRecord } from '../values/from-js.js';
+import { milliseconds } from '#protocol/validate.js';
+import { isRecord } from '#protocol/values/from-js.js';
 
 /**
  * Where Redis is: a URL, ioredis options, or an ioredis `Redis` or `Cluster`, whose settings are copied.

@@ -1,6 +1,6 @@
 import { isIP } from 'node:net';
 import { Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
-import { DroverError } from '../errors.js';
+import { DroverError } from '#protocol/errors.js';
 import type { RedisLocation } from './location.js';
 import { type OnBadCertificate, watched } from './tls-sockets.js';
 

@@ -1,17 +1,17 @@
+import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '../backend.js';
-import type { Run } from '../outcome.js';
 import { BatchStore } from './batch-store.js';
+import { Tickets } from './bullmq/tickets.js';
 import { CacheStore } from './cache-store.js';
+import { RedisConnection } from './connection.js';
 import { Fleet } from './fleet.js';
 import { JobStore } from './job-store.js';
-import { Link } from './link.js';
 import type { QueueOptions } from './location.js';
-import { Tickets } from './tickets.js';
 
 /** One queue in Redis, for a client or a worker. */
 export class RedisBackend implements Backend {
   readonly durable = true;
-  readonly link: Link;
+  readonly connection: RedisConnection;
   readonly tickets: Tickets;
   readonly jobs: JobStore;
   readonly batches: BatchStore;
@@ -19,19 +19,19 @@ export class RedisBackend implements Backend {
   readonly fleet: Fleet;
 
   static async open(options: QueueOptions, warn: (message: string) => void): Promise<RedisBackend> {
-    const backend = new RedisBackend(await Link.open(options));
+    const backend = new RedisBackend(await RedisConnection.open(options));
     const { warning } = await backend.fleet.server();
     if (warning) warn(warning);
     return backend;
   }
 
-  private constructor(link: Link) {
-    this.link = link;
-    this.tickets = new Tickets(link);
-    this.jobs = new JobStore(link, this.tickets);
-    this.batches = new BatchStore(link, this.tickets);
-    this.cache = new CacheStore(link);
-    this.fleet = new Fleet(link, this.tickets);
+  private constructor(connection: RedisConnection) {
+    this.connection = connection;
+    this.tickets = new Tickets(connection);
+    this.jobs = new JobStore(connection, this.tickets);
+    this.batches = new BatchStore(connection, this.tickets);
+    this.cache = new CacheStore(connection);
+    this.fleet = new Fleet(connection, this.tickets);
   }
 
   lookup(key: string): Promise<Run | undefined> {
@@ -51,8 +51,8 @@ export class RedisBackend implements Backend {
   }
 
   async close(): Promise<void> {
-    await this.link.flush();
-    this.link.close();
+    await this.connection.flush();
+    this.connection.close();
     await this.tickets.queue.close();
   }
 }

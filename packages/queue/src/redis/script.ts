@@ -1,4 +1,4 @@
-import { FORMAT } from '../pack.js';
+import { FORMAT } from '#protocol/pack.js';
 
 export interface Script {
   name: string;

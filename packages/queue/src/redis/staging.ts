@@ -1,7 +1,7 @@
 // Lua copies and hashes every string that a script touches, and Redis serves no one meanwhile.
 // So a large call or outcome is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
-import type { Link } from './link.js';
+import type { RedisConnection } from './connection.js';
 import { script } from './script.js';
 
 const LARGE_BYTES = 65_536;
@@ -30,20 +30,25 @@ export type Fetched = Buffer | 1 | null;
 
 /** Sends a script that will `store` the data, and gives it the argument to store. */
 export async function withStaged<Reply>(
-  link: Link,
+  connection: RedisConnection,
   field: 'call' | 'outcome',
   data: Buffer,
   send: (argument: Buffer | string) => Promise<Reply>,
 ): Promise<Reply> {
   if (data.length <= LARGE_BYTES) return send(data);
-  const key = `${link.prefix}staged:${randomUUID()}`;
+  const key = `${connection.prefix}staged:${randomUUID()}`;
   try {
-    return (await Promise.all([link.send(STAGE, [key]), link.redis.hset(key, field, data), send(key)]))[2];
+    return (await Promise.all([connection.send(STAGE, [key]), connection.redis.hset(key, field, data), send(key)]))[2];
   } finally {
-    link.redis.del(key).catch(() => {});
+    connection.redis.del(key).catch(() => {});
   }
 }
 
-export async function dataOf(link: Link, id: string, field: string, fetched: Fetched): Promise<Buffer | null> {
-  return fetched === 1 ? link.redis.hgetBuffer(`${link.prefix}job:${id}`, field) : fetched;
+export async function dataOf(
+  connection: RedisConnection,
+  id: string,
+  field: string,
+  fetched: Fetched,
+): Promise<Buffer | null> {
+  return fetched === 1 ? connection.redis.hgetBuffer(`${connection.prefix}job:${id}`, field) : fetched;
 }

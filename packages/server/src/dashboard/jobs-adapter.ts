@@ -1,7 +1,7 @@
 import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
-import type { Queue, Job as TicketJob } from 'bullmq';
 import { type Connection, DroverError, type Job } from '#client/api.js';
-import type { Ticket } from '#client/for-server.js';
+import type { Queue, Job as TicketJob } from '#queue/redis/bullmq/classes.js';
+import type { Ticket } from '#queue/redis/bullmq/tickets.js';
 import { unlessNotFound } from '../reply/problem.js';
 import { errorLines, outputLines } from './text.js';
 

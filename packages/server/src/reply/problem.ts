@@ -3,8 +3,8 @@ import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { DroverError, type ErrorCode, type RError } from '#client/api.js';
-import { tooLarge } from '#client/for-server.js';
 import { toJson } from '#client/json.js';
+import { tooLarge } from '#protocol/limits.js';
 import { sendAndLinger } from './linger.js';
 import type { problem } from './schemas.js';
 

@@ -1,6 +1,7 @@
 // The shapes of answers, for the OpenAPI document and for the types of what builds them.
 import { z } from 'zod';
-import { ERROR_CODES, JOB_STATES } from '#client/for-server.js';
+import { ERROR_CODES } from '#protocol/errors.js';
+import { JOB_STATES } from '#protocol/events.js';
 
 const text = z.string();
 const code = z.enum(ERROR_CODES);

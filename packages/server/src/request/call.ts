@@ -2,8 +2,8 @@
 import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
 import { embeddedConnections } from '#client/connection.js';
-import { requireAllowed } from '#client/for-server.js';
 import { fromJson } from '#client/json.js';
+import { requireAllowed } from '#protocol/allow.js';
 import type { Settings } from '../options.js';
 import type { Body } from './body.js';
 import type { batchBody, idempotency, jobBody } from './schemas.js';

@@ -1,5 +1,6 @@
 import { DroverError, type Job, type JobStatus, type Result } from '#client/api.js';
-import { isAllowed, isFinal } from '#client/for-server.js';
+import { isAllowed } from '#protocol/allow.js';
+import { isFinal } from '#protocol/events.js';
 import { unlessNotFound } from '../reply/problem.js';
 import type { Context, Exchange } from './route.js';
 

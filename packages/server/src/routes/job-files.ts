@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import { DroverError, type PlotFormat } from '#client/api.js';
-import { checkPath } from '#client/for-server.js';
+import { checkPath } from '#protocol/call.js';
 import { sendDownload, toZip } from '../reply/download.js';
 import { findResult } from './find-job.js';
 import { type Route, route } from './route.js';

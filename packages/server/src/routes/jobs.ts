@@ -1,4 +1,4 @@
-import { isFinal } from '#client/for-server.js';
+import { isFinal } from '#protocol/events.js';
 import { describeResult, sendCsv, wantsCsv } from '../reply/result.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';

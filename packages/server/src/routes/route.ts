@@ -2,7 +2,8 @@
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { DroverError } from '#client/api.js';
-import { isRecord, parseOptions } from '#client/for-server.js';
+import { parseOptions } from '#protocol/validate.js';
+import { isRecord } from '#protocol/values/from-js.js';
 import { guardAccess } from '../guard/access.js';
 import type { Backlog } from '../guard/backlog.js';
 import type { Lifetime } from '../lifetime.js';

@@ -1,5 +1,5 @@
 import { DroverError } from '#client/api.js';
-import { isAllowed, requireAllowedPackage } from '#client/for-server.js';
+import { isAllowed, requireAllowedPackage } from '#protocol/allow.js';
 import { shuttingDown } from '../lifetime.js';
 import * as answers from '../reply/schemas.js';
 import { type Route, route } from './route.js';

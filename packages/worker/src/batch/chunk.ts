@@ -1,8 +1,8 @@
-import { type Call, cacheKey, inputHash } from '#queue/call.js';
-import { readItem } from '#queue/call-schema.js';
-import { fromFailure, toFailure } from '#queue/errors.js';
-import { MIB } from '#queue/limits.js';
-import { asCached, type Run, sizeOfRun } from '#queue/outcome.js';
+import { type Call, cacheKey, inputHash } from '#protocol/call.js';
+import { readItem } from '#protocol/call-schema.js';
+import { fromFailure, toFailure } from '#protocol/errors.js';
+import { MIB } from '#protocol/limits.js';
+import { asCached, type Run, sizeOfRun } from '#protocol/outcome.js';
 import type { Pool, RunOptions } from '../pool/pool.js';
 import type { ChunkResult, ChunkWork } from '../thread/messages.js';
 import { randomStreams } from './random-streams.js';

@@ -1,14 +1,14 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
-import { type Job, UnrecoverableError } from 'bullmq';
 import pTimeout from 'p-timeout';
 import { z } from 'zod';
-import { FORMAT } from '#queue/pack.js';
-import { bullPrefix, type Ticket } from '#queue/redis/tickets.js';
+import { FORMAT } from '#protocol/pack.js';
+import { type Job, UnrecoverableError } from '#queue/redis/bullmq/classes.js';
+import { TicketWorker } from '#queue/redis/bullmq/ticket-worker.js';
+import { bullPrefix, type Ticket } from '#queue/redis/bullmq/tickets.js';
 import { CallsTurn } from '../batch/calls-turn.js';
 import { type Context, type Delivery, giveBack } from './context.js';
 import { handleChunk } from './handle-chunk.js';
 import { handleJob } from './handle-job.js';
-import { TicketWorker } from './ticket-worker.js';
 
 /** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
 const FINISHED_TICKETS = 1000;
@@ -35,9 +35,9 @@ export class Consumer {
     const keep = { age: Math.ceil(resultTtl / 1000), count: FINISHED_TICKETS };
     this.#context = context;
     this.#limit = pool.threads;
-    this.#bull = new TicketWorker(backend.link.queue, (ticket, token = '') => this.#take(ticket, token), {
-      connection: backend.link.redis,
-      prefix: bullPrefix(backend.link),
+    this.#bull = new TicketWorker(backend.connection.queue, (ticket, token = '') => this.#take(ticket, token), {
+      connection: backend.connection.redis,
+      prefix: bullPrefix(backend.connection),
       concurrency: pool.threads,
       lockDuration,
       stalledInterval: Math.ceil(lockDuration / 4),
@@ -78,7 +78,7 @@ export class Consumer {
   /** Stops the work in hand, and gives it back to the queue if Redis is there to take it. */
   async close(): Promise<void> {
     const settle = async (): Promise<void> => {
-      await this.#context.backend.link.ping();
+      await this.#context.backend.connection.ping();
       await pTimeout(this.#idle(), { milliseconds: HAND_BACK_MS, message: false });
     };
     for (const { stop } of this.#active.keys()) stop.abort();

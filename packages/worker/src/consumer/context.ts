@@ -1,9 +1,9 @@
 import { EventEmitter } from 'node:events';
-import { type Job, WaitingError } from 'bullmq';
-import type { ErrorCode } from '#queue/errors.js';
-import { failed, type Outcome } from '#queue/outcome.js';
+import type { ErrorCode } from '#protocol/errors.js';
+import { failed, type Outcome } from '#protocol/outcome.js';
+import { type Job, WaitingError } from '#queue/redis/bullmq/classes.js';
+import type { Ticket } from '#queue/redis/bullmq/tickets.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
-import type { Ticket } from '#queue/redis/tickets.js';
 import type { Pool } from '../pool/pool.js';
 
 /** What a worker's logs and metrics are made from. */

@@ -1,9 +1,9 @@
 import { LRUCache } from 'lru-cache';
-import { type Call, sizeOf } from '#queue/call.js';
-import { readCall } from '#queue/call-schema.js';
-import { toFailure } from '#queue/errors.js';
-import { LIMITS } from '#queue/limits.js';
-import type { Outcome } from '#queue/outcome.js';
+import { type Call, sizeOf } from '#protocol/call.js';
+import { readCall } from '#protocol/call-schema.js';
+import { toFailure } from '#protocol/errors.js';
+import { LIMITS } from '#protocol/limits.js';
+import type { Outcome } from '#protocol/outcome.js';
 import type { ClaimedChunk } from '#queue/redis/batch-store.js';
 import { type ChunkReport, runChunk } from '../batch/chunk.js';
 import { type Context, type Delivery, giveBack, stalledOut } from './context.js';
@@ -68,7 +68,7 @@ function stopIfCancelled(
   { stop }: Delivery,
   id: string,
 ): { happened: boolean; stop: () => void } {
-  const watch = backend.link.wakeups.watch(`chunks:${id}`);
+  const watch = backend.connection.wakeups.watch(`chunks:${id}`);
   let watching = true;
   const state = {
     happened: false,

@@ -1,10 +1,10 @@
-import { DelayedError, UnrecoverableError, WaitingError } from 'bullmq';
-import { type Call, cacheKey } from '#queue/call.js';
-import { readCall } from '#queue/call-schema.js';
-import { type ErrorCode, toFailure } from '#queue/errors.js';
-import type { JobState, OutputEvent } from '#queue/events.js';
-import { asCached, CANCELLED, isRetryable, type Outcome, type Run } from '#queue/outcome.js';
+import { type Call, cacheKey } from '#protocol/call.js';
+import { readCall } from '#protocol/call-schema.js';
+import { type ErrorCode, toFailure } from '#protocol/errors.js';
+import type { JobState, OutputEvent } from '#protocol/events.js';
+import { asCached, CANCELLED, isRetryable, type Outcome, type Run } from '#protocol/outcome.js';
 import { Attempt, type Caching, type Start } from '#queue/redis/attempt.js';
+import { DelayedError, UnrecoverableError, WaitingError } from '#queue/redis/bullmq/classes.js';
 import type { Watch } from '#queue/wakeups.js';
 import { type Context, type Delivery, giveBack, stalledOut } from './context.js';
 
@@ -20,7 +20,7 @@ export async function handleJob(context: Context, delivery: Delivery, id: string
   const fingerprint = cached ? pool.installation.refresh() : pool.installation.fingerprint;
   const watch = backend.jobs.watch(id);
   try {
-    const start = await Attempt.start(backend.link, {
+    const start = await Attempt.start(backend.connection, {
       id,
       ticket: ticket.id ?? '',
       token,

@@ -22,7 +22,7 @@ export class Intake {
     this.#apply();
     if (!this.#isBrokenByEdit()) return;
     const workers = await backend.workers().catch(() => undefined);
-    if (workers) this.#alone = !workers.some((worker) => worker.id !== backend.link.id && canRunR(worker));
+    if (workers) this.#alone = !workers.some((worker) => worker.id !== backend.connection.id && canRunR(worker));
     this.#apply();
   }
 

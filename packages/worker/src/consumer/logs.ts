@@ -1,5 +1,5 @@
 import type { Logger } from 'pino';
-import { reasonOf } from '#queue/redis/link.js';
+import { reasonOf } from '#queue/redis/connection.js';
 import type { Context } from './context.js';
 
 const REPEAT_MS = 10_000;
@@ -27,7 +27,7 @@ export function logActivity(
     sickThreads = threads;
   });
   pool.installation.on('change', () => log.info({ fingerprint: pool.installation.fingerprint }, 'R code changed'));
-  backend.link.redis.on('ready', () => log.info('Redis is back'));
+  backend.connection.redis.on('ready', () => log.info('Redis is back'));
   let last = { message: '', at: 0 };
   return (error) => {
     const message = reasonOf(error);

@@ -3,7 +3,7 @@ import { createServer } from 'node:http';
 import type { AddressInfo } from 'node:net';
 import pTimeout from 'p-timeout';
 import { Counter, Gauge, Histogram, Registry } from 'prom-client';
-import { DroverError, messageOf } from '#queue/errors.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
 import type { Context } from './context.js';
 
 const SECONDS = [0.001, 0.005, 0.025, 0.1, 0.5, 2.5, 10, 60, 300, 1800];
@@ -45,7 +45,7 @@ export async function serveMetrics(
 
 function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Promise<string> {
   const registry = new Registry();
-  registry.setDefaultLabels({ queue: backend.link.queue });
+  registry.setDefaultLabels({ queue: backend.connection.queue });
   const about = (
     name: string,
     help: string,

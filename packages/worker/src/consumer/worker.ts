@@ -1,12 +1,12 @@
 import { availableParallelism } from 'node:os';
 import pTimeout from 'p-timeout';
 import { destination, type Logger, pino } from 'pino';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
 import type { WorkerInfo } from '#queue/backend.js';
-import { DroverError, messageOf } from '#queue/errors.js';
 import { HEARTBEAT_MS } from '#queue/redis/fleet.js';
 import { RedisBackend } from '#queue/redis/redis-backend.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/script.js';
-import { milliseconds, parseOptions, settings } from '#queue/validate.js';
 import { type WorkerOptions, workerOptions } from '../options.js';
 import { Pool } from '../pool/pool.js';
 import { Consumer } from './consumer.js';
@@ -66,10 +66,10 @@ class RunningWorker implements Worker {
 
   constructor(backend: RedisBackend, pool: Pool, options: WorkerOptions, log: Logger) {
     const { lockDuration = 20_000, maxStalls = 3, resultTtl = DEFAULT_RESULT_TTL } = options;
-    this.id = backend.link.id;
+    this.id = backend.connection.id;
     this.#context = { backend, pool, activity: new Activity(), lockDuration, maxStalls, resultTtl };
     this.#options = options;
-    this.#log = log.child({ worker: this.id, queue: backend.link.queue });
+    this.#log = log.child({ worker: this.id, queue: backend.connection.queue });
   }
 
   get metricsPort(): number | undefined {
@@ -96,7 +96,7 @@ class RunningWorker implements Worker {
     pool.installation.watchLibraries();
     pool.installation.on('change', () => this.#announce());
     pool.health.on('change', () => this.#announce());
-    backend.link.redis.on('ready', () => this.#announce());
+    backend.connection.redis.on('ready', () => this.#announce());
     const { runtime, rVersion, isolation, threads } = this.#info();
     this.#log.info({ runtime, rVersion, isolation, threads, metricsPort: this.metricsPort }, 'ready');
   }
@@ -130,7 +130,7 @@ class RunningWorker implements Worker {
 
   #beat(): void {
     const { backend, resultTtl } = this.#context;
-    if (!backend.link.ready) return;
+    if (!backend.connection.ready) return;
     this.#announce();
     // BullMQ trims finished jobs only when another one finishes.
     for (const state of ['completed', 'failed'] as const)
@@ -148,7 +148,7 @@ class RunningWorker implements Worker {
   #whyNotReady(): string | undefined {
     const { backend, pool } = this.#context;
     if (this.#closing) return 'draining';
-    if (!backend.link.ready) return 'Redis is away';
+    if (!backend.connection.ready) return 'Redis is away';
     return pool.capacity === 0 ? 'R cannot start' : undefined;
   }
 

@@ -1,7 +1,7 @@
 import { readFile } from 'node:fs/promises';
 import { promisify } from 'node:util';
 import { gunzip } from 'node:zlib';
-import { DroverError, messageOf } from '#queue/errors.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
 
 /** The contents of an image or a tarball, by relative path with `/` between the parts. */
 export type Files = Map<string, Buffer>;

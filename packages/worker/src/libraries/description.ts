@@ -1,4 +1,4 @@
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 
 /** One entry of a Depends or Imports field, such as `rlang (>= 1.1.0)`. */
 export interface Dependency {

@@ -2,7 +2,7 @@ import { createHash } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import type { RuntimeOptions } from '../options.js';
 import { requireFolder } from '../pool/settings.js';
 import { removeFolder } from '../runtime/remove-folder.js';

@@ -1,5 +1,5 @@
-import { PACKAGE_NAME } from '#queue/call.js';
-import { messageOf } from '#queue/errors.js';
+import { PACKAGE_NAME } from '#protocol/call.js';
+import { messageOf } from '#protocol/errors.js';
 import { damaged, type Files, refusal } from './archive.js';
 import { parseDcf } from './description.js';
 

@@ -2,9 +2,9 @@ import { createHash } from 'node:crypto';
 import { existsSync, mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
-import { PACKAGE_NAME } from '#queue/call.js';
-import { DroverError, messageOf } from '#queue/errors.js';
-import type { RuntimeName } from '#queue/outcome.js';
+import { PACKAGE_NAME } from '#protocol/call.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import type { RuntimeName } from '#protocol/outcome.js';
 import type { SourcePackage } from '../thread/messages.js';
 import { dependenciesOf, parseDcf } from './description.js';
 

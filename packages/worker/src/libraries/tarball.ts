@@ -1,6 +1,6 @@
 import { posix } from 'node:path';
 import type { ReadEntry } from 'tar';
-import { messageOf } from '#queue/errors.js';
+import { messageOf } from '#protocol/errors.js';
 import { damaged, entryPath, type Files, inflate, isGzip, readBytes, refusal } from './archive.js';
 
 const INDEX_FILE = '.vfs-index.json';

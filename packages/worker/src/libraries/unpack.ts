@@ -1,6 +1,6 @@
 import { mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
-import { DroverError, messageOf } from '#queue/errors.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
 import { type Files, MAX_BYTES, refusal } from './archive.js';
 import { IMAGE_SUFFIX, readImage } from './image.js';
 import { asLibrary } from './layout.js';

@@ -1,4 +1,4 @@
-import type { RuntimeName } from '#queue/outcome.js';
+import type { RuntimeName } from '#protocol/outcome.js';
 import type { RuntimeOptions } from '../options.js';
 
 /** What native R needs to find itself, its libraries and its tools. No other variable is inherited. */

@@ -1,6 +1,6 @@
 import { EventEmitter } from 'node:events';
+import type { Failure } from '#protocol/errors.js';
 import type { Sickness } from '#queue/backend.js';
-import type { Failure } from '#queue/errors.js';
 
 const REASON_LENGTH = 2000;
 

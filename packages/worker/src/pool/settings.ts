@@ -1,7 +1,7 @@
 import { accessSync, constants, statSync } from 'node:fs';
 import { delimiter, join, resolve } from 'node:path';
-import { DroverError } from '#queue/errors.js';
-import { LIMITS, MIB } from '#queue/limits.js';
+import { DroverError } from '#protocol/errors.js';
+import { LIMITS, MIB } from '#protocol/limits.js';
 import type { RuntimeOptions } from '../options.js';
 import type { Settings } from '../thread/messages.js';
 import { environmentFor, namedVariables } from './environment.js';

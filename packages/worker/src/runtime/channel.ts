@@ -1,6 +1,6 @@
 import { randomBytes } from 'node:crypto';
-import { DroverError, type RWarning } from '#queue/errors.js';
-import type { OutputEvent } from '#queue/events.js';
+import { DroverError, type RWarning } from '#protocol/errors.js';
+import type { OutputEvent } from '#protocol/events.js';
 import { Splitter } from './splitter.js';
 
 type Stream = 'stdout' | 'stderr';

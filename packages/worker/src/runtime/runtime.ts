@@ -1,12 +1,12 @@
 import { readFileSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
-import { LIMITS } from '#queue/limits.js';
-import { fromJs, list } from '#queue/values/from-js.js';
-import { brand } from '#queue/values/r-value.js';
-import { serialize } from '#queue/values/serialize.js';
-import { toPlain } from '#queue/values/to-plain.js';
-import { unserialize } from '#queue/values/unserialize.js';
+import { LIMITS } from '#protocol/limits.js';
+import { fromJs, list } from '#protocol/values/from-js.js';
+import { brand } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { unserialize } from '#protocol/values/unserialize.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
 import type { Condition } from '../thread/slot.js';
 import type { Channel } from './channel.js';

@@ -1,11 +1,11 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pTimeout, { TimeoutError } from 'p-timeout';
-import { type Call, labelOf, sizeOfFiles } from '#queue/call.js';
-import { DroverError, type RError } from '#queue/errors.js';
-import { tooLarge } from '#queue/limits.js';
-import { CANCELLED, type Success } from '#queue/outcome.js';
-import { toPlain } from '#queue/values/to-plain.js';
-import { unserialize } from '#queue/values/unserialize.js';
+import { type Call, labelOf, sizeOfFiles } from '#protocol/call.js';
+import { DroverError, type RError } from '#protocol/errors.js';
+import { tooLarge } from '#protocol/limits.js';
+import { CANCELLED, type Success } from '#protocol/outcome.js';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { unserialize } from '#protocol/values/unserialize.js';
 import { readPayload } from '../runtime/runtime.js';
 import type { JobFolder } from './job-folder.js';
 import type { Settings } from './messages.js';

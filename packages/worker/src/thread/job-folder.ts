@@ -9,9 +9,9 @@ import {
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
-import { isInsidePath, type JobFile } from '#queue/call.js';
-import { DroverError, messageOf } from '#queue/errors.js';
-import { LIMITS } from '#queue/limits.js';
+import { isInsidePath, type JobFile } from '#protocol/call.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import { LIMITS } from '#protocol/limits.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 
 let count = 0;

@@ -1,9 +1,9 @@
 // What crosses between the main thread and a pool thread.
-import type { Call } from '#queue/call.js';
-import type { Failure } from '#queue/errors.js';
-import type { OutputEvent } from '#queue/events.js';
-import type { Run, RuntimeName } from '#queue/outcome.js';
-import type { Argument } from '#queue/values/arguments.js';
+import type { Call } from '#protocol/call.js';
+import type { Failure } from '#protocol/errors.js';
+import type { OutputEvent } from '#protocol/events.js';
+import type { Run, RuntimeName } from '#protocol/outcome.js';
+import type { Argument } from '#protocol/values/arguments.js';
 
 /** The runtime options, with their defaults filled in. */
 export interface Settings {

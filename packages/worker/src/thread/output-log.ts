@@ -1,4 +1,4 @@
-import type { OutputEvent } from '#queue/events.js';
+import type { OutputEvent } from '#protocol/events.js';
 
 const FLUSH_MS = 10;
 /** What an event counts for besides its text, so that many small ones are bounded too. */

@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { inflateSync } from 'node:zlib';
-import type { PlotFormat } from '#queue/call.js';
-import type { Plot } from '#queue/outcome.js';
+import type { PlotFormat } from '#protocol/call.js';
+import type { Plot } from '#protocol/outcome.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 
 /** No blank page is larger. */

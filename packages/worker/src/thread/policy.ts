@@ -1,11 +1,11 @@
-import { isAllowed, requireAllowed, requireAllowedPackage } from '#queue/allow.js';
-import { labelOf, type Target } from '#queue/call.js';
-import { DroverError, messageOf } from '#queue/errors.js';
-import type { Argument } from '#queue/values/arguments.js';
-import { malformed } from '#queue/values/byte-reader.js';
-import { character, extentsOf, lengthOf, type RValue, visit } from '#queue/values/r-value.js';
-import { serialize } from '#queue/values/serialize.js';
-import { unserialize } from '#queue/values/unserialize.js';
+import { isAllowed, requireAllowed, requireAllowedPackage } from '#protocol/allow.js';
+import { labelOf, type Target } from '#protocol/call.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import type { Argument } from '#protocol/values/arguments.js';
+import { malformed } from '#protocol/values/byte-reader.js';
+import { character, extentsOf, lengthOf, type RValue, visit } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
+import { unserialize } from '#protocol/values/unserialize.js';
 import type { Settings } from './messages.js';
 import { Needs } from './needs/needs.js';
 

@@ -1,8 +1,8 @@
 import { randomFillSync } from 'node:crypto';
-import type { Call } from '#queue/call.js';
-import { fromJs } from '#queue/values/from-js.js';
-import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#queue/values/r-value.js';
-import { serialize } from '#queue/values/serialize.js';
+import type { Call } from '#protocol/call.js';
+import { fromJs } from '#protocol/values/from-js.js';
+import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
 import type { JobPaths } from './job-folder.js';
 import type { Vetted } from './policy.js';
 import type { Session } from './slot.js';

@@ -1,7 +1,7 @@
-import { toFailure } from '#queue/errors.js';
-import { MIB } from '#queue/limits.js';
-import { isRetryable, type Run, sizeOfRun } from '#queue/outcome.js';
-import type { Argument } from '#queue/values/arguments.js';
+import { toFailure } from '#protocol/errors.js';
+import { MIB } from '#protocol/limits.js';
+import { isRetryable, type Run, sizeOfRun } from '#protocol/outcome.js';
+import type { Argument } from '#protocol/values/arguments.js';
 import { checkPin } from './describe.js';
 import { execute, NotBegun } from './execute.js';
 import { JobFolder } from './job-folder.js';

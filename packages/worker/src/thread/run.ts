@@ -1,6 +1,6 @@
-import type { Call } from '#queue/call.js';
-import { toFailure } from '#queue/errors.js';
-import type { Outcome, Run } from '#queue/outcome.js';
+import type { Call } from '#protocol/call.js';
+import { toFailure } from '#protocol/errors.js';
+import type { Outcome, Run } from '#protocol/outcome.js';
 import { checkPin, toDescription } from './describe.js';
 import { execute } from './execute.js';
 import { JobFolder } from './job-folder.js';

@@ -1,8 +1,8 @@
 import { mkdtempSync } from 'node:fs';
 import { join } from 'node:path';
 import pTimeout from 'p-timeout';
-import { DroverError } from '#queue/errors.js';
-import { MIB } from '#queue/limits.js';
+import { DroverError } from '#protocol/errors.js';
+import { MIB } from '#protocol/limits.js';
 import { closedError } from '#queue/wakeups.js';
 import { createRuntime } from '../runtime/create.js';
 import { removeFolder } from '../runtime/remove-folder.js';

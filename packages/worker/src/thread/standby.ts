@@ -1,4 +1,4 @@
-import type { DroverError } from '#queue/errors.js';
+import type { DroverError } from '#protocol/errors.js';
 import type { Code, Task } from './messages.js';
 import type { Slot } from './slot.js';
 

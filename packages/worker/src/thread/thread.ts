@@ -1,7 +1,7 @@
 // The entry of a pool thread.
 import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_threads';
-import { toFailure } from '#queue/errors.js';
-import type { Run } from '#queue/outcome.js';
+import { toFailure } from '#protocol/errors.js';
+import type { Run } from '#protocol/outcome.js';
 import type { Command, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { runCall } from './run.js';

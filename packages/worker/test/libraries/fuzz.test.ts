@@ -4,7 +4,7 @@ import { join } from 'node:path';
 import { gzipSync } from 'node:zlib';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import { dependenciesOf, parseDcf } from '#worker/libraries/description.js';
 import { unpackLibrary } from '#worker/libraries/unpack.js';
 import { tarArchive, tarEntry, writeTree } from '../../../../test/support/library-files.js';

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { Channel } from '#worker/runtime/channel.js';
 import { OutputLog } from '#worker/thread/output-log.js';
-import { SEEDED } from '../../../queue/test/arbitraries.js';
+import { SEEDED } from '../../../protocol/test/arbitraries.js';
 
 const text = fc.string({ unit: fc.constantFrom('a', 'é', '😀', '\x1e', '\x1f', '\n'), minLength: 1 });
 

@@ -4,11 +4,11 @@ import { expect, test } from 'vitest';
 import { buildCall, callTarget } from '#client/build-call.js';
 import { fromJson } from '#client/json.js';
 import { toValue } from '#client/result.js';
-import { readCall, readItem } from '#queue/call-schema.js';
-import { pack } from '#queue/pack.js';
-import { encodeArguments } from '#queue/values/arguments.js';
+import { readCall, readItem } from '#protocol/call-schema.js';
+import { pack } from '#protocol/pack.js';
+import { encodeArguments } from '#protocol/values/arguments.js';
 import { vetArguments } from '#worker/thread/policy.js';
-import { accepts, damaged, data, SEEDED } from '../../../queue/test/arbitraries.js';
+import { accepts, damaged, data, SEEDED } from '../../../protocol/test/arbitraries.js';
 
 const environment = {
   type: 'environment',

@@ -4,7 +4,7 @@ import { Socket } from 'node:net';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { DroverError } from '#queue/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import type { Channel } from '../channel.js';
 import { HARNESS, type Launch } from '../runtime.js';
 import { Watchdog } from '../watchdog.js';

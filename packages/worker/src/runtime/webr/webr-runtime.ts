@@ -1,7 +1,7 @@
 import { posix, relative, sep } from 'node:path';
 import pTimeout from 'p-timeout';
 import { WebR } from 'webr';
-import { DroverError, messageOf } from '#queue/errors.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Condition } from '../../thread/slot.js';
 import { Channel } from '../channel.js';

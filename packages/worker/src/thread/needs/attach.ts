@@ -1,6 +1,6 @@
-import { character, type RValue, stringsOf, visit } from '#queue/values/r-value.js';
-import { serialize } from '#queue/values/serialize.js';
-import { unserialize } from '#queue/values/unserialize.js';
+import { character, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
+import { unserialize } from '#protocol/values/unserialize.js';
 import { mentionsByHolder, NEEDS } from './mentions.js';
 
 /** What the harness's `needs_of` offers. */

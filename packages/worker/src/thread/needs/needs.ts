@@ -1,6 +1,6 @@
-import { malformed } from '#queue/values/byte-reader.js';
-import { character, NULL, namedList, type RValue, visit } from '#queue/values/r-value.js';
-import { serialize } from '#queue/values/serialize.js';
+import { malformed } from '#protocol/values/byte-reader.js';
+import { character, NULL, namedList, type RValue, visit } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
 import { type Mention, mentionsByHolder, NEEDS } from './mentions.js';
 
 /** The names that the harness binds large arguments to. */

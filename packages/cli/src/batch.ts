@@ -1,0 +1,25 @@
+import { Command, Option } from 'commander';
+import { toNumber } from '#main/option-text.js';
+import { addConnectionFlags, addRunFlags, type Flags, repeatable } from './flags.js';
+import { addTableFlags } from './table-flags.js';
+
+export function batchCommand(): Command {
+  const command = new Command('batch')
+    .description('call an R function for each row or group of a table')
+    .argument('<pkg::fn>', 'the function; every column is a named argument')
+    .argument('<file>', 'a CSV, TSV, JSON or JSON Lines file; - is stdin')
+    .argument('[shared...]', 'NAME=VALUE arguments for every call, written as for drover call')
+    .option('--by <column>', "one call a group, with the group's rows as the first argument; repeatable", repeatable)
+    .option('--out <file>', 'write the results here (default: stdout)')
+    .addOption(
+      new Option('--format <format>', 'of the results (default: csv if --out ends in .csv, else jsonl)').choices([
+        'jsonl',
+        'csv',
+      ]),
+    )
+    .option('--chunk-size <count>', 'items that may share an R process (default: fitted to their speed)', toNumber);
+  return addTableFlags(addConnectionFlags(addRunFlags(command))).action(
+    async (target: string, file: string, shared: string[], flags: Flags) =>
+      (await import('./run-batch.js')).runBatch(target, file, shared, flags),
+  );
+}

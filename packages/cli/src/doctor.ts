@@ -1,0 +1,65 @@
+import { Command } from 'commander';
+import { QUEUE_SPELLINGS, RUNTIME_SPELLINGS } from '#main/option-text.js';
+import { messageOf } from '#protocol/errors.js';
+import { canRunR } from '#queue/backend.js';
+import type { QueueOptions } from '#queue/redis/location.js';
+import type { RuntimeOptions } from '#worker/options.js';
+import { addFlags, addQueueFlags, type Flags, readFlags, withConnection } from './flags.js';
+
+type Verdict = 'ok' | 'note' | 'FAIL';
+
+const SPELLINGS = { rscript: RUNTIME_SPELLINGS.rscript };
+
+export function doctorCommand(): Command {
+  const command = new Command('doctor').description('check R, webR, Redis and the workers');
+  return addFlags(addQueueFlags(command), 'Running R:', SPELLINGS).action(examine);
+}
+
+async function examine(flags: Flags): Promise<void> {
+  const { rscript } = readFlags<RuntimeOptions>(flags, SPELLINGS);
+  const { redis, ...queue } = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
+  // webR stands in for a missing R, so that is a fault only if one was named.
+  await checkRuntime('R', { runtime: 'rscript', rscript }, rscript ? 'FAIL' : 'note');
+  await checkRuntime('webR', { runtime: 'webr' }, 'FAIL');
+  if (!redis) say('note', 'Redis', 'none was given (--redis or DROVER_REDIS), so calls run embedded');
+  else await checkQueue({ redis, ...queue }).catch((error) => say('FAIL', 'Redis', messageOf(error)));
+}
+
+async function checkRuntime(name: string, options: RuntimeOptions, ifBroken: Verdict): Promise<void> {
+  await withConnection(options, async (R) => {
+    const { 'version.string': version } = await R.call<Record<string, string>>('base', 'R.Version');
+    say('ok', name, version);
+  }).catch((error) => say(ifBroken, name, messageOf(error)));
+}
+
+async function checkQueue(options: QueueOptions): Promise<void> {
+  const { RedisBackend } = await import('#queue/redis/redis-backend.js');
+  const backend = await RedisBackend.open(options, () => {});
+  try {
+    const { version, policy, appendOnly, warning } = await backend.fleet.server();
+    const [workers, { queued }] = await Promise.all([backend.workers(), backend.stats()]);
+    say('ok', 'Redis', `version ${version ?? 'unknown'}`);
+    say(warning ? 'FAIL' : 'ok', 'Policy', warning ?? policy ?? 'unknown');
+    say(
+      appendOnly ? 'ok' : 'note',
+      'Storage',
+      appendOnly ? 'append-only' : 'not append-only, so a restart of Redis loses recent jobs',
+    );
+    const waiting = `on the queue '${backend.connection.queue}', where ${queued} jobs wait`;
+    say(workers.length > 0 ? 'ok' : 'FAIL', 'Workers', `${workers.length} ${waiting}`);
+    for (const { id, host, threads, sick } of workers) {
+      if (sick)
+        say('FAIL', 'Workers', `${id} on ${host} has no R on ${sick.threads} of ${threads} threads. ${sick.reason}`);
+    }
+    if (new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint)).size > 1) {
+      say('note', 'Workers', 'their R code or settings differ, so every cached call goes to a worker');
+    }
+  } finally {
+    await backend.close();
+  }
+}
+
+function say(verdict: Verdict, subject: string, detail: string): void {
+  process.stdout.write(`${verdict.padEnd(5)} ${subject.padEnd(8)} ${detail}\n`);
+  if (verdict === 'FAIL') process.exitCode = 1;
+}

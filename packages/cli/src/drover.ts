@@ -1,0 +1,31 @@
+import { readFileSync } from 'node:fs';
+import { Command } from 'commander';
+import { batchCommand } from './batch.js';
+import { callCommand, evalCommand } from './call.js';
+import { doctorCommand } from './doctor.js';
+import { fleetCommands } from './fleet.js';
+import { packagesCommand } from './packages.js';
+import { serveCommand } from './serve.js';
+import { reportError } from './terminal.js';
+import { workerCommand } from './worker.js';
+
+const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
+const program = new Command('drover')
+  .description('Run R from Node, in this process or on a fleet of workers.')
+  .version(version);
+const commands = [
+  callCommand(),
+  evalCommand(),
+  batchCommand(),
+  workerCommand(),
+  serveCommand(),
+  ...fleetCommands(),
+  doctorCommand(),
+  packagesCommand(),
+];
+for (const command of commands) program.addCommand(command);
+
+// A reader such as `head` may leave early.
+process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
+
+await program.parseAsync().catch(reportError);

@@ -1,0 +1,82 @@
+import { type Command, Option } from 'commander';
+import type { Connection } from '#client/connection.js';
+import type { RunOptions } from '#client/options.js';
+import type { ConnectOptions } from '#main/connect.js';
+import {
+  flagOf,
+  fromVariables,
+  QUEUE_SPELLINGS,
+  RUNTIME_SPELLINGS,
+  type Spelling,
+  toNumber,
+  variableOf,
+} from '#main/option-text.js';
+import { DroverError } from '#protocol/errors.js';
+import type { QueueOptions } from '#queue/redis/location.js';
+
+export type Flags = Record<string, unknown>;
+
+export function addFlags(command: Command, heading: string, spellings: Record<string, Spelling>): Command {
+  for (const [option, { takes, help, parse }] of Object.entries(spellings)) {
+    const flag = new Option(`--${flagOf(option)}${takes ? ` <${takes}>` : ''}`, `${help} [${variableOf(option)}]`);
+    command.addOption((takes ? flag.argParser(parse as (text: string) => unknown) : flag).helpGroup(heading));
+    if (!takes) command.addOption(new Option(`--no-${flagOf(option)}`).hideHelp());
+  }
+  return command;
+}
+
+/** The options that flags give, over those that variables give. */
+export function readFlags<Options>(flags: Flags, spellings: Record<string, Spelling>): Partial<Options> {
+  return { ...fromVariables<Options>(spellings), ...pick(flags, Object.keys(spellings)) };
+}
+
+export function addQueueFlags(command: Command): Command {
+  return addFlags(command, 'Queue:', QUEUE_SPELLINGS);
+}
+
+/** For a command that runs R on a queue or, with no Redis, in its own process. */
+export function addConnectionFlags(command: Command): Command {
+  return addFlags(addQueueFlags(command), 'Running R here, without --redis:', RUNTIME_SPELLINGS);
+}
+
+/** With Redis, runtime variables are taken to be meant for workers, and runtime flags are refused by `connect`. */
+export function connectOptions(flags: Flags): ConnectOptions {
+  const queue = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
+  return {
+    ...queue,
+    ...(queue.redis ? pick(flags, Object.keys(RUNTIME_SPELLINGS)) : readFlags(flags, RUNTIME_SPELLINGS)),
+  };
+}
+
+export function queueOptions(flags: Flags): QueueOptions {
+  const { redis, ...rest } = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
+  if (!redis) throw new DroverError('INVALID_CALL', 'This command needs Redis: give --redis URL, or set DROVER_REDIS.');
+  return { redis, ...rest };
+}
+
+export async function withConnection(options: ConnectOptions, action: (R: Connection) => Promise<void>): Promise<void> {
+  const R = await (await import('#main/connect.js')).connect(options);
+  await action(R).finally(() => R.close());
+}
+
+export function addRunFlags(command: Command): Command {
+  return command
+    .option('--timeout <ms>', "the limit on R's run time, or Infinity (default: 600000)", toNumber)
+    .option('--seed <number>', 'make random draws repeatable', toNumber)
+    .option('--cache', 'reuse the result of an identical call')
+    .option('--attempts <count>', 'times to run a call that fails (default: 1)', toNumber)
+    .option('--priority <number>', 'from 1, the soonest; a call with none goes before them all', toNumber)
+    .option('--id <id>', 'an idempotency key, by which status and cancel find it (default: generated)');
+}
+
+export function runOptions(flags: Flags): RunOptions {
+  return pick(flags, ['timeout', 'seed', 'cache', 'attempts', 'priority', 'id']);
+}
+
+export function repeatable(text: string, earlier: string[] = []): string[] {
+  return [...earlier, text];
+}
+
+function pick(flags: Flags, names: string[]): Flags {
+  return Object.fromEntries(names.flatMap((name) => (flags[name] === undefined ? [] : [[name, flags[name]]])));
+}

@@ -1,0 +1,123 @@
+import { Command, Option } from 'commander';
+import type { Connection } from '#client/connection.js';
+import { toNumber } from '#main/option-text.js';
+import { DroverError } from '#protocol/errors.js';
+import { JOB_STATES, type JobState } from '#protocol/events.js';
+import type { JobStatus } from '#queue/backend.js';
+import { addQueueFlags, queueOptions, withConnection } from './flags.js';
+import { printEvent, printJson, printTable } from './terminal.js';
+
+interface FleetFlags {
+  json?: boolean;
+  follow?: boolean;
+  state?: JobState;
+  limit?: number;
+  package?: string;
+}
+
+type Action = (R: Connection, flags: FleetFlags, id: string) => Promise<void>;
+
+/** The commands that look at a queue, or act on its jobs. */
+export function fleetCommands(): Command[] {
+  const json = ['--json', 'print JSON'] as const;
+  const clear = define('clear', 'forget cached results', clearCache).option('--package <name>', "only this package's");
+  return [
+    define('jobs', 'list recent jobs', listJobs)
+      .addOption(new Option('--state <state>', 'only those in this state').choices(JOB_STATES))
+      .option('--limit <count>', 'how many (default: 50)', toNumber)
+      .option(...json),
+    define('status', "show a job's or batch's status or, with no id, the queue's counts", showStatus)
+      .argument('[id]')
+      .option(...json),
+    define('logs', "print a job's output", showLogs)
+      .argument('<id>')
+      .option('-f, --follow', 'go on until the job ends'),
+    define('cancel', 'cancel a job or batch', cancel).argument('<id>'),
+    define('workers', "list the queue's live workers", listWorkers).option(...json),
+    new Command('cache').description('manage the result cache').addCommand(clear),
+  ];
+}
+
+function define(name: string, description: string, action: Action): Command {
+  const command = addQueueFlags(new Command(name).description(description));
+  return command.action(() =>
+    withConnection(queueOptions(command.opts()), (R) => action(R, command.opts(), command.args[0])),
+  );
+}
+
+async function listJobs(R: Connection, { state, limit, json }: FleetFlags): Promise<void> {
+  const jobs = await R.jobs({ state, limit });
+  if (json) printJson(jobs);
+  else printTable(jobs.map(jobRow), 'No jobs.');
+}
+
+function jobRow({ id, name, state, attempt, createdAt, error }: JobStatus): Record<string, string | number> {
+  const reason = error ? `${error.code}: ${error.message.slice(0, 100)}` : '';
+  return {
+    ID: id,
+    CALL: name,
+    STATE: state,
+    ATTEMPT: attempt,
+    CREATED: new Date(createdAt).toISOString(),
+    ERROR: reason,
+  };
+}
+
+/** The job with this id or, if there is none, on the batch. */
+async function find(
+  R: Connection,
+  id: string,
+): Promise<Awaited<ReturnType<Connection['job'] | Connection['getBatch']>>> {
+  return R.job(id).catch((error) => R.getBatch(id).catch(() => Promise.reject(error)));
+}
+
+async function showStatus(R: Connection, { json }: FleetFlags, id: string | undefined): Promise<void> {
+  const found = id === undefined ? undefined : await find(R, id);
+  const status = !found ? await R.stats() : 'status' in found ? await found.status() : await found.progress();
+  if (json) return printJson(status);
+  for (const [name, value] of Object.entries(status)) {
+    const parts =
+      typeof value === 'object'
+        ? Object.entries(value).map(([part, text]) => [`${name} ${part}`, text])
+        : [[name, value]];
+    for (const [label, text] of parts)
+      process.stdout.write(`${label}: ${name.endsWith('At') ? new Date(text).toISOString() : text}\n`);
+  }
+}
+
+async function showLogs(R: Connection, { follow = false }: FleetFlags, id: string): Promise<void> {
+  const job = await find(R, id);
+  if (!('events' in job)) {
+    throw new DroverError(
+      'INVALID_CALL',
+      `'${id}' is a batch, and logs takes a job. drover status shows its progress.`,
+    );
+  }
+  for await (const event of job.events({ follow })) printEvent(event);
+  if ((await job.status()).error) await job.result();
+}
+
+async function cancel(R: Connection, _flags: FleetFlags, id: string): Promise<void> {
+  process.stdout.write((await (await find(R, id)).cancel()) ? 'Cancelled.\n' : 'It had already ended.\n');
+}
+
+async function listWorkers(R: Connection, { json }: FleetFlags): Promise<void> {
+  const workers = await R.workers();
+  if (json) return printJson(workers);
+  const rows = workers.map((worker) => ({
+    ID: worker.id,
+    HOST: worker.host,
+    PID: worker.pid,
+    RUNTIME: `${worker.runtime} ${worker.rVersion}`,
+    ISOLATION: worker.isolation,
+    BUSY: `${worker.busy}/${worker.threads}`,
+    FINGERPRINT: worker.fingerprint.slice(0, 12),
+    HEALTH: worker.sick ? `${worker.sick.threads}/${worker.threads} sick: ${worker.sick.reason.slice(0, 200)}` : 'ok',
+  }));
+  printTable(rows, 'No live workers.');
+}
+
+async function clearCache(R: Connection, flags: FleetFlags): Promise<void> {
+  const count = await R.cache.clear({ package: flags.package });
+  process.stdout.write(`Cleared ${count} cached ${count === 1 ? 'result' : 'results'}.\n`);
+}

@@ -1,0 +1,37 @@
+// Checks of `--out` that change nothing, so that a bad path is known before any work is done.
+import { accessSync, constants, existsSync, statSync } from 'node:fs';
+import { dirname, resolve } from 'node:path';
+import { DroverError, messageOf } from '#protocol/errors.js';
+
+export function checkOutFile(path: string, input: string): void {
+  check(() => {
+    const file = statSync(path, { throwIfNoEntry: false });
+    if (file?.isDirectory() || /(^|\/)$/.test(path)) throw new Error(`'${path}' is a folder, not a file.`);
+    if (!file) return requireWritableFolder(dirname(path));
+    const source = statSync(input, { throwIfNoEntry: false });
+    if (file.isFile() && file.ino === source?.ino && file.dev === source.dev) {
+      throw new Error(`it names the input, '${input}', which it would replace.`);
+    }
+    accessSync(path, constants.W_OK);
+  });
+}
+
+/** The folder need not exist yet. */
+export function checkOutFolder(path: string): void {
+  let nearest = resolve(path);
+  while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
+  check(() => requireWritableFolder(nearest));
+}
+
+function requireWritableFolder(path: string): void {
+  if (!statSync(path).isDirectory()) throw new Error(`'${path}' is a file, not a folder.`);
+  accessSync(path, constants.W_OK);
+}
+
+function check(action: () => void): void {
+  try {
+    action();
+  } catch (error) {
+    throw new DroverError('INVALID_CALL', `--out cannot be written: ${messageOf(error)}`);
+  }
+}

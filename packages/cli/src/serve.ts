@@ -1,0 +1,53 @@
+import { Command } from 'commander';
+import { RUNTIME_SPELLINGS, type Spelling, toBytes, toNumber, WORKER_SPELLINGS } from '#main/option-text.js';
+import { DroverError } from '#protocol/errors.js';
+import type { StandaloneOptions } from '#server/standalone.js';
+import { addConnectionFlags, addFlags, connectOptions, type Flags, readFlags, withConnection } from './flags.js';
+
+const { allow: ALLOW, allowCode: SWITCH, rscript: TEXT } = RUNTIME_SPELLINGS;
+
+const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelling> = {
+  host: { ...TEXT, takes: 'address', help: 'where to listen; beyond loopback needs --token (default: 127.0.0.1)' },
+  port: { takes: 'port', help: 'the port; 0 picks a free one (default: 8080)', parse: toNumber },
+  token: { ...TEXT, takes: 'secret', help: 'the bearer token that every route but health asks for' },
+  allowedHosts: { ...ALLOW, help: 'with no token, host names to answer to besides localhost' },
+  dashboard: { ...SWITCH, help: 'serve Bull Board at /dashboard; needs --redis' },
+  maxBody: { takes: 'bytes', help: 'the largest request body (default: 16MiB)', parse: toBytes },
+  bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toNumber },
+  maxQueued: { takes: 'count', help: 'waiting calls at which new ones get 429 (default: 10000)', parse: toNumber },
+  keepAlive: { takes: 'ms', help: 'time between keep-alives of an event stream (default: 15000)', parse: toNumber },
+  grace: { ...WORKER_SPELLINGS.grace, help: 'time for waiting requests to finish after SIGTERM (default: 25000)' },
+  logLevel: WORKER_SPELLINGS.logLevel,
+};
+
+export function serveCommand(): Command {
+  const command = new Command('serve').description('serve the functions named by --allow over HTTP');
+  addConnectionFlags(addFlags(command, 'Server:', SERVER_SPELLINGS));
+  for (const option of command.options) {
+    if (option.long === '--allow-code') option.hideHelp();
+    if (option.long !== '--allow') continue;
+    option.helpGroup('Server:').description = 'what may be called: pkg::fn or pkg::* (required) [DROVER_ALLOW]';
+  }
+  return command.action(serve);
+}
+
+async function serve(flags: Flags): Promise<void> {
+  const { checkStandalone, listen } = await import('#server/standalone.js');
+  const given = readFlags<StandaloneOptions>(flags, { ...SERVER_SPELLINGS, allow: ALLOW });
+  if (!given.allow?.length) throw invalid('Say what may be called: give --allow pkg::fn, or set DROVER_ALLOW.');
+  if (flags.allowCode) throw invalid('The server takes no R source, so --allow-code does not apply.');
+  const options = checkStandalone(given);
+  const place = connectOptions({ ...flags, allow: undefined, allowCode: undefined });
+  if (options.dashboard && !place.redis) throw invalid('--dashboard shows a queue in Redis: give --redis URL too.');
+
+  await withConnection(place.redis ? place : { ...place, allow: options.allow, allowCode: false }, async (R) => {
+    const [stop, force] = [new AbortController(), new AbortController()];
+    const onSignal = (): void => (stop.signal.aborted ? force : stop).abort();
+    process.on('SIGTERM', onSignal).on('SIGINT', onSignal);
+    await listen(R, options, { stop: stop.signal, force: force.signal });
+  });
+}
+
+function invalid(message: string): DroverError {
+  return new DroverError('INVALID_CALL', message);
+}

@@ -1,0 +1,34 @@
+import { type Command, InvalidArgumentError, Option } from 'commander';
+import { INPUT_FORMATS } from '#tables/table.js';
+
+/** Adds the flags for reading tables. The parsed options can be passed to `readTable` as they are. */
+export function addTableFlags(command: Command): Command {
+  const options = [
+    new Option('--input-format <format>', 'format of the table (default: detected)').choices(INPUT_FORMATS),
+    new Option('--encoding <name>', 'encoding, such as windows-1250 or shift_jis (default: detected)'),
+    new Option('--delimiter <char>', "character between cells, or 'tab' (default: detected)"),
+    new Option('--decimal <mark>', "decimal mark, 'point' or 'comma' (default: detected)"),
+    new Option('--skip <lines>', 'lines above the header (default: detected)').argParser(count),
+    new Option('--skip-end <lines>', 'lines of totals or notes below the table').argParser(count),
+    new Option('--names <a,b,c>', 'column names, for a file with no header').argParser(list),
+    new Option('--na <text>', 'cell that means "missing"; repeatable (default: NA)').argParser(repeated),
+    new Option('--text <column>', 'read this column as text; repeatable').argParser(repeated),
+    new Option('--fill', 'read the cells that a short row lacks as missing'),
+    new Option('--literal-quotes', 'read " as an ordinary character'),
+  ];
+  for (const option of options) command.addOption(option.helpGroup('Reading tables:'));
+  return command;
+}
+
+function count(value: string): number {
+  if (!/^\d+$/.test(value)) throw new InvalidArgumentError('It takes a whole number of lines, 0 or more.');
+  return Number(value);
+}
+
+function list(value: string): string[] {
+  return value.split(',').map((name) => name.trim());
+}
+
+function repeated(value: string, earlier: string[] | undefined): string[] {
+  return [...(earlier ?? []), value];
+}

@@ -1,0 +1,32 @@
+import { z } from 'zod';
+import { bytes, output } from './call-schema.js';
+import { DroverError, ERROR_CODES } from './errors.js';
+import type { Outcome, Run } from './outcome.js';
+import { unpack } from './pack.js';
+
+const outcome = z.union([
+  z.object({
+    output,
+    value: bytes,
+    plots: z.array(z.object({ data: bytes })),
+    files: z.array(z.object({ path: z.string(), data: bytes.nullable() })),
+  }),
+  z.object({ failure: z.object({ code: z.enum(ERROR_CODES), message: z.string() }) }),
+]);
+const run = z.object({ outcome, events: z.array(z.object({ type: z.string() })) });
+
+export function readOutcome(stored: Buffer): Outcome {
+  return checked(outcome, unpack(stored));
+}
+
+export function readRun(stored: Buffer): Run {
+  return checked(run, unpack(stored));
+}
+
+export function malformed(): never {
+  throw new DroverError('INVALID_CALL', 'Data stored in Redis is malformed.');
+}
+
+function checked<Value>(schema: z.ZodType, value: unknown): Value {
+  return schema.safeParse(value).success ? (value as Value) : malformed();
+}

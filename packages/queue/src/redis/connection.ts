@@ -1,0 +1,213 @@
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import pTimeout from 'p-timeout';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import { failed, type Outcome } from '#protocol/outcome.js';
+import { closedError, Wakeups } from '../wakeups.js';
+import { superviseDuplicates } from './bullmq/duplicates.js';
+import type { QueueOptions } from './location.js';
+import { addressOf, openRedis, type RedisClient } from './open.js';
+import type { Script } from './script.js';
+import { silenceCheck } from './silence.js';
+import { adviceOn } from './tls-sockets.js';
+
+export type ScriptArgument = string | number | Buffer;
+
+/** Replies that mean "not now" and say nothing about the command. */
+const PASSING =
+  /^(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|MISCONF|NOREPLICAS|READONLY|UNBLOCKED)|redirections|Connection is closed/;
+const CHECK_MS = 1000;
+const TICK_MS = 500;
+const CHECKS_A_TICK = 250;
+const LEAST_SILENCE_MS = 3000;
+
+export function isFull(error: unknown): error is DroverError {
+  return error instanceof DroverError && error.code === 'LIMIT';
+}
+
+export function notStored(full: DroverError): Outcome {
+  return failed('LIMIT', `The result could not be stored. ${full.message}`);
+}
+
+/** What is safe to show of a Redis error. The reply to an unknown command repeats its arguments, passwords too. */
+export function reasonOf(error: unknown): string {
+  return messageOf(error).replace(/, with args beginning with.*/s, '') || String((error as NodeJS.ErrnoException).code);
+}
+
+/** A process's two connections to one queue: one for commands, and one that hears wake-ups. */
+export class RedisConnection {
+  readonly id = randomUUID();
+  readonly queue: string;
+  /** Starts every key. The braces keep a queue in one Cluster slot. */
+  readonly prefix: string;
+  readonly channel: string;
+  readonly redis: RedisClient;
+  readonly wakeups = new Wakeups();
+  /** Called when something has been waited for without news for a second. */
+  onQuiet: (() => void) | undefined;
+  readonly #subscriber: RedisClient;
+  readonly #closers: (() => void)[];
+  readonly #timeout: number;
+  readonly #timer: NodeJS.Timeout;
+  readonly #pending = new Set<(error: Error) => void>();
+  readonly #waitingForReady = new Set<() => void>();
+  #lastError: Error | undefined;
+  /** Kept apart from the last error, which on a Cluster or through Sentinel says only that no node answers. */
+  #badCertificate: Error | undefined;
+  #onRefused: (() => void) | undefined;
+  #closed = false;
+
+  static async open(options: QueueOptions): Promise<RedisConnection> {
+    const connection = new RedisConnection(options);
+    try {
+      await connection.#subscribe();
+      return connection;
+    } catch (error) {
+      connection.close();
+      throw error;
+    }
+  }
+
+  private constructor({ redis, queue = 'default', redisTimeout = 5000 }: QueueOptions) {
+    this.queue = queue;
+    this.prefix = `drover:{${queue}}:`;
+    this.channel = `${this.prefix}wake:${this.id}`;
+    this.#timeout = redisTimeout;
+    const onBadCertificate = (error: Error): void => {
+      this.#badCertificate = error;
+    };
+    this.redis = openRedis(redis, onBadCertificate);
+    this.#subscriber = openRedis(redis, onBadCertificate);
+    this.#closers = [this.redis, this.#subscriber].map(superviseDuplicates);
+    for (const client of [this.redis, this.#subscriber]) {
+      client.on('error', (error: Error & { lastNodeError?: Error }) => {
+        this.#lastError = error.lastNodeError ?? error;
+        if (/^(WRONGPASS|NOAUTH)/.test(this.#lastError.message)) this.#onRefused?.();
+      });
+      client.on('ready', () => this.#onReady());
+    }
+    this.#subscriber.on('messageBuffer', (_channel: Buffer, message: Buffer) => this.#onMessage(message));
+    const dropIfSilent = silenceCheck(this.redis, Math.max(3 * redisTimeout, LEAST_SILENCE_MS) / TICK_MS);
+    this.#timer = setInterval(() => {
+      dropIfSilent();
+      // A wake-up can be lost, so whatever is quiet is read again.
+      if (this.wakeups.wakeQuiet(CHECK_MS, CHECKS_A_TICK) > 0) this.onQuiet?.();
+    }, TICK_MS);
+  }
+
+  get ready(): boolean {
+    return this.redis.status === 'ready';
+  }
+
+  /** Sends a script. Its one key is the prefix, which routes it on a Cluster. */
+  send<Reply>({ name, lua }: Script, args: ScriptArgument[]): Promise<Reply> {
+    const commands = this.redis as unknown as Record<string, (key: string, args: unknown[]) => Promise<Reply>>;
+    if (!commands[name]) this.redis.defineCommand(name, { lua, numberOfKeys: 1 });
+    return commands[`${name}Buffer`](this.prefix, args);
+  }
+
+  /** Runs an operation that must settle by the deadline. It is not started while Redis is away. */
+  async withDeadline<Reply>(operation: () => Promise<Reply>, bytes = 0): Promise<Reply> {
+    let start = (): void => {};
+    let abandon = (_error: unknown): void => {};
+    const reply = this.#untilClosed<Reply>((resolve, reject) => {
+      abandon = reject;
+      start = () => operation().then(resolve, reject);
+      if (this.ready) start();
+      else this.#waitingForReady.add(start);
+    });
+    try {
+      return await pTimeout(reply, { milliseconds: this.#timeout + Math.floor(bytes / 10_000) });
+    } catch (error) {
+      this.#waitingForReady.delete(start);
+      abandon(error);
+      throw this.#explain(error);
+    }
+  }
+
+  /** Runs an operation that waits through an outage, until the connection is closed. It must be safe to repeat. */
+  async untilReconnected<Reply>(operation: () => Promise<Reply>): Promise<Reply> {
+    for (;;) {
+      try {
+        return await this.#untilClosed<Reply>((resolve, reject) => operation().then(resolve, reject));
+      } catch (error) {
+        if (this.#closed || !PASSING.test(messageOf(error))) throw this.#explain(error);
+        await sleep(200);
+      }
+    }
+  }
+
+  /** Waits, for a second at most, until Redis has answered all that was sent. */
+  async ping(): Promise<void> {
+    if (this.ready) await pTimeout(this.redis.exists(this.prefix), { milliseconds: 1000 }).catch(() => {});
+  }
+
+  /** Lets the operations under way finish. One is at most three commands, one after the other. */
+  async flush(): Promise<void> {
+    for (let round = 0; round < 3 && this.#pending.size > 0; round++) await this.ping();
+  }
+
+  close(): void {
+    this.#closed = true;
+    clearInterval(this.#timer);
+    for (const reject of this.#pending) reject(closedError());
+    this.#waitingForReady.clear();
+    this.wakeups.wakeQuiet();
+    for (const close of this.#closers) close();
+  }
+
+  #subscribe(): Promise<unknown> {
+    return new Promise((resolve, reject) => {
+      this.#onRefused = () => reject(this.#explain(this.#lastError));
+      this.withDeadline(() => this.#subscriber.subscribe(this.channel)).then(resolve, reject);
+    });
+  }
+
+  /** A key, and perhaps a line break and a copy of the job's stored outcome. */
+  #onMessage(message: Buffer): void {
+    const end = message.indexOf('\n');
+    if (end < 0) this.wakeups.wake(message.toString());
+    else this.wakeups.wake(message.toString('utf8', 0, end), message.subarray(end + 1));
+  }
+
+  #onReady(): void {
+    this.#lastError = this.#badCertificate = undefined;
+    if (this.ready) for (const start of this.#waitingForReady) if (this.#waitingForReady.delete(start)) start();
+    this.wakeups.wakeQuiet();
+  }
+
+  #untilClosed<Reply>(
+    start: (resolve: (reply: Reply) => void, reject: (error: unknown) => void) => void,
+  ): Promise<Reply> {
+    if (this.#closed) return Promise.reject(closedError());
+    let abandon: (error: Error) => void;
+    return new Promise<Reply>((resolve, reject) => {
+      abandon = reject;
+      this.#pending.add(reject);
+      start(resolve, reject);
+    }).finally(() => this.#pending.delete(abandon));
+  }
+
+  /** The cause is left off on purpose: an ioredis error carries its command, and so can carry a password. */
+  #explain(error: unknown): DroverError {
+    if (error instanceof DroverError) return error;
+    const address = addressOf(this.redis);
+    if (/\bOOM\b/.test(messageOf(error))) {
+      return new DroverError('LIMIT', `${address} is full. Raise its maxmemory, or shorten resultTtl and cache TTLs.`);
+    }
+    if (/unexpected symbol near '#'/.test(messageOf(error))) {
+      return new DroverError('UNAVAILABLE', `${address} is too old: Drover needs Redis 7 or later, or Valkey.`);
+    }
+    if (this.#badCertificate && (error as Error).name !== 'ReplyError') {
+      return new DroverError(
+        'UNAVAILABLE',
+        `The certificate of ${address} was refused: ${adviceOn(this.#badCertificate)}`,
+      );
+    }
+    if ((error as Error).name !== 'TimeoutError') {
+      return new DroverError('UNAVAILABLE', `${address} refused: ${reasonOf(error)}`);
+    }
+    const reason = this.#lastError ? ` (${reasonOf(this.#lastError)})` : '';
+    return new DroverError('UNAVAILABLE', `${address} did not answer within ${this.#timeout} ms${reason}.`);
+  }
+}
