@@ -23,6 +23,8 @@ onEachMode((context) => {
     ['f <- function() c(sys.parent(), identical(parent.frame(), globalenv())); f()', [0, 1]],
     ["options(warn = 1); length(capture.output(warning('w'), type = 'message')) > 0", true],
     ["getOption('warn')", 0],
+    ['6 * 7; .Last.value', 42],
+    ["options(keep.source = TRUE); f <- function() 1 # one\nis.null(attr(f, 'srcref'))", false],
     ['c(typeof(lazyLoadDBfetch), environmentName(environment(loadNamespace)))', ['builtin', 'base']],
     ['if (TRUE) return(1); 2', 1],
     ['f <- function() return(1); f(); sys.nframe()', 0],
@@ -39,6 +41,11 @@ onEachMode((context) => {
     ["on.exit(cat('tidied')); stop('boom')", { stdout: 'tidied' }],
   ])('%s fails with its message', async (source, expected) => {
     expect(await run(source)).toMatchObject({ code: 'R_ERROR', message: 'boom', ...expected });
+  });
+
+  test("warnings() has the last expression's", async () => {
+    const source = "warning('old'); f <- function() { warning('a'); warning('b') }; f(); 1; names(warnings())";
+    expect(await run(source)).toMatchObject({ value: ['a', 'b'], stderr: '' });
   });
 
   test('an error carries its warnings and its plain fields', async () => {

@@ -72,7 +72,14 @@ on_warning <- function(warning) {
   level <- getOption("warn", 0L)
   if (level >= 2L || (level == 1L && .Internal(sink.number(FALSE)) != 2L)) return()
   if (level >= 0L) send_frame("warning", call_of(warning), message_of(warning))
+  if (level == 0L && length(state$warnings) < getOption("nwarnings", 50L)) remember_warning(warning)
   invokeRestart("muffleWarning")
+}
+
+# For `warnings()`, after the top-level expression.
+remember_warning <- function(warning) {
+  call <- if (!is.null(call_of(warning))) conditionCall(warning)
+  state$warnings <- c(state$warnings, structure(list(call), names = message_of(warning)))
 }
 
 # R would write it to stderr itself. As a frame, it keeps its place among what goes to stdout.

@@ -14,14 +14,39 @@ evaluate_source <- function(source) {
   expressions <- parse_source(source)
   if (needs_frame(expressions)) return(withVisible(top_level(expressions, framed = TRUE)))
   result <- list(value = NULL, visible = TRUE)
+  # Setting it keeps a second reference to each value, which R would then copy before it changes it.
+  sets_last <- grepl(".Last.value", source, fixed = TRUE)
+  with_source <- NULL
+  state$warnings <- NULL
   for (index in seq_along(expressions)) {
-    # The last value would otherwise count as a second reference to it, and be copied when it is changed.
+    if (index > 1L) between_expressions()
+    if (sets_last) set_in_base(".Last.value", result$value)
     result <- NULL
-    if (index > 1L) ensure_handler()
-    result <- withVisible(top_level(expressions[[index]]))
+    # R's own loop parses each expression only after the one before it has run.
+    keeps_source <- isTRUE(getOption("keep.source"))
+    if (keeps_source && is.null(with_source)) with_source <- parse_source(source, TRUE)
+    result <- withVisible(top_level(if (keeps_source) with_source[[index]] else expressions[[index]]))
   }
   result
 }
+
+between_expressions <- function() {
+  ensure_handler()
+  if (is.null(state$warnings)) return()
+  # Only R can add to the base environment, which it does as it prints a warning.
+  if (!exists("last.warning", baseenv())) {
+    previous <- options(warn = 0L, show.error.messages = TRUE)
+    on.exit(options(previous))
+    utils::capture.output(type = "message", {
+      .Internal(.dfltWarn("", NULL))
+      .Internal(printDeferredWarnings())
+    })
+  }
+  set_in_base("last.warning", state$warnings)
+  state$warnings <- NULL
+}
+
+set_in_base <- function(name, value) if (exists(name, baseenv())) replace_binding(name, value, baseenv())
 
 # Source may use `return` and `on.exit` as the body of a function does.
 needs_frame <- function(expressions) {
@@ -35,9 +60,9 @@ needs_frame <- function(expressions) {
   FALSE
 }
 
-parse_source <- function(source) {
+parse_source <- function(source, keep_source = FALSE) {
   tryCatch(
-    parse(text = gsub("\r\n", "\n", source, fixed = TRUE), keep.source = FALSE, encoding = "UTF-8"),
+    parse(text = gsub("\r\n", "\n", source, fixed = TRUE), keep.source = keep_source, encoding = "UTF-8"),
     error = function(error) stop(conditionMessage(error), call. = FALSE)
   )
 }

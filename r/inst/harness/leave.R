@@ -49,5 +49,6 @@ are_garbage <- function(left_open) {
 # Those that no handler saw, as in a finalizer. R would print them at its next error, and keep them for `warnings()`.
 print_pending_warnings <- function() {
   .Internal(printDeferredWarnings())
-  if (!is.null(baseenv()[["last.warning"]])) assign("last.warning", NULL, baseenv())
+  state$warnings <- NULL
+  for (name in c("last.warning", ".Last.value")) if (!is.null(baseenv()[[name]])) set_in_base(name, NULL)
 }
