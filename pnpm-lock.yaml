@@ -148,21 +148,253 @@ importers:
         specifier: ^2.9.1
         version: 2.9.1
 
-  packages/cli: {}
+  packages/cli:
+    dependencies:
+      '@drover/client':
+        specifier: workspace:*
+        version: link:../client
+      '@drover/main':
+        specifier: workspace:*
+        version: link:../main
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@drover/queue':
+        specifier: workspace:*
+        version: link:../queue
+      '@drover/server':
+        specifier: workspace:*
+        version: link:../server
+      '@drover/tables':
+        specifier: workspace:*
+        version: link:../tables
+      '@drover/worker':
+        specifier: workspace:*
+        version: link:../worker
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      cli-progress:
+        specifier: ^3.12.0
+        version: 3.12.0
+      commander:
+        specifier: ^14.0.3
+        version: 14.0.3
+      p-map:
+        specifier: ^7.1.2
+        version: 7.1.2
+      proper-lockfile:
+        specifier: ^4.1.2
+        version: 4.1.2
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+    devDependencies:
+      '@types/cli-progress':
+        specifier: ^3.11.6
+        version: 3.11.6
+      '@types/proper-lockfile':
+        specifier: ^4.1.4
+        version: 4.1.4
 
-  packages/client: {}
+  packages/client:
+    dependencies:
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@drover/queue':
+        specifier: workspace:*
+        version: link:../queue
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      p-timeout:
+        specifier: ^7.0.2
+        version: 7.0.2
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
-  packages/main: {}
+  packages/main:
+    dependencies:
+      '@drover/client':
+        specifier: workspace:*
+        version: link:../client
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@drover/queue':
+        specifier: workspace:*
+        version: link:../queue
+      '@drover/worker':
+        specifier: workspace:*
+        version: link:../worker
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
 
-  packages/protocol: {}
+  packages/protocol:
+    dependencies:
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      fastest-levenshtein:
+        specifier: ^1.0.16
+        version: 1.0.16
+      msgpackr:
+        specifier: ^2.1.4
+        version: 2.1.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
-  packages/queue: {}
+  packages/queue:
+    dependencies:
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      bullmq:
+        specifier: 6.7.12
+        version: 6.7.12(ioredis@6.2.0)
+      ioredis:
+        specifier: ~6.2.0
+        version: 6.2.0
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
+      p-timeout:
+        specifier: ^7.0.2
+        version: 7.0.2
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
-  packages/server: {}
+  packages/server:
+    dependencies:
+      '@bull-board/api':
+        specifier: 9.10.1
+        version: 9.10.1(@bull-board/ui@9.10.1(bullmq@6.7.12(ioredis@6.2.0))(typescript@7.1.2))(bullmq@6.7.12(ioredis@6.2.0))(typescript@7.1.2)
+      '@bull-board/fastify':
+        specifier: 9.10.1
+        version: 9.10.1(bullmq@6.7.12(ioredis@6.2.0))(typescript@7.1.2)
+      '@drover/client':
+        specifier: workspace:*
+        version: link:../client
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@drover/queue':
+        specifier: workspace:*
+        version: link:../queue
+      '@drover/tables':
+        specifier: workspace:*
+        version: link:../tables
+      '@fastify/static':
+        specifier: 10.1.3
+        version: 10.1.3
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      content-disposition:
+        specifier: ^2.0.1
+        version: 2.0.1
+      fastify:
+        specifier: ^5.12.10
+        version: 5.12.10
+      light-my-request:
+        specifier: 6.6.0
+        version: 6.6.0
+      negotiator:
+        specifier: ^1.1.0
+        version: 1.1.0
+      p-map:
+        specifier: ^7.1.2
+        version: 7.1.2
+      p-timeout:
+        specifier: ^7.0.2
+        version: 7.0.2
+      yazl:
+        specifier: ^3.3.1
+        version: 3.3.1
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
+    devDependencies:
+      '@types/negotiator':
+        specifier: ^0.6.5
+        version: 0.6.5
+      '@types/yazl':
+        specifier: ^3.3.1
+        version: 3.3.1
 
-  packages/tables: {}
+  packages/tables:
+    dependencies:
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      csv-parse:
+        specifier: ^7.0.3
+        version: 7.0.3
+      csv-stringify:
+        specifier: ^6.9.0
+        version: 6.9.0
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      jsonc-parser:
+        specifier: ^3.3.1
+        version: 3.3.1
 
-  packages/worker: {}
+  packages/worker:
+    dependencies:
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@drover/queue':
+        specifier: workspace:*
+        version: link:../queue
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
+      p-timeout:
+        specifier: ^7.0.2
+        version: 7.0.2
+      pino:
+        specifier: ^10.4.0
+        version: 10.4.0
+      piscina:
+        specifier: ~5.4.0
+        version: 5.4.0
+      prom-client:
+        specifier: ^15.1.3
+        version: 15.1.3
+      tar:
+        specifier: ^7.5.24
+        version: 7.5.24
+      webr:
+        specifier: 0.6.0
+        version: 0.6.0
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
+      zod:
+        specifier: ^4.6.7
+        version: 4.6.7
 
 packages:
 

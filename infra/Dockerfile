@@ -6,7 +6,7 @@ WORKDIR /source
 COPY . .
 # infra/run installs and builds. Then only what runs is kept.
 RUN infra/run --version \
-  && rm -rf node_modules \
+  && rm -rf node_modules packages/*/node_modules \
   && .tools/node_modules/.bin/pnpm install --prod --frozen-lockfile --ignore-scripts \
   && mkdir out \
   && mv LICENSE package.json dist node_modules r out/

@@ -4,12 +4,19 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { undeclaredImports } from './build/undeclared-imports.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
 const tsc = join(dirname(createRequire(import.meta.url).resolve('typescript/package.json')), 'bin', 'tsc');
 
+const undeclared = undeclaredImports(root);
+if (undeclared.length > 0) {
+  console.error(undeclared.join('\n'));
+  process.exit(1);
+}
+
 rmSync(join(root, 'dist'), { recursive: true, force: true });
-const { status } = spawnSync(process.execPath, [tsc, '--project', root], { stdio: ['ignore', 2, 2] });
+const { status } = spawnSync(process.execPath, [tsc, '--build', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);
 
 // Users' Dockerfiles and scripts link to the command by this path. It has no source, as main may not import the cli.

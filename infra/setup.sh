@@ -24,13 +24,14 @@ if [ ! -e "$tools/$pinned" ]; then
   touch "$tools/$pinned"
 fi
 
-if is_stale "$root/node_modules/.installed" "$root/package.json" "$root/pnpm-lock.yaml"; then
+if is_stale "$root/node_modules/.installed" "$root/package.json" "$root"/packages/*/package.json "$root"/pnpm-*.yaml; then
   say 'Installing dependencies'
   pnpm install --frozen-lockfile --ignore-scripts --prod=false --config.confirm-modules-purge=false --loglevel error >&2 </dev/null
   touch "$root/node_modules/.installed"
 fi
 
-if is_stale "$root/dist/.built" "$root"/packages/*/src "$root/tsconfig.json" "$root/node_modules/.installed"; then
+if is_stale "$root/dist/.built" "$root"/packages/*/src "$root"/packages/*/tsconfig.json "$root"/tsconfig*.json \
+  "$root"/infra/build* "$root/node_modules/.installed"; then
   say 'Building'
   node "$root/infra/build.js"
   touch "$root/dist/.built"

@@ -4,6 +4,7 @@ import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
 import { type Connection, createConnection } from './connection.js';
 import { type CallDefaults, defaultsSchema } from './options.js';
+import { bullQueues } from './registry.js';
 
 export interface ClientOptions extends QueueOptions {
   /** Options for every call and batch of this connection. A call's own take their place. */
@@ -11,9 +12,6 @@ export interface ClientOptions extends QueueOptions {
 }
 
 const schema = settings({ ...queueFields, defaults: defaultsSchema }).extend({ redis: queueFields.redis });
-
-/** @internal The BullMQ queue behind each connection to Redis, for the dashboard. */
-export const bullQueues = new WeakMap<Connection, RedisBackend['tickets']['queue']>();
 
 const warn = (message: string): void => process.emitWarning(message, 'DroverWarning');
 

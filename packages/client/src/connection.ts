@@ -20,6 +20,7 @@ import {
   type OutputValue,
   withDefaults,
 } from './options.js';
+import { embeddedConnections } from './registry.js';
 import { callForValue, submitJob } from './submit.js';
 
 /** A package's functions. Each takes R's arguments as its own, with `r.named` for named ones. */
@@ -93,9 +94,6 @@ export interface Connection extends AsyncDisposable {
   /** Rejects what is still waited for. Embedded, that cancels the jobs; with Redis they go on. */
   close(): Promise<void>;
 }
-
-/** @internal The connections that run R in this process, for the server to word its own refusals. */
-export const embeddedConnections = new WeakSet<Connection>();
 
 const clearSchema = settings({ package: z.string('a package name') });
 const jobsSchema = settings({ state: oneOf(...JOB_STATES), limit: wholeNumber(1, 1000) });

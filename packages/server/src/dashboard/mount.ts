@@ -2,7 +2,7 @@ import { createBullBoard } from '@bull-board/api';
 import { FastifyAdapter } from '@bull-board/fastify';
 import type { FastifyInstance } from 'fastify';
 import { DroverError } from '#client/api.js';
-import { bullQueues } from '#client/connect.js';
+import { bullQueues } from '#client/registry.js';
 import { guardAccess } from '../guard/access.js';
 import { HttpError, sendProblem } from '../reply/problem.js';
 import type { Context } from '../routes/route.js';

@@ -1,8 +1,8 @@
 // From a validated request to what the client takes. All that a request can run or refer to passes through here.
 import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
-import { embeddedConnections } from '#client/connection.js';
 import { fromJson } from '#client/json.js';
+import { embeddedConnections } from '#client/registry.js';
 import { requireAllowed } from '#protocol/allow.js';
 import type { Settings } from '../options.js';
 import type { Body } from './body.js';
