@@ -23,10 +23,13 @@ onEachMode((context) => {
     ['f <- function() c(sys.parent(), identical(parent.frame(), globalenv())); f()', [0, 1]],
     ["options(warn = 1); length(capture.output(warning('w'), type = 'message')) > 0", true],
     ["getOption('warn')", 0],
+    ['compiler::enableJIT(1); compiler::enableJIT(0)', 1],
     ['6 * 7; .Last.value', 42],
     ["options(keep.source = TRUE); f <- function() 1 # one\nis.null(attr(f, 'srcref'))", false],
     ['c(typeof(lazyLoadDBfetch), environmentName(environment(loadNamespace)))', ['builtin', 'base']],
     ['if (TRUE) return(1); 2', 1],
+    ['do.call(base::return, list(1)); 2', 1],
+    ['if (sys.nframe() >= 0) return(1); 2', 1],
     ['f <- function() return(1); f(); sys.nframe()', 0],
   ])('%s', async (source, value) => {
     expect(await run(source)).toMatchObject({ value, stderr: '', warnings: [] });
@@ -101,6 +104,18 @@ onEachMode((context) => {
     expect((await run("signalCondition(rlang::error_cnd('soft')); 5")).value).toBe(5);
   });
 
+  test("callr's errors are not printed either", async () => {
+    expect(await run("processx::run('false')")).toMatchObject({ code: 'R_ERROR', stderr: '' });
+  });
+
+  test('what withr defers runs at the end of its own call', async () => {
+    const source = "withr::defer(cat('bye')); withr::local_file('scratch'); file.create('scratch')";
+    const { stdout, files } = await run(source);
+    expect([stdout, files]).toEqual(['bye', {}]);
+    await run("attr(.GlobalEnv, 'left') <- 1");
+    expect((await run('attributes(globalenv())')).value).toBe(null);
+  });
+
   test('pkgload loads a package, which the next call does not see', async () => {
     const folder = writePackage('draft', { 'R/a.R': 'f <- function() 7' });
     expect((await run(`pkgload::load_all('${folder}', quiet = TRUE); f()`)).value).toBe(7);
@@ -147,12 +162,18 @@ test("an error at a compiled package's top level gives its message and its file"
 
 test('a namespace keeps its settings under reset, however it was loaded, and a call keeps none', async () => {
   const R = await connectForTest({ runtime: 'rscript', isolation: 'reset', packages: [fixture('orchard')] });
-  const pid = await R.eval('options(before = 1); Sys.setenv(BEFORE = 1); mgcv::s; options(after = 1); Sys.getpid()');
+  const pid = await R.eval(
+    'options(before = 1); Sys.setenv(BEFORE = 1); library(mgcv); options(after = 1); Sys.getpid()',
+  );
   await R.call('dplyr', 'n_distinct', [r.code('options(during = 1)')]);
   const kept = 'c(names(options()), names(Sys.getenv()), Sys.getpid())';
   const names = await R.eval(kept);
   expect(names).toEqual(expect.arrayContaining(['mgcv.vc.logrange', 'dplyr.show_progress', String(pid)]));
   expect(names.filter((name) => /^(before|after|during)$/i.test(name))).toEqual([]);
+  await R.eval(
+    "packageVersion('MASS'); Sys.setenv(TOKEN = 'a'); options(token = 1); library(MASS, lib.loc = .Library); 1",
+  );
+  expect(await R.eval("list(Sys.getenv('TOKEN'), getOption('token'))")).toEqual(['', null]);
 });
 
 test('the warm parent reads the functions that its forks use, and no others', async () => {

@@ -70,6 +70,31 @@ onEachMode((context) => {
     await expect(context.R.eval('update(b)', models)).rejects.toThrow("each need a 'y' of their own");
   });
 
+  test("one value's variable does not take the place of another's dataset or column", async () => {
+    const made = (source, variables) => context.R.eval(source, variables, EXACT);
+    const counts = (a, b) => context.R.eval('c(nobs(update(a)), nobs(update(b)), nrow(mtcars))', { a, b });
+    const plain = await made('lm(mpg ~ wt, mtcars)');
+    const cut = await made('mtcars <- mtcars[1:10, ]; lm(mpg ~ wt, mtcars)');
+    expect([await counts(cut, plain), await counts(plain, cut)]).toEqual([
+      [10, 32, 32],
+      [32, 10, 32],
+    ]);
+    const subset = (cyl) => made('lm(mpg ~ wt, mtcars, subset = cyl > 4)', { cyl });
+    expect(await counts(await subset(4), await subset(6))).toEqual([21, 21, 32]);
+    const weighted = (rows) => made('w <- rows$x; d <- cbind(rows, w); lm(y ~ x, d, weights = d$w)', { rows });
+    const models = { a: await weighted(first), b: await weighted(second) };
+    expect(await context.R.eval('identical(coef(update(b)), coef(b))', models)).toBe(true);
+    const functions = { a: await made('pi <- 3; function() pi'), b: await made('function() pi') };
+    await expect(context.R.eval('b()', functions)).rejects.toThrow("each need a 'pi'");
+  });
+
+  test('variables that clash leave the function of their name alone', async () => {
+    const made = (t) => context.R.eval('lm(y ~ t)', { t, y: [1, 2, 4] }, EXACT);
+    expect(await context.R.eval('dim(t(coef(b)))', { a: await made([1, 2, 3]), b: await made([3, 1, 2]) })).toEqual([
+      1, 2,
+    ]);
+  });
+
   test('a function finds the argument that it has not yet evaluated', async () => {
     const factory = 'make <- function(v) function() sum(v); make(numbers)';
     const made = await context.R.eval(factory, { numbers: [1, 2, 3] }, EXACT);
@@ -122,6 +147,10 @@ test('a model whose data would pass maxResult comes back without it', async () =
   const model = await R.call('stats', 'lm', [r.formula('y ~ x'), rows], EXACT);
   expect(await R.call('stats', 'nobs', [model])).toBe(30);
   await expect(R.call('stats', 'update', [model])).rejects.toThrow('too large');
+  const hiding = await R.eval('lm(y ~ x, cars)', { cars: rows }, EXACT);
+  await expect(R.call('stats', 'update', [hiding])).rejects.toThrow("needs 'cars'");
+  const source = "writeBin(raw(30000), 'file'); lm(y ~ x, rows)";
+  expect((await R.eval(source, { rows: rows.slice(0, 10) }, EXACT)).type).toBe('list');
 });
 
 describe('through Redis, fitted on one worker and used on another', () => {
@@ -215,5 +244,7 @@ describe('through Redis, fitted on one worker and used on another', () => {
     const fit = await fleet[0].R.eval('library(survival); coxph(Surv(time, status) ~ age, lung)', {}, EXACT);
     const { n } = await fleet[1].R.call('stats', 'update', [fit, r.formula('. ~ . + sex')]);
     expect(n).toBe(228);
+    const cut = await fleet[0].R.eval('lung <- lung[1:100, ]; update(fit)', { fit }, EXACT);
+    expect((await fleet[1].R.call('stats', 'update', [cut])).n).toBe(100);
   });
 });

@@ -51,8 +51,9 @@ on_signal <- function(condition, frame) {
   } else if (inherits(condition, "rlang_message")) {
     on_message(condition, "\n")
   } else if (inherits(condition, "error")) {
-    # rlang signals its error, prints it, and only then stops. The caller gets the error, so it need not be printed.
-    if (calls_one_of(sys.call(caller), "signal_abort")) on_stop(condition, frame)
+    # rlang and callr signal their error, print it, and only then stop. The caller gets it, so it need not be printed.
+    is_theirs <- inherits(condition, c("rlang_error", "rlib_error"))
+    if (is_theirs && calls_one_of(sys.call(caller), c("signal_abort", "throw"))) on_stop(condition, frame)
     state$signalled <- list(condition = condition, caller = sys.frame(caller))
   }
 }

@@ -1,10 +1,13 @@
 # Evaluates users' code as R's top level does.
 
 # All of a user's code runs through this call, which marks where its traceback starts. It runs as a promise: `eval`
-# would give it a frame, which `sys.nframe()`, `sys.call()` and `parent.frame()` would see.
+# gives it a frame, which `sys.nframe()`, `sys.call()` and `sys.parent()` would see.
 top_level <- function(expression, environment = globalenv(), framed = FALSE) {
   if (framed) return(.Internal(eval(expression, environment, baseenv())))
   .Internal(delayedAssign("value", expression, environment, base::environment()))
+  # The compiler is for users' code. Left on, it would compile the harness again in every fork.
+  .Internal(enableJIT(state$jit))
+  on.exit(state$jit <- .Internal(enableJIT(0L)))
   result <- .Internal(withVisible(value))
   if (result$visible) result$value else invisible(result$value)
 }
@@ -12,7 +15,11 @@ top_level <- function(expression, environment = globalenv(), framed = FALSE) {
 # Returns the last value, and whether it is visible.
 evaluate_source <- function(source) {
   expressions <- parse_source(source)
-  if (needs_frame(expressions)) return(withVisible(top_level(expressions, framed = TRUE)))
+  evaluate <- function() evaluate_each(expressions, source)
+  withVisible(if (asks_of_stack(expressions)) evaluate() else top_level(as.call(list(evaluate)), framed = TRUE))
+}
+
+evaluate_each <- function(expressions, source) {
   result <- list(value = NULL, visible = TRUE)
   # Setting it keeps a second reference to each value, which R would then copy before it changes it.
   sets_last <- grepl(".Last.value", source, fixed = TRUE)
@@ -27,7 +34,7 @@ evaluate_source <- function(source) {
     if (keeps_source && is.null(with_source)) with_source <- parse_source(source, TRUE)
     result <- withVisible(top_level(if (keeps_source) with_source[[index]] else expressions[[index]]))
   }
-  result
+  if (result$visible) result$value else invisible(result$value)
 }
 
 between_expressions <- function() {
@@ -48,7 +55,13 @@ between_expressions <- function() {
 
 set_in_base <- function(name, value) if (exists(name, baseenv())) replace_binding(name, value, baseenv())
 
-# Source may use `return` and `on.exit` as the body of a function does.
+# Source has a frame, so that `return`, `on.exit` and `withr::defer` end with it. Source that asks where it stands on
+# the stack, as `if (sys.nframe() == 0) main()` does, gets Rscript's answer instead, unless it needs the frame.
+asks_of_stack <- function(expressions) {
+  askers <- c("sys.nframe", "sys.call", "sys.calls", "sys.frames", "sys.function", "sys.parent", "sys.parents")
+  any(askers %in% all.names(expressions)) && !needs_frame(expressions)
+}
+
 needs_frame <- function(expressions) {
   uses_frame <- function(part) is.call(part) && any(c("return", "on.exit") %in% all.names(part))
   pending <- as.list(expressions)

@@ -46,7 +46,6 @@ attempt <- function(request) {
   state$request <- request
   state$devices <- 0L
   ended <- guarded(perform(request))
-  .Internal(enableJIT(0L))
   .Internal(setTimeLimit(Inf, Inf, FALSE))
   state$request <- NULL
   if (is.null(ended$condition)) return(ended$value)
@@ -66,7 +65,7 @@ perform <- function(request) {
   if (request$reset) watch_loading()
   setwd(request$directory)
   seed_generator(request$seed)
-  .Internal(enableJIT(state$jit))
+  state$jit <- state$baseline$jit
   result <- switch(request$kind,
     call = withVisible(top_level(build_call(request))),
     eval = {

@@ -7,7 +7,10 @@ leave <- function(reset) {
   end_diversions()
   intact <- vapply(baseline$connections, is_still_open, NA)
   # A fork shares the prologue's connections with its parent, so a cluster that a call stops is gone for all.
-  if (!all(intact[seq_len(baseline$prologue_connections)])) send_frame("damaged")
+  prologues <- seq_len(baseline$prologue_connections)
+  if (!all(intact[prologues]) || any(vapply(baseline$connections[prologues], has_unread_answer, NA))) {
+    send_frame("damaged")
+  }
   left_open <- function() setdiff(open_connections(), unlist(baseline$connections[intact]))
   reusable <- FALSE
   # Even if the reset fails.
@@ -28,6 +31,12 @@ end_diversions <- function() {
 }
 
 open_connections <- function() .Internal(getAllConnections())[-(1:3)]
+
+# A cluster's worker has answered, and the call did not wait for it. The next call would take the answer for its own.
+has_unread_answer <- function(connection) {
+  is_accepted <- inherits(connection, "sockconn") && startsWith(summary(connection)$description, "<-")
+  is_accepted && socketSelect(list(connection), timeout = 0)
+}
 
 # By object, not by number: a number is given out again once its connection is closed.
 is_still_open <- function(connection) {

@@ -13,12 +13,27 @@ bind_needs <- function(needs) {
     need <- needs[[name]]
     if (is.list(need)) {
       bind(name, need[[1L]])
+    } else if (length(need) == 2L) {
+      defer(name, need, as_reference(need[[2L]]))
     } else {
-      state$deferred[[name]] <- need
-      code <- if (length(need) == 1L) as.call(list(stop, need, call. = FALSE)) else as_reference(need[[2L]])
-      .Internal(delayedAssign(name, code, globalenv(), globalenv()))
+      suppressWarnings(rm(list = intersect(name, state$bound), envir = globalenv()))
+      # R would force the error as it looked for the function of that name. As data, the function is an error too.
+      if (!is.function(get0(name, globalenv()))) defer(name, need, as.call(list(stop, need, call. = FALSE)))
     }
   }
+}
+
+defer <- function(name, need, code) {
+  state$deferred[[name]] <- need
+  .Internal(delayedAssign(name, code, globalenv(), globalenv()))
+}
+
+# Whether the call has left the name as `defer` bound it.
+is_deferred <- function(name) {
+  need <- state$deferred[[name]]
+  if (is.null(need)) return(FALSE)
+  value <- tryCatch(suppressWarnings(list(get(name, globalenv()))), error = function(error) NULL)
+  is.null(value) || (length(need) == 2L && identical(value[[1L]], eval(as_reference(need[[2L]]))))
 }
 
 as_reference <- function(source) call("::", as.name(sub("::.*", "", source)), as.name(sub("^[^:]*::", "", source)))
@@ -26,27 +41,34 @@ as_reference <- function(source) call("::", as.name(sub("::.*", "", source)), as
 # Candidates only: a symbol in the bytes may be no more than the name of an attribute. Node reads the value, and picks.
 needs_of <- function(value, bytes) {
   if (is.atomic(value) && all(vapply(attributes(value), is.atomic, NA))) return(NULL)
-  own <- if (state$request$kind == "eval") changed_globals() else state$bound
-  own <- setdiff(own, names(state$deferred))
+  made <- if (state$request$kind == "eval") setdiff(names(globalenv()), ".Random.seed") else state$bound
   values <- list()
   names <- symbols_in(bytes)
-  while (!is.na(name <- setdiff(intersect(names, own), names(values))[1L])) {
+  while (!is.na(name <- intersect(names, made)[1L])) {
+    made <- setdiff(made, name)
+    if (!is_calls_own(name)) next
     data <- get(name, globalenv())
     values[[name]] <- if (unclass(utils::object.size(data)) <= state$max_result) pack(data) else raw()
     names <- union(names, symbols_in(values[[name]]))
   }
-  references <- references_to(setdiff(names, own))
+  references <- references_to(setdiff(names, c(names(values), names(state$baseline$globals))))
   packages <- method_packages(value)
   if (length(values) + length(references) + length(packages) == 0L) return(NULL)
-  list(value = bytes, values = values, references = as.list(references), packages = packages)
+  shadowing <- Filter(shadows, names(values))
+  list(bytes, values, as.list(references), packages, sapply(shadowing, identity, simplify = FALSE))
 }
 
-changed_globals <- function() {
-  baseline <- state$baseline$globals
-  is_changed <- function(name) {
-    !bindingIsActive(name, globalenv()) && !(name %in% names(baseline) && identical(baseline[[name]], get(name, 1L)))
-  }
-  Filter(is_changed, names(globalenv()))
+is_calls_own <- function(name) {
+  if (bindingIsActive(name, globalenv()) || is_deferred(name)) return(FALSE)
+  prologues <- state$baseline$globals
+  !(name %in% names(prologues) && identical(prologues[[name]], get(name, globalenv())))
+}
+
+# Whether a variable hides one that every call has: the prologue's, or an attached package's of the same kind.
+shadows <- function(name) {
+  if (name %in% names(state$baseline$globals)) return(TRUE)
+  hidden <- get0(name, parent.env(globalenv()))
+  !is.null(hidden) && is.function(hidden) == is.function(get(name, globalenv()))
 }
 
 symbols_in <- function(bytes) {

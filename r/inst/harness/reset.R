@@ -6,6 +6,8 @@ remember_baseline <- function() {
   state$baseline <- list(
     seed = globals[[".Random.seed"]],
     globals = globals[names(globals) != ".Random.seed"],
+    jit = state$jit,
+    attributes = attributes(globalenv()),
     options = as.list(.Options),
     variables = variables(),
     search = search(),
@@ -28,7 +30,7 @@ variables <- function() .Internal(Sys.getenv(character(), ""))
 # Returns whether all is back.
 restore <- function(baseline) {
   if (!is.null(baseline$umask)) .Internal(Sys.umask(baseline$umask))
-  restore_globals(baseline$globals)
+  restore_globals(baseline)
   if (!identical(search(), baseline$search)) restore_search(baseline$search)
   if (!identical(as.list(.Options), baseline$options)) restore_options(baseline$options)
   if (!identical(variables(), baseline$variables)) restore_variables(baseline$variables)
@@ -40,7 +42,10 @@ restore <- function(baseline) {
     !environmentIsLocked(globalenv()) && length(.Internal(getNamespaceRegistry())) == length(baseline$namespaces)
 }
 
-restore_globals <- function(globals) {
+restore_globals <- function(baseline) {
+  global <- globalenv()
+  globals <- baseline$globals
+  attributes(global) <- baseline$attributes
   .Internal(remove(names(globalenv()), globalenv(), FALSE))
   if (length(globals) > 0L) list2env(globals, globalenv())
 }

@@ -3,7 +3,6 @@
 start <- function() {
   requests <- Sys.getenv("DROVER_REQUESTS")
   Sys.unsetenv(c("DROVER_HARNESS", "DROVER_REQUESTS"))
-  # The compiler is for users' code. Left on, it would compile the harness again in every fork.
   state$jit <- .Internal(enableJIT(0L))
   settings <- read_request(requests)
   list2env(settings[c("token", "home", "max_depth", "max_result", "max_memory")], state)

@@ -17,7 +17,7 @@ export class Channel {
   onOutput: ((event: OutputEvent) => void) | undefined;
   /** The last of what R wrote outside any call, to explain a failed start. */
   stray = '';
-  /** A call closed a connection that the prologue made. */
+  /** A call closed a connection that the prologue made, or left an answer unread on it. */
   damaged = false;
   readonly #strayWarnings: RWarning[] = [];
   readonly #streams = { stdout: new Splitter(this.token), stderr: new Splitter(this.token) };

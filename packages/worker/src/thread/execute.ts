@@ -60,18 +60,24 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   // R may have failed before it stored the batch's shared arguments.
   if (!completed) session.shared = undefined;
   if (goingOn === 'TRUE') slot.release('ahead');
-  else slot.release((await runtime.endChildren(reusable === 'TRUE' && status !== 'interrupted')) ? 'reset' : 'spent');
+  else
+    slot.release(
+      (await runtime.endChildren(reusable === 'TRUE' && status !== 'interrupted' && !runtime.channel.damaged))
+        ? 'reset'
+        : 'spent',
+    );
   if (status === 'not begun') throw new NotBegun();
   try {
     const bytes = readPayload(payload, paths.value);
     if (!completed) throw failureFromR(bytes, settings);
-    const value = status === 'needy' ? withNeeds(bytes, settings.maxResult) : bytes;
     // An R that is ahead left nothing, and what is there now is the next item's.
     const plots = call.plots && !slot.isAhead ? takePlots(paths.plots, call.plots.format) : [];
-    const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult - value.length);
+    const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult);
     const warn = (message: string): void => log.add({ type: 'warning', message, call: null });
     const files = slot.isAhead ? [] : folder.collect(room, warn);
-    if (!files || sizeOfFiles(files) > room) throw tooLarge('the result', settings.maxResult);
+    const left = room - sizeOfFiles(files ?? []);
+    const value = status === 'needy' ? withNeeds(bytes, left) : bytes;
+    if (!files || value.length > left) throw tooLarge('the result', settings.maxResult);
     return { output: call.output, value, plots, files, runtime: settings.runtime, durationMs, cached: false };
   } catch (error) {
     if (!slot.isAhead) folder.abandon();

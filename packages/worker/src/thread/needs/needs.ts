@@ -8,10 +8,12 @@ const ARGUMENT_NAME = /^\.arg\d+(\.\d+)?$/;
 
 interface Variable {
   name: string;
-  /** `undefined` if the value names an argument, and does not have it. */
+  /** `undefined` if it was not stored. */
   value: RValue | undefined;
   /** Equal for equal values. */
   bytes: Buffer;
+  /** Whether it hid a variable that every call has, such as the prologue's. */
+  shadows: boolean;
   mentions: Mention[];
 }
 
@@ -22,12 +24,17 @@ export class Needs {
   readonly #claimed: Map<string, Buffer>;
   /** A value, or the error to give if the name is used. */
   readonly #bindings = new Map<string, RValue | string>();
+  /** The names that values use and do not bring, and those that a needed variable hides from them. */
+  readonly #common: Set<string>;
+  readonly #hidden: Set<string>;
   readonly #packages = new Set<string>();
 
   /** A `given` variable of an eval takes the place of a needed one, as assigning to it would in R. */
   constructor(given: string[] = [], shared?: Needs) {
     this.#given = new Set(given.filter((name) => !ARGUMENT_NAME.test(name)));
     this.#claimed = new Map(shared ? shared.#claimed : []);
+    this.#common = new Set(shared ? shared.#common : []);
+    this.#hidden = new Set(shared ? shared.#hidden : []);
   }
 
   /** Takes the needs out of an argument, and renames in it the variables whose names are taken. */
@@ -44,12 +51,15 @@ export class Needs {
         const { name } = mention;
         const own = byHolder.get(holder)?.find((variable) => variable.name === name);
         if (!own && ARGUMENT_NAME.test(name) && !absent.has(name)) {
-          absent.set(name, { name, value: undefined, bytes: Buffer.alloc(0), mentions: [] });
+          absent.set(name, { name, value: undefined, bytes: Buffer.alloc(0), shadows: false, mentions: [] });
         }
-        (own ?? absent.get(name))?.mentions.push(mention);
+        const variable = own ?? absent.get(name);
+        if (variable) variable.mentions.push(mention);
+        else this.#common.add(name);
       }
     }
     for (const variable of [...variables, ...absent.values()]) this.#claim(variable);
+    for (const name of this.#hidden) if (this.#common.has(name)) this.#bindings.set(name, ambiguous(name));
   }
 
   /** The list that the harness's `decode_needs` takes. */
@@ -78,8 +88,14 @@ export class Needs {
           return [];
         }
         if (need.type !== 'environment' || need.names.length !== 1) throw malformed(`its '${NEEDS}' holds no variable`);
-        const [[name], [value]] = [need.names, need.values];
-        const variable = variables.get(need) ?? { name, value, bytes: serialize(value), mentions: [] };
+        const { names, values, attributes: { absent, shadows } = {} } = need;
+        const variable = variables.get(need) ?? {
+          name: names[0],
+          value: absent ? undefined : values[0],
+          bytes: absent ? Buffer.alloc(0) : serialize(values[0]),
+          shadows: shadows !== undefined,
+          mentions: [],
+        };
         variables.set(need, variable);
         return variable;
       });
@@ -92,15 +108,17 @@ export class Needs {
     return byHolder;
   }
 
-  #claim({ name, value, bytes, mentions }: Variable): void {
+  #claim({ name, value, bytes, shadows, mentions }: Variable): void {
     if (this.#given.has(name)) return;
     const isFree = (candidate: string): boolean => this.#claimed.get(candidate)?.equals(bytes) ?? true;
-    if (!isFree(name) && !ARGUMENT_NAME.test(name) && mentions.some(({ scoped }) => scoped)) {
+    const renamable = ARGUMENT_NAME.test(name) || mentions.every(({ certain }) => certain);
+    if (!renamable && !isFree(name)) {
       this.#bindings.set(name, ambiguous(name));
       return;
     }
+    if (shadows && !renamable) this.#hidden.add(name);
     const stem = name.replace(/^\.?(.*?)(\.\d+)?$/s, '.$1');
-    let free = name;
+    let free = shadows && renamable ? `${stem}.1` : name;
     for (let count = 1; !isFree(free); count++) free = `${stem}.${count}`;
     if (free !== name) for (const mention of mentions) mention.rename(free);
     if (this.#claimed.has(free)) return;
@@ -115,7 +133,7 @@ function ambiguous(name: string): string {
 
 function missing(name: string): string {
   return (
-    `The value needs '${name}', an argument of the call that made it, and was stored without it: by an earlier ` +
+    `The value needs '${name}' from the call that made it, and was stored without it: by an earlier ` +
     'release of Drover, or because it would have been too large. Fit the model again, or pass its data by name.'
   );
 }
