@@ -4,6 +4,7 @@ import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { writeScriptsModule } from './build/lua-scripts.js';
 import { undeclaredImports } from './build/undeclared-imports.js';
 
 const root = fileURLToPath(new URL('..', import.meta.url));
@@ -15,6 +16,7 @@ if (undeclared.length > 0) {
   process.exit(1);
 }
 
+writeScriptsModule(join(root, 'packages/queue/src/redis'));
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [tsc, '--build', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);

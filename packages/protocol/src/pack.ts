@@ -9,7 +9,7 @@ const packr = new Packr({ useRecords: false, structuredClone: false });
 /** One byte of format version, then MessagePack. */
 export function pack(value: unknown): Buffer {
   const packed = Buffer.concat([Uint8Array.of(FORMAT), packr.pack(value)]);
-  // It would keep its largest buffer for good.
+  // The packer never shrinks its buffer, so replace it after a large value.
   if (packed.length > 2 ** 24) packr.useBuffer(Buffer.allocUnsafeSlow(8192));
   return packed;
 }

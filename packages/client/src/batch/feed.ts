@@ -109,7 +109,9 @@ class Pages {
         this.ended = step.done === true;
         if (step.done) break;
         if (this.#skip-- > 0) continue;
-        bytes += page[page.push(encodeItem(step.value)) - 1].length;
+        const item = encodeItem(step.value);
+        page.push(item);
+        bytes += item.length;
         if (page.length === 1) deadline = after(LINGER_MS);
       }
       return page;

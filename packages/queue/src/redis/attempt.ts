@@ -3,9 +3,9 @@ import type { JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, type Run, stateOf } from '#protocol/outcome.js';
 import { pack } from '#protocol/pack.js';
 import { readCached } from './cache-store.js';
-import { isFull, notStored, type RedisConnection, type ScriptArgument } from './connection.js';
-import { APPEND, COMPLETE, END_OTHERWISE, START } from './job-scripts.js';
+import { isFull, notStored, type RedisConnection } from './connection.js';
 import { encodeEvents } from './job-store.js';
+import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
 
 export interface Claim {
@@ -38,10 +38,9 @@ export class Attempt {
 
   static async start(connection: RedisConnection, claim: Claim): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
-    const args = [id, token, ticket, connection.id, fingerprint, randomUUID()];
-    const [reply, number, waitedMs, fetched, hit] = await connection.untilReconnected(() =>
-      connection.send<[Buffer, number, number, Fetched, Buffer | null]>(START, args),
-    );
+    const params = { id, token, ticket, worker: connection.id, fingerprint, claim: randomUUID() };
+    const [reply, number, waitedMs, fetched, hit]: [Buffer, number, number, Fetched, Buffer | null] =
+      await connection.untilReconnected(() => connection.send(scripts.startAttempt, params));
     const verdict = reply.toString() as Start['verdict'];
     if (verdict === 'follow') return { verdict, elapsed: number };
     if (verdict !== 'run') return { verdict };
@@ -61,8 +60,10 @@ export class Attempt {
 
   /** Stores output, and says whether the run is still wanted. One write at a time. */
   async append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'> {
-    const args = [...this.#identity(), this.#written, ...encodeEvents(events, this.number)];
-    const verdict = await this.#connection.untilReconnected(() => this.#connection.send<Buffer>(APPEND, args));
+    const params = this.#paramsWith(events);
+    const verdict = await this.#connection.untilReconnected<Buffer>(() =>
+      this.#connection.send(scripts.appendEvents, params),
+    );
     this.#written += events.length;
     return verdict.toString() as 'go' | 'stop' | 'lost';
   }
@@ -89,28 +90,32 @@ export class Attempt {
     caching?: Caching,
   ): Promise<JobState | 'lost'> {
     const failure = outcome && 'failure' in outcome ? outcome.failure : undefined;
-    const key = caching ? `${this.#claim.fingerprint}:${caching.key}` : '';
     const packed = outcome ? pack(outcome) : Buffer.alloc(0);
-    const rest = [
-      failure?.code ?? '',
-      failure?.message.slice(0, 1000) ?? '',
-      this.#claim.resultTtl,
-      ...(caching?.entry ? [key, pack(caching.entry.run), caching.entry.ttl] : ['', '', 0]),
-      key,
-      this.#written,
-      ...encodeEvents(events, this.number),
-    ];
-    const script = state === 'completed' ? COMPLETE : END_OTHERWISE;
+    const params = {
+      ...this.#paramsWith(events),
+      state,
+      code: failure?.code,
+      message: failure?.message.slice(0, 1000) ?? '',
+      resultTtl: this.#claim.resultTtl,
+      cacheName: caching && `${this.#claim.fingerprint}:${caching.key}`,
+      entry: caching?.entry && pack(caching.entry.run),
+      entryTtl: caching?.entry?.ttl,
+    };
     const connection = this.#connection;
-    const send = (stored: ScriptArgument): Promise<Buffer> =>
-      connection.send(script, [...this.#identity(), state, stored, ...rest]);
-    // A failure must be stored even by a Redis that is full, which only its script can do.
+    // A failure is never staged: a full Redis would refuse that plain command, and must still store the failure.
     const write = (): Promise<Buffer> =>
-      script === COMPLETE ? withStaged(connection, 'outcome', packed, send) : send(packed);
+      state === 'completed'
+        ? withStaged(connection, 'outcome', packed, (stored) =>
+            connection.send(scripts.completeAttempt, { ...params, outcome: stored }),
+          )
+        : connection.send(scripts.endAttempt, { ...params, outcome: packed });
     return (await connection.untilReconnected(write)).toString() as JobState | 'lost';
   }
 
-  #identity(): ScriptArgument[] {
-    return [this.#claim.id, this.#claim.token, this.number, this.#claim.lockDuration];
+  /** What every script of an attempt takes. */
+  #paramsWith(events: OutputEvent[]): Parameters<typeof scripts.appendEvents.toArguments>[0] {
+    const { id, token, lockDuration } = this.#claim;
+    const attempt = this.number;
+    return { id, token, attempt, lockDuration, offset: this.#written, events: encodeEvents(events, attempt) };
   }
 }

@@ -12,20 +12,11 @@ import {
   idTaken,
 } from '../backend.js';
 import type { Watch } from '../wakeups.js';
-import {
-  APPEND,
-  BACKLOG,
-  BATCH_FIELDS,
-  CANCEL,
-  CLAIM,
-  CREATE,
-  READ,
-  RECORD_FAILURES,
-  RECORD_RUNS,
-} from './batch-scripts.js';
 import type { ChunkLabel, Tickets } from './bullmq/tickets.js';
 import { isFull, notStored, type RedisConnection } from './connection.js';
+import { BATCH_FIELDS } from './constants.js';
 import { toFields } from './script.js';
+import * as scripts from './scripts.generated.js';
 
 /** A client that is still sending items says so every few seconds. */
 const ABANDONED_MS = 60_000;
@@ -50,31 +41,38 @@ export class BatchStore implements BatchBackend {
   }
 
   async create({ id, call, digest, chunkSize = 0, priority = 0, attempts = 1 }: BatchDefinition): Promise<number> {
-    const packed = pack(call);
-    const args = [id, labelOf(call.target), randomUUID(), packed, digest, chunkSize, priority, attempts];
-    const stored = await this.#connection.withDeadline(
-      () => this.#connection.send<number>(CREATE, args),
-      packed.length,
+    const packedCall = pack(call);
+    const name = labelOf(call.target);
+    const params = { id, name, key: randomUUID(), packedCall, digest, chunkSize, priority, attempts };
+    const stored = await this.#connection.withDeadline<number>(
+      () => this.#connection.send(scripts.createBatch, params),
+      packedCall.length,
     );
     if (stored < 0) throw idTaken(id);
     return stored;
   }
 
   append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
-    const args = [id, offset, last ? 1 : 0, ...(items as Buffer[])];
+    const params = { id, offset, isLast: last, items: items as Buffer[] };
     return this.#connection.untilReconnected(async () => {
-      const reply = await this.#connection.send<[Fields, number[]] | null>(APPEND, args);
+      const reply: [Fields, number[]] | null = await this.#connection.send(scripts.appendItems, params);
       if (!reply) return undefined;
-      await this.#tickets.addChunks(id, labelFrom(reply[0]), reply[1]);
-      return progressFrom(reply[0]);
+      const [fields, starts] = reply;
+      await this.#tickets.addChunks(id, labelFrom(fields), starts);
+      return progressFrom(fields);
     });
   }
 
   read(id: string, { from, follow, repair }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
     const connection = this.#connection;
-    const args = [id, from === Infinity ? -1 : from, follow ? connection.channel : '', repair ? 1 : 0];
+    const params = {
+      id,
+      from: from === Infinity ? undefined : from,
+      channel: follow ? connection.channel : undefined,
+      withOpen: repair,
+    };
     const read = async (): Promise<BatchSnapshot | undefined> => {
-      const reply = await connection.send<[Fields, Buffer[], Buffer[], number] | null>(READ, args);
+      const reply: [Fields, Buffer[], Buffer[], number] | null = await connection.send(scripts.readBatch, params);
       if (!reply) return undefined;
       const [fields, starts, runs, now] = reply;
       // Whoever opened a chunk may have died before queueing it.
@@ -91,27 +89,27 @@ export class BatchStore implements BatchBackend {
   }
 
   async cancel(id: string): Promise<boolean> {
-    return (await this.#connection.withDeadline(() => this.#connection.send(CANCEL, [id, 0]))) === 1;
+    return (
+      (await this.#connection.withDeadline(() => this.#connection.send(scripts.cancelBatch, { id, remove: false }))) ===
+      1
+    );
   }
 
   async remove(id: string): Promise<void> {
-    await this.#connection.withDeadline(() => this.#connection.send(CANCEL, [id, 1]));
+    await this.#connection.withDeadline(() => this.#connection.send(scripts.cancelBatch, { id, remove: true }));
   }
 
   /** The unfinished items of all batches. The queue's depth does not show them: a batch has one chunk waiting. */
   backlog(): Promise<number> {
-    return this.#connection.withDeadline(() => this.#connection.send(BACKLOG, []));
+    return this.#connection.withDeadline(() => this.#connection.send(scripts.countBacklog, {}));
   }
 
   /** Takes the chunk that starts at `from`, and queues the one after it. `undefined` if it is not to be run. */
   claim(id: string, from: number): Promise<ClaimedChunk | undefined> {
     const connection = this.#connection;
     return connection.untilReconnected(async () => {
-      const reply = await connection.send<[Fields, number[], Buffer[], Buffer[]] | null>(CLAIM, [
-        id,
-        from,
-        connection.channel,
-      ]);
+      const params = { id, from, channel: connection.channel };
+      const reply: [Fields, number[], Buffer[], Buffer[]] | null = await connection.send(scripts.claimChunk, params);
       if (!reply) return undefined;
       const [fields, starts, [fixed, attempts], items] = reply;
       const label = labelFrom(fields);
@@ -135,15 +133,15 @@ export class BatchStore implements BatchBackend {
   ): Promise<void> {
     const { from, runs, starts, nextSize } = done;
     const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
-    const args = [id, from, nextSize, failures, JSON.stringify(starts), ...runs.map(pack)];
-    const script = failures === runs.length ? RECORD_FAILURES : RECORD_RUNS;
+    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts), runs: runs.map(pack) };
+    const script = failures === runs.length ? scripts.recordFailures : scripts.recordRuns;
     try {
       await this.#connection.untilReconnected(async () => {
-        await this.#connection.send(script, args);
+        await this.#connection.send(script, params);
         await this.#tickets.addChunks(id, label, starts);
       });
     } catch (error) {
-      if (!isFull(error) || script === RECORD_FAILURES) throw error;
+      if (!isFull(error) || script === scripts.recordFailures) throw error;
       const refused = runs.map((run) => ('failure' in run.outcome ? run : { outcome: notStored(error), events: [] }));
       await this.record(id, label, { ...done, runs: refused });
     }

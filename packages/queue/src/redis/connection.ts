@@ -11,8 +11,6 @@ import type { Script } from './script.js';
 import { silenceCheck } from './silence.js';
 import { adviceOn } from './tls-sockets.js';
 
-export type ScriptArgument = string | number | Buffer;
-
 /** Replies that mean "not now" and say nothing about the command. */
 const PASSING =
   /^(LOADING|BUSY|TRYAGAIN|CLUSTERDOWN|MASTERDOWN|MISCONF|NOREPLICAS|READONLY|UNBLOCKED)|redirections|Connection is closed/;
@@ -100,10 +98,10 @@ export class RedisConnection {
   }
 
   /** Sends a script. Its one key is the prefix, which routes it on a Cluster. */
-  send<Reply>({ name, lua }: Script, args: ScriptArgument[]): Promise<Reply> {
+  send<Params, Reply = unknown>({ name, lua, toArguments }: Script<Params>, params: NoInfer<Params>): Promise<Reply> {
     const commands = this.redis as unknown as Record<string, (key: string, args: unknown[]) => Promise<Reply>>;
     if (!commands[name]) this.redis.defineCommand(name, { lua, numberOfKeys: 1 });
-    return commands[`${name}Buffer`](this.prefix, args);
+    return commands[`${name}Buffer`](this.prefix, toArguments(params));
   }
 
   /** Runs an operation that must settle by the deadline. It is not started while Redis is away. */

@@ -18,9 +18,10 @@ import {
 import type { Watch } from '../wakeups.js';
 import type { Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
-import { CANCEL, CREATE, CREATE_COMPLETED, QUEUED, READ, STATUS_FIELDS, SUBMIT_GRACE_MS } from './job-scripts.js';
+import { STATUS_FIELDS, SUBMIT_GRACE_MS } from './constants.js';
 import { readJson } from './read-json.js';
 import { toFields } from './script.js';
+import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
 
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
@@ -41,25 +42,15 @@ export class JobStore implements JobBackend {
     const name = labelOf(call.target);
     if (hit) {
       const outcome = pack(hit.outcome);
-      const args = [id, name, outcome, ...encodeEvents(hit.events, 1)];
-      return connection.withDeadline(() => connection.send(CREATE_COMPLETED, args), outcome.length);
+      const params = { id, name, outcome, events: encodeEvents(hit.events, 1) };
+      return connection.withDeadline(() => connection.send(scripts.createCompletedJob, params), outcome.length);
     }
     const packed = pack(call);
-    const refresh = call.cache?.refresh ? 1 : 0;
     const { delay = 0 } = schedule;
+    const job = { id, name, digest, cacheKey, refresh: call.cache?.refresh, delay, channel: connection.channel };
     const create = (ticket: string): Promise<Buffer[]> =>
-      withStaged(connection, 'call', packed, (stored) =>
-        connection.send<Buffer[]>(CREATE, [
-          id,
-          ticket,
-          name,
-          stored,
-          digest ?? '',
-          cacheKey ?? '',
-          refresh,
-          delay,
-          connection.channel,
-        ]),
+      withStaged(connection, 'call', packed, (packedCall) =>
+        connection.send(scripts.createJob, { ...job, ticket, packedCall }),
       );
     const enqueue = (ticket: string): Promise<void> =>
       this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
@@ -72,7 +63,7 @@ export class JobStore implements JobBackend {
       if (verdict === 'taken') throw idTaken(id);
       if (!ticket) return;
       await enqueue(ticket);
-      return connection.send(QUEUED, [id, ticket]);
+      return connection.send(scripts.markQueued, { id, ticket });
     }, packed.length);
     this.#submitted.set(id, true);
   }
@@ -80,23 +71,24 @@ export class JobStore implements JobBackend {
   async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
     const connection = this.#connection;
     const send = (): Promise<[(Buffer | null)[], Buffer[], Fetched] | null> =>
-      connection.send(READ, [
+      connection.send(scripts.readJob, {
         id,
-        after === Infinity ? -1 : after,
-        outcome ? 1 : 0,
-        follow ? LISTENER_FIELDS[follow] : '',
-        connection.channel,
-        this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
-      ]);
+        after: after === Infinity ? undefined : after,
+        withOutcome: outcome,
+        listenAs: follow && LISTENER_FIELDS[follow],
+        channel: connection.channel,
+        grace: this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
+      });
     const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> =>
       follow ? connection.untilReconnected(operation) : connection.withDeadline(operation);
     const reply = await settle(send);
     if (!reply) return undefined;
-    const stored = reply[2] && (await settle(() => dataOf(connection, id, 'outcome', reply[2])));
-    if (reply[2] && !stored) return undefined;
+    const [status, events, fetched] = reply;
+    const stored = fetched && (await settle(() => dataOf(connection, id, 'outcome', fetched)));
+    if (fetched && !stored) return undefined;
     return {
-      status: toStatus(id, toFields(STATUS_FIELDS, reply[0])),
-      events: reply[1].map((event, index) => ({
+      status: toStatus(id, toFields(STATUS_FIELDS, status)),
+      events: events.map((event, index) => ({
         ...(readJson<JobEvent>(event) ?? malformed()),
         id: after + index + 1,
       })),
@@ -110,12 +102,9 @@ export class JobStore implements JobBackend {
 
   cancel(id: string): Promise<boolean> {
     return this.#connection.withDeadline(async () => {
-      const ticket = await this.#connection.send<Buffer | null>(CANCEL, [
-        id,
-        pack(CANCELLED),
-        CANCELLED.failure.message,
-      ]);
-      if (ticket) await this.#tickets.queue.remove(ticket.toString());
+      const params = { id, outcome: pack(CANCELLED), message: CANCELLED.failure.message };
+      const ticket: Buffer | null = await this.#connection.send(scripts.cancelJob, params);
+      if (ticket) await this.#tickets.remove(ticket.toString());
       return ticket !== null;
     });
   }
@@ -137,7 +126,7 @@ export class JobStore implements JobBackend {
   async #withdraw(ticket: string, error: unknown): Promise<never> {
     // A turn later, so that it follows the command that adds the ticket.
     await nextTurn();
-    await this.#tickets.queue.remove(ticket).catch(() => {});
+    await this.#tickets.remove(ticket).catch(() => {});
     throw error;
   }
 }

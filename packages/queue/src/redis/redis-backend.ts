@@ -53,6 +53,6 @@ export class RedisBackend implements Backend {
   async close(): Promise<void> {
     await this.connection.flush();
     this.connection.close();
-    await this.tickets.queue.close();
+    await this.tickets.close();
   }
 }

@@ -2,28 +2,8 @@
 // So a large call or outcome is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
 import type { RedisConnection } from './connection.js';
-import { script } from './script.js';
-
-const LARGE_BYTES = 65_536;
-const STAGED_MS = 600_000;
-
-const STAGE = script('stage', `call('HSET', ARGV[1], 'v', FORMAT) call('PEXPIRE', ARGV[1], ${STAGED_MS})`);
-
-/** For scripts that have `job`. Packed data starts with its format's byte, and the name of a staged hash with P. */
-export const STAGING = `
-local function isStaged(value) return string.sub(value, 1, #P) == P end
-local function store(field, value)
-  if not isStaged(value) then return call('HSET', job, field, value) end
-  if call('HEXISTS', value, field) == 0 then error({err = 'TRYAGAIN the staged data is gone'}) end
-  for _, name in ipairs(call('HKEYS', job)) do
-    if name ~= 'call' then call('HSET', value, name, call('HGET', job, name)) end
-  end
-  call('RENAME', value, job)
-end
-local function fetch(field)
-  return call('HSTRLEN', job, field) > ${LARGE_BYTES} and 1 or call('HGET', job, field)
-end
-`;
+import { LARGE_BYTES } from './constants.js';
+import * as scripts from './scripts.generated.js';
 
 /** What a script's `fetch` returned: the data, or 1 if it is large. */
 export type Fetched = Buffer | 1 | null;
@@ -38,7 +18,9 @@ export async function withStaged<Reply>(
   if (data.length <= LARGE_BYTES) return send(data);
   const key = `${connection.prefix}staged:${randomUUID()}`;
   try {
-    return (await Promise.all([connection.send(STAGE, [key]), connection.redis.hset(key, field, data), send(key)]))[2];
+    return (
+      await Promise.all([connection.send(scripts.stage, { key }), connection.redis.hset(key, field, data), send(key)])
+    )[2];
   } finally {
     connection.redis.del(key).catch(() => {});
   }

@@ -1,44 +1,13 @@
 import { Queue } from 'bullmq';
 import { FORMAT } from '#protocol/pack.js';
-import type { Schedule } from '../../backend.js';
+import type { Schedule, Stats } from '../../backend.js';
 import type { RedisConnection } from '../connection.js';
 import type { RedisClient } from '../open.js';
 import { readJson } from '../read-json.js';
-import { script } from '../script.js';
+import * as scripts from '../scripts.generated.js';
 
 /** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
 export type Ticket = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
-
-// BullMQ takes tickets from the right of `wait`, and from `prioritized` only when `wait` is empty.
-// Only so many tickets are looked at: chunks are few, as a batch queues one at a time.
-const CALL_FIRST = script(
-  'callFirst',
-  `local bull, most = ARGV[1], 200
-local wait, prioritized = bull .. 'wait', bull .. 'prioritized'
-local function isChunk(ticket) return string.find(call('HGET', bull .. ticket, 'data') or '', ',"batch":', 1, true) end
-local waiting = call('LRANGE', wait, -most, -1)
-for i = #waiting, 1, -1 do
-  if not isChunk(waiting[i]) then
-    call('LREM', wait, -1, waiting[i])
-    call('RPUSH', wait, waiting[i])
-    return 1
-  end
-end
-local chunkPriority = #waiting > 0 and 0
-for _, ticket in ipairs(call('ZRANGE', prioritized, 0, most)) do
-  local priority = tonumber(call('HGET', bull .. ticket, 'priority'))
-  if isChunk(ticket) then
-    chunkPriority = chunkPriority or priority
-  elseif chunkPriority == 0 or chunkPriority == priority then
-    call('ZREM', prioritized, ticket)
-    call('RPUSH', wait, ticket)
-    return 1
-  else
-    return chunkPriority and 0 or 1
-  end
-end
-return 0`,
-);
 
 export function bullPrefix(connection: RedisConnection): string {
   return `${connection.prefix}bull`;
@@ -60,7 +29,7 @@ export class Tickets {
       skipVersionCheck: true,
       streams: { events: { maxLen: 100 } },
     });
-    // The connection reports connection errors, where an operation fails by them.
+    // RedisConnection reports a connection's errors, through the operations that they fail.
     this.queue.on('error', () => {});
   }
 
@@ -83,9 +52,17 @@ export class Tickets {
    * Resolves to whether a call is next.
    */
   async putCallFirst(): Promise<boolean> {
-    return (
-      (await this.#connection.untilReconnected(() => this.#connection.send(CALL_FIRST, [this.queue.toKey('')]))) === 1
-    );
+    return (await this.#connection.untilReconnected(() => this.#connection.send(scripts.putCallFirst, {}))) === 1;
+  }
+
+  /** Removes a ticket, unless a worker has it. */
+  async remove(ticket: string): Promise<void> {
+    await this.queue.remove(ticket);
+  }
+
+  async counts(): Promise<Pick<Stats, 'queued' | 'delayed' | 'running'>> {
+    const counts = await this.queue.getJobCounts('waiting', 'prioritized', 'delayed', 'active');
+    return { queued: counts.waiting + counts.prioritized, delayed: counts.delayed, running: counts.active };
   }
 
   /** The ids of up to `limit` jobs in each state. */
@@ -106,6 +83,10 @@ export class Tickets {
       if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
       await this.#redis.hset(this.queue.toKey(id), { data: '{}', opts: '{}', progress: 0 });
     }
+  }
+
+  close(): Promise<void> {
+    return this.queue.close();
   }
 }
 

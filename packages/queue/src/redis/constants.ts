@@ -1,0 +1,16 @@
+// What TypeScript and the Lua scripts both need. A script asks for one with `--@constant`.
+export { FORMAT } from '#protocol/pack.js';
+
+export const DEFAULT_RESULT_TTL = 3_600_000;
+
+/** How long a job may lack its ticket, when another process is still submitting it. */
+export const SUBMIT_GRACE_MS = 10_000;
+
+/** A call or an outcome above this size is staged, and does not pass through Lua. */
+export const LARGE_BYTES = 65_536;
+
+/** The fields of a job that a script returns, in order. */
+export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedAt worker dueAt code message'.split(' ');
+
+/** The fields of a batch that a script returns, in order. */
+export const BATCH_FIELDS = 'v name key priority total completed failed submitted cancelled fedAt'.split(' ');

@@ -1,0 +1,28 @@
+-- Stores the items that the batch does not have yet. Returns {the batch, the starts of the chunks to queue}, or nil if
+-- the batch is gone or lacks the items before these.
+--@grows
+--@include ../shared/batch.lua
+--@param offset number  The index of the first of these items
+--@param isLast flag    Whether no more will follow
+--@param items list
+
+local batch = loadBatch()
+if not batch.v or offset > tonumber(batch.total) then return nil end
+if batch.cancelled then return {toReply(batch), {}} end
+
+if not batch.submitted then
+  local total = tonumber(batch.total)
+  for i = total - offset + 1, #items do
+    call('HSET', itemsKey, total, items[i])
+    total = total + 1
+  end
+  call('HSET', batchKey, 'total', total, 'fedAt', now())
+  if isLast then call('HSET', batchKey, 'submitted', 1) end
+end
+
+local position, starts = readHash(batchKey, 'cursor', 'total'), {}
+if position.cursor ~= position.total then
+  call('HSETNX', openKey, position.cursor, NO_END)
+  starts = {tonumber(position.cursor)}
+end
+return {toReply(afterChange()), starts}

@@ -1,0 +1,14 @@
+-- Cancels a batch. Returns 1 if it was running.
+--@include ../shared/batch.lua
+--@param remove flag  Whether to delete it too, with its results
+
+local batch = loadBatch()
+local running = batch.v and not isOver(batch)
+if running then
+  call('HSET', batchKey, 'cancelled', 1)
+  call('UNLINK', itemsKey, openKey)
+  wake(call('HGET', batchKey, 'workers'), 'chunks:' .. id)
+  afterChange()
+end
+if remove then call('UNLINK', batchKey, resultsKey) end
+return running and 1 or 0

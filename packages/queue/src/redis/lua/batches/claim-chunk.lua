@@ -1,0 +1,30 @@
+-- Takes an open chunk. If it has no end yet, gives it one and opens the next. Returns nil if it is not open, or else
+-- {the batch, the starts of the chunks to queue, {fixed chunk size, attempts}, the chunk's items}.
+--@include ../shared/batch.lua
+--@param from number     The chunk's start
+--@param channel string  The worker's, to wake if the batch is cancelled
+
+local CHUNK_BYTES = 8388608
+
+local storedEnd = call('HGET', openKey, from)
+if not storedEnd then return nil end
+local isNew = storedEnd == NO_END
+local batch = readHash(batchKey, 'fixed', 'size', 'total', 'attempts')
+local size = batch.fixed == '0' and batch.size or batch.fixed
+local limit = tonumber(storedEnd) or math.min(from + size, batch.total)
+
+local items, bytes = {}, 0
+while from + #items < limit and (not isNew or bytes < CHUNK_BYTES) do
+  local item = call('HGET', itemsKey, from + #items) or ''
+  items[#items + 1] = item
+  bytes = bytes + #item
+end
+
+local to = from + #items
+if isNew then
+  call('HSET', openKey, from, to)
+  call('HSET', batchKey, 'cursor', to)
+  if to < tonumber(batch.total) then call('HSET', openKey, to, NO_END) end
+end
+listen(batchKey, 'workers', channel)
+return {toReply(loadBatch()), call('HGET', openKey, to) == NO_END and {to} or {}, {batch.fixed, batch.attempts}, items}

@@ -1,0 +1,2 @@
+-- Records a chunk that has only failures, which even a full Redis must store.
+--@include ../shared/recording.lua

@@ -1,0 +1,3 @@
+-- Records a chunk that has results.
+--@grows
+--@include ../shared/recording.lua

@@ -1,0 +1,12 @@
+-- A worker's heartbeat.
+--@include ../shared/census.lua
+--@param worker string
+--@param fingerprint string
+--@param info string       JSON
+--@param resultTtl string  Milliseconds
+
+call('HSET', workersKey, worker, string.format('%d %s %s', now(), fingerprint, info))
+call('PEXPIRE', workersKey, presumedDeadMs)
+call('HSET', metaKey, 'v', FORMAT, 'retention', resultTtl)
+call('PEXPIRE', metaKey, IDLE_MS)
+census()

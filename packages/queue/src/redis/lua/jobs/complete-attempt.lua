@@ -1,0 +1,3 @@
+-- Ends an attempt that has a result.
+--@grows
+--@include ../shared/ending.lua

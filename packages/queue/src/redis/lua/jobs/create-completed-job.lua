@@ -1,0 +1,11 @@
+-- Stores a job that the cache has answered. It needs no ticket.
+--@grows
+--@include ../shared/job.lua
+--@param name string
+--@param outcome string  Packed
+--@param events list
+
+if call('EXISTS', jobKey) == 1 then return end
+call('HSET', jobKey, 'v', FORMAT, 'name', name, 'attempt', 0, 'createdAt', now())
+pushEvents(events, 1)
+settle('completed', outcome, retention())

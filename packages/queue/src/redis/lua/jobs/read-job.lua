@@ -1,0 +1,42 @@
+-- Returns {the values of STATUS_FIELDS, events, outcome}, or nil if there is no such job.
+-- An unfinished job whose ticket is gone is ended first, as no worker will ever end it.
+--@include ../shared/job.lua
+--@include ../../bullmq/lua/shared/tickets.lua
+--@constant STATUS_FIELDS SUBMIT_GRACE_MS
+--@param after string?     How many events to skip. Without it, none is returned
+--@param withOutcome flag
+--@param listenAs string?  'readers' or 'waiters'
+--@param channel string    The client's
+--@param grace number      Milliseconds for which a new job may lack its ticket
+
+local function settleWithoutTicket(ticket, neverQueued)
+  local state, code, message = 'cancelled', 'CANCELLED', neverQueued and NEVER_QUEUED or REMOVED
+  local reason = failureOfTicket(ticket)
+  if reason then
+    local refusal = string.match(reason, '^INVALID_CALL: (.*)')
+    state, code, message = 'failed', refusal and 'INVALID_CALL' or 'UNAVAILABLE', refusal or reason
+  end
+  local outcome = string.char(FORMAT) .. cmsgpack.pack({failure = {code = code, message = message}})
+  settle(state, outcome, retention(), code, message)
+end
+
+local job = readHash(jobKey, 'state', 'ticket', 'createdAt', 'v', 'queueingAt', 'attempt')
+if not job.state then return nil end
+if not isFinal(job.state) and tonumber(job.v) == FORMAT then
+  local gone = isTicketGone(job.ticket)
+  if job.queueingAt and not gone then call('HDEL', jobKey, 'queueingAt') end
+  local neverQueued = job.queueingAt and job.attempt == '0'
+  if gone and now() >= (neverQueued and job.queueingAt + SUBMIT_GRACE_MS or job.createdAt + grace) then
+    settleWithoutTicket(job.ticket, neverQueued)
+  elseif listenAs then
+    listen(jobKey, listenAs, channel)
+  end
+end
+
+local status = readHash(jobKey, unpack(STATUS_FIELDS))
+local withEvents = after and (listenAs ~= 'waiters' or isFinal(status.state))
+return {
+  valuesOf(status, STATUS_FIELDS),
+  withEvents and call('LRANGE', eventsKey, after, -1) or {},
+  withOutcome and fetch(jobKey, 'outcome'),
+}

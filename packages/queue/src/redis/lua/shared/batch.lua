@@ -1,0 +1,40 @@
+-- For scripts about one batch. A batch is four hashes: its fields, its items and its results by index, and its open
+-- chunks. `open` maps the start of each unfinished chunk to its end. The chunk at the cursor has no end yet: the worker
+-- that takes it sets one and opens the next, so a batch has one ticket waiting.
+--@include common.lua
+--@constant BATCH_FIELDS
+--@param id string
+
+local batchKey, openKey = prefix .. 'batch:' .. id, prefix .. 'open:' .. id
+local itemsKey, resultsKey = prefix .. 'items:' .. id, prefix .. 'results:' .. id
+local unfinishedKey = prefix .. 'batches'
+local NO_END = ''
+
+local function loadBatch()
+  return readHash(batchKey, unpack(BATCH_FIELDS))
+end
+
+local function toReply(batch)
+  return valuesOf(batch, BATCH_FIELDS)
+end
+
+-- Further arguments are options of PEXPIRE.
+local function keepFor(ms, ...)
+  for _, key in ipairs({batchKey, itemsKey, resultsKey, openKey}) do call('PEXPIRE', key, ms, ...) end
+end
+
+local function isOver(batch)
+  return batch.cancelled or (batch.submitted and batch.completed + batch.failed == tonumber(batch.total))
+end
+
+-- Follows every change: renews the expiry and wakes the readers. Returns the batch as it now is.
+local function afterChange()
+  local batch = loadBatch()
+  local over = isOver(batch)
+  if over then call('HDEL', batchKey, 'call') end
+  keepFor(over and retention() or PENDING_MS)
+  call(over and 'SREM' or 'SADD', unfinishedKey, id)
+  call('PEXPIRE', unfinishedKey, PENDING_MS)
+  wake(call('HGET', batchKey, 'readers'), 'batch:' .. id)
+  return batch
+end

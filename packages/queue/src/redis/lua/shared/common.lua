@@ -1,0 +1,55 @@
+-- What every script starts with.
+--@constant FORMAT DEFAULT_RESULT_TTL
+
+-- A script's one key is the queue's prefix, which routes it on a Cluster.
+local prefix, call = KEYS[1], redis.call
+local metaKey = prefix .. 'meta'
+
+local DAY_MS = 86400000
+-- How long unfinished work is kept with no sign of life.
+local PENDING_MS = 7 * DAY_MS
+-- How long the counters of an unused queue are kept.
+local IDLE_MS = 30 * DAY_MS
+
+-- Redis's own clock, in milliseconds.
+local function now()
+  local seconds, microseconds = unpack(call('TIME'))
+  return seconds * 1000 + math.floor(microseconds / 1000)
+end
+
+-- Some fields of a hash, by name. A missing field is false.
+local function readHash(key, ...)
+  local names, values, hash = {...}, call('HMGET', key, ...), {}
+  for i = 1, #names do hash[names[i]] = values[i] end
+  return hash
+end
+
+-- The fields of such a hash as an array, since a reply cannot have names. `toFields` in script.ts names them again.
+local function valuesOf(hash, names)
+  local values = {}
+  for i = 1, #names do values[i] = hash[names[i]] end
+  return values
+end
+
+local function count(name, by)
+  if call('HINCRBY', metaKey, name, by) == by then call('PEXPIRE', metaKey, IDLE_MS) end
+end
+
+-- How long results are kept, as the workers last announced.
+local function retention()
+  return call('HGET', metaKey, 'retention') or DEFAULT_RESULT_TTL
+end
+
+-- Publishes to each channel of a space-separated list.
+local function wake(channels, message)
+  for channel in string.gmatch(channels or '', '%S+') do call('PUBLISH', channel, message) end
+end
+
+-- Adds a channel to the list in a field of a hash.
+local function listen(key, field, channel)
+  local channels = call('HGET', key, field) or ''
+  if string.find(channels, channel, 1, true) then return end
+  -- Listeners never sign off, so the oldest are dropped. A live one signs on again at its next check.
+  if #channels > 8000 then channels = string.gsub(channels, '^ %S+', '') end
+  call('HSET', key, field, channels .. ' ' .. channel)
+end

@@ -1,0 +1,27 @@
+-- Ends an attempt. Returns the state that the job is now in, or 'lost'.
+--@include attempt.lua
+--@param state string       A final state, or 'queued' or 'delayed' for a job that is to run again
+--@param outcome string     Packed or staged, for a final state
+--@param code string?       Of a failure
+--@param message string     Of a failure
+--@param resultTtl string   Milliseconds
+--@param cacheName string?  The name of a cached call's entry
+--@param entry string?      The packed run to keep under that name
+--@param entryTtl string?   Milliseconds
+
+appendNewEvents()
+if entry then call('SET', entryKey(cacheName), entry, 'PX', entryTtl) end
+if cacheName and call('HGET', flightKey(cacheName), 'lock') == lockKeyOf(job.ticket) then
+  call('DEL', flightKey(cacheName))
+end
+
+if isFinal(job.state) then return job.state end
+if isFinal(state) then
+  settle(state, outcome, resultTtl, code, message)
+elseif job.state == 'running' then
+  call('HSET', jobKey, 'state', state)
+  call('HDEL', jobKey, 'dueAt')
+  pushState(state, attempt + 1)
+  wake(job.readers, jobChanged)
+end
+return state

@@ -1,0 +1,24 @@
+-- Stores the runs of a chunk's first items, and opens chunks for the rest. Returns 0 if another worker did so first.
+--@include batch.lua
+--@param from number        The chunk's start
+--@param nextSize string    How many items the next new chunk gets
+--@param failures number    How many of the runs failed
+--@param handedBack string  The starts of the chunks for the rest, as a JSON array
+--@param runs list
+
+local to = call('HGET', openKey, from)
+if not to then return 0 end
+for i, run in ipairs(runs) do
+  call('HSET', resultsKey, from + i - 1, run)
+  call('HDEL', itemsKey, from + i - 1)
+end
+
+call('HDEL', openKey, from)
+local starts = cjson.decode(handedBack)
+for i, start in ipairs(starts) do call('HSET', openKey, start, starts[i + 1] or to) end
+
+call('HINCRBY', batchKey, 'completed', #runs - failures)
+call('HINCRBY', batchKey, 'failed', failures)
+call('HSET', batchKey, 'size', nextSize)
+afterChange()
+return 1
