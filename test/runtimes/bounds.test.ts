@@ -1,8 +1,8 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { encodeItem } from '#client/batch/feed.js';
 import { buildCall, callTarget } from '#client/build-call.js';
-import { EmbeddedJobs } from '#main/embedded/embedded-jobs.js';
-import { MemoryCache } from '#main/embedded/memory-cache.js';
+import { MemoryCache } from '#queue/memory/cache.js';
+import { MemoryStore } from '#queue/memory/memory-store.js';
 import { runChunk } from '#worker/batch/chunk.js';
 import { Pool } from '#worker/pool/pool.js';
 
@@ -13,18 +13,19 @@ beforeAll(async () => {
 afterAll(() => pool?.close());
 
 test('chunks of cache hits grow only as far as their bytes allow', async () => {
+  const { signal } = new AbortController();
   const cache = new MemoryCache();
   const call = buildCall(callTarget('base', 'raw'), [], { cache: true });
   const nextSizeOfHits = async (bytes: number) => {
     const chunk = { call, from: 0, items: [encodeItem([bytes])], attempts: 1, fixedSize: false };
-    await runChunk(pool, cache, chunk, {});
-    return (await runChunk(pool, cache, chunk, {})).nextSize;
+    await runChunk(pool, cache, chunk, signal);
+    return (await runChunk(pool, cache, chunk, signal)).nextSize;
   };
   expect([await nextSizeOfHits(1), await nextSizeOfHits(2 ** 23), cache.counts.hits]).toEqual([8, 2, 2]);
 });
 
 test('an embedded connection keeps the last 100,000 jobs, however small', async () => {
-  const jobs = new EmbeddedJobs(pool, new MemoryCache(), 3_600_000);
+  const { jobs } = new MemoryStore(3_600_000);
   const call = buildCall(callTarget('base', 'sqrt'), [4], {});
   const hit = await pool.run(call, {});
   for (let id = 0; id < 100_100; id++) await jobs.submit({ id: String(id), call, schedule: {}, hit });

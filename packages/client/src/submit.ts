@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Call, cacheKey, inputHash } from '#protocol/call.js';
+import { type Call, cacheKey, inputHash, mayReuse } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { asCached } from '#protocol/outcome.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
@@ -47,7 +47,7 @@ async function prepare(backend: Backend, call: Call, options: CallOptions): Prom
   const { id, priority, delay, attempts, backoff, signal } = options;
   refuseAborted(signal);
   const key = call.cache ? cacheKey(call) : undefined;
-  const hit = key && !call.cache?.refresh && !delay && id === undefined ? await backend.lookup(key) : undefined;
+  const hit = key && mayReuse(call) && !delay && id === undefined ? await backend.lookup(key) : undefined;
   return {
     id: id ?? randomUUID(),
     call,

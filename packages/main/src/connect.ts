@@ -16,7 +16,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
   const { redis, queue, redisTimeout, defaults, ...runtime } = parseOptions(schema, options);
   if (redis === undefined) {
     warnOfMissingRedis(options);
-    const { EmbeddedBackend } = await import('./embedded/embedded-backend.js');
+    const { EmbeddedBackend } = await import('./embedded.js');
     return createConnection(await EmbeddedBackend.start(runtime), defaults);
   }
   const [misplaced] = Object.entries(runtime).find(([, value]) => value !== undefined) ?? [];

@@ -69,6 +69,11 @@ export function cacheKey(call: Call): string {
   return `${call.target.kind === 'eval' ? '' : call.target.package}:${inputHash(call)}`;
 }
 
+/** Whether a call may take its result from the cache, or from an identical call that is running. */
+export function mayReuse({ cache }: Call): boolean {
+  return cache !== null && !cache.refresh;
+}
+
 /** A short name for logs and lists. */
 export function labelOf(target: Target): string {
   if (target.kind === 'call') return `${target.package}::${target.name}`;

@@ -1,7 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { readCall } from '#protocol/call-schema.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
-import { type Outcome, type Run, stateOf } from '#protocol/outcome.js';
+import { type Outcome, stateOf } from '#protocol/outcome.js';
 import { pack } from '#protocol/pack.js';
+import type { Attempt, Caching, Start } from '../work.js';
 import { readCached } from './cache-store.js';
 import { isFull, notStored, type RedisConnection } from './connection.js';
 import { encodeEvents } from './job-store.js';
@@ -17,20 +19,8 @@ export interface Claim {
   resultTtl: number;
 }
 
-export type Start =
-  | { verdict: 'settled' | 'lost' }
-  /** An identical cached call has been running for `elapsed` milliseconds. */
-  | { verdict: 'follow'; elapsed: number }
-  | { verdict: 'run'; attempt: Attempt; waitedMs: number; call: Buffer; hit: Run | undefined };
-
-export interface Caching {
-  key: string;
-  /** The run to keep, if it may be kept. */
-  entry?: { run: Run; ttl: number };
-}
-
 /** One run of a job, as its worker writes it. Once it has lost the job's lock, Redis refuses all that it writes. */
-export class Attempt {
+export class RedisAttempt implements Attempt {
   readonly #connection: RedisConnection;
   readonly #claim: Claim;
   readonly number: number;
@@ -48,8 +38,8 @@ export class Attempt {
       fetched === 1 ? await connection.untilReconnected(() => dataOf(connection, id, 'call', fetched)) : fetched;
     // It was cancelled between the two reads.
     if (fetched && !call) return { verdict: 'settled' };
-    const attempt = new Attempt(connection, claim, number);
-    return { verdict, attempt, waitedMs, call: call ?? Buffer.alloc(0), hit: readCached(hit) };
+    const attempt = new RedisAttempt(connection, claim, number);
+    return { verdict, attempt, waitedMs, readCall: () => readCall(call ?? Buffer.alloc(0)), hit: readCached(hit) };
   }
 
   private constructor(connection: RedisConnection, claim: Claim, number: number) {
@@ -58,7 +48,6 @@ export class Attempt {
     this.number = number;
   }
 
-  /** Stores output, and says whether the run is still wanted. One write at a time. */
   async append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'> {
     const params = this.#paramsWith(events);
     const verdict = await this.#connection.untilReconnected<Buffer>(() =>
@@ -68,7 +57,6 @@ export class Attempt {
     return verdict.toString() as 'go' | 'stop' | 'lost';
   }
 
-  /** Stores the last output and the outcome in one write. Resolves to the state that the job is now in. */
   async finish(outcome: Outcome, events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'> {
     try {
       return await this.#end(stateOf(outcome), outcome, events, caching);
@@ -78,7 +66,6 @@ export class Attempt {
     }
   }
 
-  /** Ends the attempt, and leaves the job to be run again. */
   release(state: 'queued' | 'delayed', events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'> {
     return this.#end(state, undefined, events, caching);
   }

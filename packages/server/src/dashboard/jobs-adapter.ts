@@ -1,7 +1,7 @@
 import { BullMQAdapter } from '@bull-board/api/bullMQAdapter';
 import { type Connection, DroverError, type Job } from '#client/api.js';
 import type { Queue, Job as TicketJob } from '#queue/redis/bullmq/classes.js';
-import type { Ticket } from '#queue/redis/bullmq/tickets.js';
+import type { TicketData } from '#queue/redis/bullmq/tickets.js';
 import { unlessNotFound } from '../reply/problem.js';
 import { errorLines, outputLines } from './text.js';
 
@@ -9,7 +9,7 @@ import { errorLines, outputLines } from './text.js';
 export class JobsAdapter extends BullMQAdapter {
   readonly #connection: Connection;
 
-  constructor(queue: Queue<Ticket>, connection: Connection) {
+  constructor(queue: Queue<TicketData>, connection: Connection) {
     super(queue, { readOnlyMode: true });
     this.#connection = connection;
     // The ticket's own is null, which would read as R's NULL. The real one can be too large to fetch at every poll.
@@ -32,7 +32,7 @@ export class JobsAdapter extends BullMQAdapter {
 
   /** Changes only this copy of the ticket. */
   async #fill(ticket: TicketJob): Promise<TicketJob> {
-    const data: Ticket = ticket.data;
+    const data: TicketData = ticket.data;
     const job = await this.#jobOf(data);
     const status = await job?.status().catch(unlessNotFound);
     if ('batch' in data) ticket.data = { call: ticket.name, batch: data.batch, firstItem: data.from };
@@ -44,7 +44,7 @@ export class JobsAdapter extends BullMQAdapter {
     return ticket;
   }
 
-  async #jobOf(data: Ticket | undefined): Promise<Job | undefined> {
+  async #jobOf(data: TicketData | undefined): Promise<Job | undefined> {
     return data && 'job' in data ? this.#connection.job(data.job).catch(unlessNotFound) : undefined;
   }
 }

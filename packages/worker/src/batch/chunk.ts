@@ -1,9 +1,11 @@
-import { type Call, cacheKey, inputHash } from '#protocol/call.js';
+import { type Call, cacheKey, inputHash, mayReuse } from '#protocol/call.js';
 import { readItem } from '#protocol/call-schema.js';
 import { fromFailure, toFailure } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
 import { asCached, type Run, sizeOfRun } from '#protocol/outcome.js';
-import type { Pool, RunOptions } from '../pool/pool.js';
+import type { Chunk, ChunkReport, RunCache } from '#queue/work.js';
+import { fingerprintFor, worthKeeping } from '../lifecycle/caching.js';
+import type { Pool } from '../pool/pool.js';
 import type { ChunkResult, ChunkWork } from '../thread/messages.js';
 import { randomStreams } from './random-streams.js';
 
@@ -16,44 +18,23 @@ const MAX_ITEMS = 1000;
 /** Cache hits take no time, so only this bounds what a chunk of them reads, and then writes, in one command. */
 const TARGET_BYTES = 16 * MIB;
 
-export interface ItemCache {
-  getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]>;
-  setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void>;
-}
-
-export interface Chunk {
-  /** Its batch's own: an id can be used again. */
-  key: string;
-  call: Call;
-  from: number;
-  items: Uint8Array[];
-  attempts: number;
-  fixedSize: boolean;
-}
-
-export interface ChunkReport {
-  from: number;
-  /** The runs of the chunk's first items, or of all. */
-  runs: Run[];
-  /** Where the chunks start that the other items now make. */
-  starts: number[];
-  nextSize: number;
-}
+/** A claimed chunk, with its call read. */
+type ChunkToRun = Pick<Chunk, 'key' | 'items' | 'attempts' | 'fixedSize'> & { call: Call; from: number };
 
 type Planned = ChunkWork['items'][number] & { at: number; key: string };
 
 /** Runs one chunk of a batch: from the cache where it can, and otherwise in one thread. `undefined` if it is stopped. */
 export async function runChunk(
   pool: Pool,
-  cache: ItemCache,
-  chunk: Chunk,
-  options: RunOptions,
+  cache: RunCache,
+  chunk: ChunkToRun,
+  signal: AbortSignal,
 ): Promise<ChunkReport | undefined> {
   const { call, from, items, attempts } = chunk;
   const runs = new Array<Run | undefined>(items.length).fill(undefined);
   const planned = plan(chunk, runs);
-  const fingerprint = call.cache ? pool.installation.refresh() : '';
-  if (call.cache && !call.cache.refresh && planned.length > 0) {
+  const fingerprint = fingerprintFor(pool.installation, call.cache !== null);
+  if (mayReuse(call) && planned.length > 0) {
     const hits = await cache.getMany(
       fingerprint,
       planned.map(({ key }) => key),
@@ -69,16 +50,15 @@ export async function runChunk(
     budgetMs: chunk.fixedSize ? Infinity : BUDGET_MS,
     batch: chunk.fixedSize ? undefined : chunk.key,
   };
-  const result = misses.length > 0 ? await pool.runChunk(work, options) : undefined;
-  if (options.signal?.aborted || result?.runs.length === 0) return undefined;
-  const entries: [string, Run][] = [];
-  for (const [index, run] of result?.runs.entries() ?? []) {
-    runs[misses[index].at] = run;
-    if (call.cache && !('failure' in run.outcome)) entries.push([misses[index].key, run]);
-  }
-  if (call.cache && entries.length > 0 && pool.installation.refresh() === fingerprint) {
-    await cache.setMany(fingerprint, entries, call.cache.ttl);
-  }
+  const result = misses.length > 0 ? await pool.runChunk(work, { signal }) : undefined;
+  if (signal.aborted || result?.runs.length === 0) return undefined;
+  const ran = result?.runs.map((run, index) => ({ ...misses[index], run })) ?? [];
+  for (const { at, run } of ran) runs[at] = run;
+  const entries = worthKeeping(call, ran, pool.installation, fingerprint).map(({ key, run }): [string, Run] => [
+    key,
+    run,
+  ]);
+  if (call.cache && entries.length > 0) await cache.setMany(fingerprint, entries, call.cache.ttl);
   const done = runs.includes(undefined) ? runs.indexOf(undefined) : runs.length;
   const starts = split(from + done, from + items.length);
   const finished = runs.slice(0, done) as Run[];
@@ -86,7 +66,7 @@ export async function runChunk(
 }
 
 /** Decodes the items. One that is bad gets its failure in `runs`, and is left out. */
-function plan({ call, from, items }: Chunk, runs: (Run | undefined)[]): Planned[] {
+function plan({ call, from, items }: ChunkToRun, runs: (Run | undefined)[]): Planned[] {
   const streams = typeof call.seed === 'number' ? randomStreams(call.seed, from, items.length) : undefined;
   // Large shared arguments are hashed once, and their hash stands in for them.
   const shared: Call['args'] = call.cache && call.args.length > 0 ? [['\0shared', Buffer.from(inputHash(call))]] : [];

@@ -17,14 +17,12 @@ import { removeFolder } from '../runtime/remove-folder.js';
 import { Watchdog } from '../runtime/watchdog.js';
 import type { ChunkResult, ChunkWork, Command, Report, Settings, Task, ThreadData, Work } from '../thread/messages.js';
 import { Health } from './health.js';
-import { type Place, PriorityQueue, placeOf } from './priority-queue.js';
 import { toSettings } from './settings.js';
+import { TaskLine } from './task-line.js';
 
 export interface RunOptions {
   /** Stops the work, whether it is waiting or running. */
   signal?: AbortSignal;
-  priority?: number;
-  onStart?: () => void;
   onEvents?: (events: OutputEvent[]) => void;
 }
 
@@ -60,7 +58,7 @@ export class Pool extends EventEmitter<PoolEvents> {
   readonly #commands: BroadcastChannel;
   readonly #channelName = `drover-${randomUUID()}`;
   readonly #tasks = new Map<number, Pending>();
-  readonly #queue = new PriorityQueue();
+  readonly #queue = new TaskLine();
   /** The ids of the threads that have loaded. */
   readonly #loaded = new Set<number>();
   #piscina: Piscina<Task, Finished | undefined> | undefined;
@@ -182,16 +180,16 @@ export class Pool extends EventEmitter<PoolEvents> {
     const report = await this.#dispatch(work, options);
     if (!report?.startFailure || report.runs.length > 0) return report;
     if (this.handsBack) return undefined;
-    if (this.#hasWellThread()) return this.#runOnWellThread(work, { ...options, onStart: undefined });
+    if (this.#hasWellThread()) return this.#runOnWellThread(work, options);
     return { ...report, runs: [{ outcome: { failure: report.startFailure }, events: [] }] };
   }
 
   #dispatch(work: Work, options: RunOptions): Promise<Finished | undefined> {
     const piscina = this.#piscina;
-    const { signal, priority = 0 } = options;
+    const { signal } = options;
     if (!piscina || this.#closing || signal?.aborted) return Promise.resolve(undefined);
     const id = this.#nextId++;
-    const task = this.#toTask(work, { id, priority, isChunk: work.kind === 'chunk' });
+    const task = this.#toTask(work, id);
     return new Promise((resolve) => {
       const finish = (report: Finished | undefined): void => {
         this.#tasks.delete(id);
@@ -218,15 +216,15 @@ export class Pool extends EventEmitter<PoolEvents> {
   }
 
   /** Piscina copies a task only as a thread takes it, so a waiting one sees later changes to `work` and `code`. */
-  #toTask(work: Work | undefined, place: Place): Task {
+  #toTask(work: Work | undefined, id: number): Task {
     const handBack = this.handsBack && work?.kind !== 'start';
-    const task = { id: place.id, work, code: this.installation.code, sentAt: Date.now(), handBack };
-    return Object.assign(task, { [queueOptionsSymbol]: place });
+    const task = { id, work, code: this.installation.code, sentAt: Date.now(), handBack };
+    return Object.assign(task, { [queueOptionsSymbol]: { id } });
   }
 
   /** Piscina's own balancer would give a task to a thread whose R is still starting, or cannot. */
   #chooseThread(...[queued, threads]: Parameters<Balancer>): ReturnType<Balancer> {
-    const { id, isChunk } = placeOf(queued);
+    const { id } = queued[queueOptionsSymbol] as { id: number };
     const pending = this.#tasks.get(id);
     const loaded = this.#loaded;
     const free = threads.filter(({ id, currentUsage }) => currentUsage === 0 && (loaded.has(id) || loaded.size === 0));
@@ -234,8 +232,6 @@ export class Pool extends EventEmitter<PoolEvents> {
     const thread = free.find(({ id }) => !this.health.isSick(id)) ?? (anyWillDo ? free[0] : undefined);
     if (!thread || !pending) return thread ?? null;
     pending.taken = true;
-    pending.onStart?.();
-    if (isChunk) this.#queue.chunkGivenTo(thread);
     return thread;
   }
 
@@ -262,7 +258,7 @@ export class Pool extends EventEmitter<PoolEvents> {
     this.#handBackExcess();
     if (this.#queue.size === 0) return;
     // Which threads may take a task has changed, and Piscina looks at its queue only when a task ends.
-    const empty = this.#toTask(undefined, { id: 0, priority: 0, isChunk: false });
+    const empty = this.#toTask(undefined, 0);
     this.#queue.bypass(() => void this.#piscina?.run(empty).catch(() => {}));
   }
 

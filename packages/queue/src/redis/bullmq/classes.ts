@@ -1,2 +1,2 @@
-// BullMQ's own classes, for the code outside this folder that still uses them: the worker's handlers and the dashboard.
-export { DelayedError, type Job, type Queue, UnrecoverableError, WaitingError } from 'bullmq';
+// BullMQ's own classes, which the dashboard shows.
+export type { Job, Queue } from 'bullmq';

@@ -1,11 +1,11 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { type Job, Worker } from 'bullmq';
-import type { Ticket } from './tickets.js';
+import type { TicketData } from './tickets.js';
 
 const REFUSED_PAUSE_MS = 250;
 
 /** BullMQ's worker, changed where it would spin, or let go of a lock. */
-export class TicketWorker extends Worker<Ticket> {
+export class TicketWorker extends Worker<TicketData> {
   /** The newest token of each ticket in hand. */
   readonly #tokens = new Map<string, string>();
   #limit = 0;
@@ -22,8 +22,8 @@ export class TicketWorker extends Worker<Ticket> {
 
   /** BullMQ renews locks by ticket, so the end of a run that lost its lock would stop renewals for the run after it. */
   override async processJob(
-    ...args: Parameters<Worker<Ticket>['processJob']>
-  ): ReturnType<Worker<Ticket>['processJob']> {
+    ...args: Parameters<Worker<TicketData>['processJob']>
+  ): ReturnType<Worker<TicketData>['processJob']> {
     const [{ id = '' }, token] = args;
     this.#tokens.set(id, token);
     try {
@@ -36,7 +36,7 @@ export class TicketWorker extends Worker<Ticket> {
   }
 
   /** BullMQ asks again at once when Redis refuses, as one with a full disk does. */
-  protected override async moveToActive(token: string, name?: string): Promise<Job<Ticket>> {
+  protected override async moveToActive(token: string, name?: string): Promise<Job<TicketData>> {
     try {
       return await super.moveToActive(token, name);
     } catch (error) {

@@ -7,7 +7,7 @@ import { readJson } from '../read-json.js';
 import * as scripts from '../scripts.generated.js';
 
 /** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
-export type Ticket = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
+export type TicketData = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
 
 export function bullPrefix(connection: RedisConnection): string {
   return `${connection.prefix}bull`;
@@ -15,7 +15,7 @@ export function bullPrefix(connection: RedisConnection): string {
 
 /** The BullMQ queue, which owns scheduling, locks, stalls and retries. */
 export class Tickets {
-  readonly queue: Queue<Ticket>;
+  readonly queue: Queue<TicketData>;
   readonly #connection: RedisConnection;
   readonly #redis: RedisClient;
 

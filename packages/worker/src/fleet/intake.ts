@@ -1,5 +1,5 @@
 import { canRunR } from '#queue/backend.js';
-import type { Consumer } from './consumer.js';
+import type { Consumer } from '../lifecycle/consumer.js';
 import type { Context } from './context.js';
 
 /** Decides how many jobs a worker takes: one for each thread that has an R. */

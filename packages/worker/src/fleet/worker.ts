@@ -4,13 +4,15 @@ import { destination, type Logger, pino } from 'pino';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
 import type { WorkerInfo } from '#queue/backend.js';
+import { RedisWork } from '#queue/redis/bullmq/redis-work.js';
 import { HEARTBEAT_MS } from '#queue/redis/fleet.js';
 import { RedisBackend } from '#queue/redis/redis-backend.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/script.js';
+import { Consumer } from '../lifecycle/consumer.js';
+import { Activity } from '../lifecycle/context.js';
 import { type WorkerOptions, workerOptions } from '../options.js';
 import { Pool } from '../pool/pool.js';
-import { Consumer } from './consumer.js';
-import { Activity, type Context } from './context.js';
+import type { Context } from './context.js';
 import { Intake } from './intake.js';
 import { logActivity } from './logs.js';
 import type { MetricsServer } from './metrics.js';
@@ -55,6 +57,7 @@ class RunningWorker implements Worker {
   readonly id: string;
   readonly #context: Context;
   readonly #options: WorkerOptions;
+  readonly #resultTtl: number;
   readonly #log: Logger;
   readonly #deadlines: NodeJS.Timeout[] = [];
   readonly #graceOver = new AbortController();
@@ -65,9 +68,9 @@ class RunningWorker implements Worker {
   #closing: Promise<void> | undefined;
 
   constructor(backend: RedisBackend, pool: Pool, options: WorkerOptions, log: Logger) {
-    const { lockDuration = 20_000, maxStalls = 3, resultTtl = DEFAULT_RESULT_TTL } = options;
+    this.#resultTtl = options.resultTtl ?? DEFAULT_RESULT_TTL;
     this.id = backend.connection.id;
-    this.#context = { backend, pool, activity: new Activity(), lockDuration, maxStalls, resultTtl };
+    this.#context = { backend, pool, activity: new Activity() };
     this.#options = options;
     this.#log = log.child({ worker: this.id, queue: backend.connection.queue });
   }
@@ -77,8 +80,9 @@ class RunningWorker implements Worker {
   }
 
   async start(): Promise<void> {
-    const { backend, pool, resultTtl } = this.#context;
-    const { metricsPort, metricsHost = '127.0.0.1' } = this.#options;
+    const { backend, pool, activity } = this.#context;
+    const resultTtl = this.#resultTtl;
+    const { metricsPort, metricsHost = '127.0.0.1', lockDuration = 20_000, maxStalls = 3 } = this.#options;
     const onQueueError = logActivity(this.#context, this.#log, () => this.#closing !== undefined);
     if (metricsPort !== undefined) {
       const vitals = { whyNotReady: () => this.#whyNotReady(), busy: () => this.#consumer?.busy ?? 0 };
@@ -90,7 +94,8 @@ class RunningWorker implements Worker {
       );
     }
     await backend.fleet.announce(this.#info(), resultTtl);
-    this.#consumer = new Consumer(this.#context, onQueueError);
+    const store = new RedisWork(backend, { lockDuration, resultTtl, onError: onQueueError });
+    this.#consumer = new Consumer({ store, pool, activity, maxStalls });
     this.#intake = new Intake(this.#context, this.#consumer);
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
     pool.installation.watchLibraries();
@@ -129,19 +134,19 @@ class RunningWorker implements Worker {
   }
 
   #beat(): void {
-    const { backend, resultTtl } = this.#context;
+    const { backend } = this.#context;
     if (!backend.connection.ready) return;
     this.#announce();
     // BullMQ trims finished jobs only when another one finishes.
     for (const state of ['completed', 'failed'] as const)
-      backend.tickets.queue.clean(resultTtl, 0, state).catch(() => {});
+      backend.tickets.queue.clean(this.#resultTtl, 0, state).catch(() => {});
   }
 
   #announce(): void {
     if (this.#closing) return;
     void this.#intake?.adjust();
     this.#context.backend.fleet
-      .announce(this.#info(), this.#context.resultTtl)
+      .announce(this.#info(), this.#resultTtl)
       .catch((error) => this.#log.debug(messageOf(error)));
   }
 

@@ -1,13 +1,13 @@
 import { LRUCache } from 'lru-cache';
 import { LIMITS } from '#protocol/limits.js';
 import { type Run, sizeOfRun } from '#protocol/outcome.js';
-import type { ItemCache } from '#worker/batch/chunk.js';
+import type { RunCache } from '../work.js';
 
 /** What the key and the cache's own records take of Node's heap. */
 const ENTRY_BYTES = 512;
 
-/** The embedded cache. When it is full, what was used longest ago goes. */
-export class MemoryCache implements ItemCache {
+/** The cache in memory. When it is full, what was used longest ago goes. */
+export class MemoryCache implements RunCache {
   readonly counts = { hits: 0, misses: 0 };
   readonly #runs = new LRUCache<string, Run>({
     maxSize: 2 * LIMITS.result,
@@ -27,8 +27,12 @@ export class MemoryCache implements ItemCache {
     return runs;
   }
 
+  set(fingerprint: string, key: string, run: Run, ttl: number): void {
+    this.#runs.set(`${fingerprint}:${key}`, run, { ttl });
+  }
+
   async setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void> {
-    for (const [key, run] of entries) this.#runs.set(`${fingerprint}:${key}`, run, { ttl });
+    for (const [key, run] of entries) this.set(fingerprint, key, run, ttl);
   }
 
   clear(packageName?: string): number {

@@ -1,21 +1,21 @@
 import { availableParallelism } from 'node:os';
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '#queue/backend.js';
+import { MemoryStore } from '#queue/memory/memory-store.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/script.js';
 import { closedError } from '#queue/wakeups.js';
+import { Consumer } from '#worker/lifecycle/consumer.js';
+import { Activity } from '#worker/lifecycle/context.js';
 import type { RuntimeOptions } from '#worker/options.js';
 import { Pool } from '#worker/pool/pool.js';
-import { EmbeddedBatches } from './embedded-batches.js';
-import { EmbeddedJobs } from './embedded-jobs.js';
-import { MemoryCache } from './memory-cache.js';
 
-/** A pool in this process, behind the interface that Redis and its workers stand behind. */
+/** A store in memory and its one worker, behind the interface that Redis and its workers stand behind. */
 export class EmbeddedBackend implements Backend {
   readonly durable = false;
-  readonly jobs: EmbeddedJobs;
-  readonly batches: EmbeddedBatches;
+  readonly jobs: Backend['jobs'];
+  readonly batches: Backend['batches'];
   readonly #pool: Pool;
-  readonly #cache = new MemoryCache();
+  readonly #store: MemoryStore;
   #closed = false;
 
   static async start(options: RuntimeOptions): Promise<EmbeddedBackend> {
@@ -28,35 +28,34 @@ export class EmbeddedBackend implements Backend {
 
   private constructor(pool: Pool, resultTtl: number) {
     this.#pool = pool;
-    this.jobs = new EmbeddedJobs(pool, this.#cache, resultTtl);
-    this.batches = new EmbeddedBatches(pool, this.#cache, resultTtl);
+    this.#store = new MemoryStore(resultTtl);
+    this.jobs = this.#store.jobs;
+    this.batches = this.#store.batches;
+    const consumer = new Consumer({ store: this.#store, pool, activity: new Activity(), maxStalls: 0 });
+    // There is no other worker, so even with no R a call is taken, and fails with the cause.
+    pool.health.on('change', () => consumer.limitTo(Math.max(1, pool.capacity)));
   }
 
   async lookup(key: string): Promise<Run | undefined> {
     if (this.#closed) throw closedError();
-    return this.#cache.get(this.#pool.installation.refresh(), key);
+    return this.#store.cache.get(this.#pool.installation.refresh(), key);
   }
 
   async clearCache(packageName?: string): Promise<number> {
-    return this.#cache.clear(packageName);
+    return this.#store.cache.clear(packageName);
   }
 
   async workers(): Promise<WorkerInfo[]> {
-    return [this.#pool.describe('embedded', this.jobs.count('running'))];
+    return [this.#pool.describe('embedded', this.#store.jobs.count('running'))];
   }
 
   async stats(): Promise<Stats> {
-    const [queued, delayed, running] = (['queued', 'delayed', 'running'] as const).map((state) =>
-      this.jobs.count(state),
-    );
-    return { queued, delayed, running, ...this.jobs.totals, workers: 1, cache: { ...this.#cache.counts } };
+    return { ...this.#store.stats(), workers: 1 };
   }
 
   close(): Promise<void> {
     this.#closed = true;
-    this.jobs.close();
-    this.batches.close();
-    this.#cache.clear();
+    this.#store.close();
     return this.#pool.close();
   }
 }

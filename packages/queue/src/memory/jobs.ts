@@ -1,0 +1,206 @@
+import { LRUCache } from 'lru-cache';
+import { labelOf, mayReuse } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+import type { JobState, OutputEvent } from '#protocol/events.js';
+import { LIMITS } from '#protocol/limits.js';
+import { CANCELLED, failed, type Outcome, sizeOfRun } from '#protocol/outcome.js';
+import {
+  idTaken,
+  type JobBackend,
+  type JobStatus,
+  type ReadOptions,
+  type Snapshot,
+  type Submission,
+} from '../backend.js';
+import { closedError, Wakeups, type Watch } from '../wakeups.js';
+import type { Attempt, Caching, JobTicket, Start } from '../work.js';
+import type { MemoryCache } from './cache.js';
+import { JobRecord } from './job-record.js';
+import type { Scheduler, Work } from './scheduler.js';
+
+const KEPT_BYTES = 4 * LIMITS.result;
+/** A small job takes far more of Node's heap than its result does, so it counts as this share of `KEPT_BYTES`. */
+const LEAST_BYTES = Math.floor(KEPT_BYTES / 100_000);
+
+/** A job that has no outcome yet. */
+interface Unfinished {
+  record: JobRecord;
+  submission: Submission;
+  work: Work;
+}
+
+/** Jobs in memory. */
+export class MemoryJobs implements JobBackend {
+  readonly totals = { completed: 0, failed: 0, cancelled: 0 };
+  readonly #scheduler: Scheduler;
+  readonly #cache: MemoryCache;
+  readonly #unfinished = new Map<string, Unfinished>();
+  /** Finished jobs whose only reader has yet to read them. */
+  readonly #unread = new Map<string, JobRecord>();
+  readonly #finished: LRUCache<string, JobRecord>;
+  /** By cache key, the unfinished jobs that want its value. */
+  readonly #wanted = new Map<string, Set<Unfinished>>();
+  /** By fingerprint and cache key, the job that runs a call for all that are identical. */
+  readonly #leaders = new Map<string, { id: string; cacheKey: string; since: number }>();
+  readonly #readers = new Wakeups();
+  readonly #workers = new Wakeups();
+  #closed = false;
+
+  constructor(scheduler: Scheduler, cache: MemoryCache, resultTtl: number) {
+    this.#scheduler = scheduler;
+    this.#cache = cache;
+    this.#finished = new LRUCache({ maxSize: KEPT_BYTES, ttl: resultTtl, ttlAutopurge: true });
+  }
+
+  async submit(submission: Submission): Promise<void> {
+    const { id, call, schedule, digest, cacheKey, transient = false, hit } = submission;
+    if (this.#closed) throw closedError();
+    if (schedule.delay) {
+      throw new DroverError(
+        'INVALID_CALL',
+        "'delay' needs a queue that outlives this process. Give connect() a Redis URL.",
+      );
+    }
+    const known = this.#find(id);
+    if (known && known.digest !== digest) throw idTaken(id);
+    if (known) return;
+    const record = Object.assign(new JobRecord(id, labelOf(call.target)), { digest, transient });
+    if (hit) {
+      record.append(hit.events);
+      return this.#settle(record, hit.outcome);
+    }
+    const ticket = (retries: number): JobTicket | undefined => this.#ticketFor(record, retries);
+    const work = { isChunk: false, priority: schedule.priority ?? 0, backoff: schedule.backoff, ticket };
+    const job = { record, submission, work };
+    this.#unfinished.set(id, job);
+    if (cacheKey) this.#wanted.set(cacheKey, (this.#wanted.get(cacheKey) ?? new Set()).add(job));
+    record.enter('queued');
+    this.#scheduler.add(work);
+  }
+
+  async read(id: string, { after, follow }: ReadOptions): Promise<Snapshot | undefined> {
+    const record = this.#find(id);
+    if (!record) return undefined;
+    this.#unread.delete(id);
+    const { status, outcome } = record;
+    const events = follow === 'end' && !outcome ? [] : record.events.slice(after).map((event) => ({ ...event }));
+    return { status: { ...status }, events, outcome };
+  }
+
+  watch(id: string): Watch {
+    return this.#readers.watch(id);
+  }
+
+  async cancel(id: string): Promise<boolean> {
+    const job = this.#unfinished.get(id);
+    if (!job) return false;
+    this.#settle(job.record, CANCELLED);
+    this.#workers.wake(id);
+    this.#scheduler.resume(job.work, true);
+    return true;
+  }
+
+  async list(): Promise<JobStatus[]> {
+    const unfinished = [...this.#unfinished.values()].map(({ record }) => record);
+    // Whoever is told an id may read that job too.
+    for (const record of unfinished) record.transient = false;
+    return [...unfinished, ...this.#finished.values()].map(({ status }) => ({ ...status }));
+  }
+
+  count(state: JobState): number {
+    return [...this.#unfinished.values()].filter(({ record }) => record.status.state === state).length;
+  }
+
+  close(): void {
+    this.#closed = true;
+    const outcome = failed('CANCELLED', 'The job was cancelled, as its embedded connection was closed.');
+    for (const { record } of this.#unfinished.values()) this.#settle(record, outcome);
+  }
+
+  #find(id: string): JobRecord | undefined {
+    return this.#unfinished.get(id)?.record ?? this.#unread.get(id) ?? this.#finished.get(id);
+  }
+
+  #ticketFor(record: JobRecord, retries: number): JobTicket | undefined {
+    const { id, name } = record.status;
+    const submission = record.outcome ? undefined : this.#unfinished.get(id)?.submission;
+    if (!submission) return undefined;
+    const { attempts = 1, backoff } = submission.schedule;
+    return {
+      kind: 'job',
+      id,
+      name,
+      cached: submission.cacheKey !== undefined,
+      stalls: 0,
+      retriesLeft: attempts - 1 - retries,
+      backsOff: Boolean(backoff),
+      watch: () => this.#workers.watch(id),
+      start: async (fingerprint) => this.#start(record, submission, fingerprint),
+    };
+  }
+
+  #start(record: JobRecord, { id, call, cacheKey }: Submission, fingerprint: string): Start {
+    if (record.outcome) return { verdict: 'settled' };
+    const shared = cacheKey && mayReuse(call) ? cacheKey : undefined;
+    const hit = shared ? this.#cache.get(fingerprint, shared) : undefined;
+    if (shared && !hit) {
+      const leader = this.#leaders.get(`${fingerprint}:${shared}`);
+      if (leader) return { verdict: 'follow', elapsed: Date.now() - leader.since };
+      this.#leaders.set(`${fingerprint}:${shared}`, { id, cacheKey: shared, since: Date.now() });
+    }
+    if (cacheKey && !hit) this.#cache.counts.misses++;
+    record.enter('running');
+    this.#readers.wake(id);
+    const attempt = this.#attemptAt(record, cacheKey, fingerprint);
+    return { verdict: 'run', attempt, waitedMs: Date.now() - record.status.createdAt, readCall: () => call, hit };
+  }
+
+  #attemptAt(record: JobRecord, cacheKey: string | undefined, fingerprint: string): Attempt {
+    const { id } = record.status;
+    const end = (events: OutputEvent[], caching: Caching | undefined, change: () => void): JobState => {
+      record.append(events);
+      if (caching?.entry) this.#cache.set(fingerprint, caching.key, caching.entry.run, caching.entry.ttl);
+      if (!record.outcome) change();
+      this.#readers.wake(id);
+      if (cacheKey && this.#leaders.get(`${fingerprint}:${cacheKey}`)?.id === id) {
+        this.#leaders.delete(`${fingerprint}:${cacheKey}`);
+        for (const { work } of this.#wanted.get(cacheKey) ?? []) this.#scheduler.resume(work);
+      }
+      return record.status.state;
+    };
+    return {
+      number: record.status.attempt,
+      append: async (events) => {
+        record.append(events);
+        this.#readers.wake(id);
+        return !record.outcome || this.#wanted.has(cacheKey ?? '') ? 'go' : 'stop';
+      },
+      finish: async (outcome, events, caching) => end(events, caching, () => this.#settle(record, outcome)),
+      release: async (state, events, caching) => end(events, caching, () => record.enter(state)),
+    };
+  }
+
+  #settle(record: JobRecord, outcome: Outcome): void {
+    const { id } = record.status;
+    const job = this.#unfinished.get(id);
+    this.#unfinished.delete(id);
+    if (job) this.#stopWanting(job);
+    record.settle(outcome);
+    this.totals[record.status.state as keyof MemoryJobs['totals']]++;
+    if (record.transient) this.#unread.set(id, record);
+    else {
+      const size = Math.max(LEAST_BYTES, sizeOfRun({ outcome, events: record.events as OutputEvent[] }));
+      this.#finished.set(id, record, { size });
+    }
+    this.#readers.wake(id);
+  }
+
+  #stopWanting(job: Unfinished): void {
+    const { cacheKey = '' } = job.submission;
+    const wanting = this.#wanted.get(cacheKey);
+    if (!wanting?.delete(job) || wanting.size > 0) return;
+    this.#wanted.delete(cacheKey);
+    // A job that was cancelled earlier may be running on for this one's sake.
+    for (const leader of this.#leaders.values()) if (leader.cacheKey === cacheKey) this.#workers.wake(leader.id);
+  }
+}

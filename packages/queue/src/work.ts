@@ -1,0 +1,125 @@
+// What a worker needs of a store. A store only stores: worker/src/lifecycle decides what each job does next.
+import type { Call } from '#protocol/call.js';
+import type { JobState, OutputEvent } from '#protocol/events.js';
+import type { Outcome, Run } from '#protocol/outcome.js';
+import type { Watch } from './wakeups.js';
+
+export interface WorkStore {
+  readonly cache: RunCache;
+  /** Gives `handle` the queue's tickets in order: no priority first, then 1, 2, …, and first in, first out within each. */
+  subscribe(limit: number, handle: (ticket: Ticket) => Promise<Disposal>): Subscription;
+}
+
+export interface Subscription {
+  /** Gives out no ticket while this many are in hand. */
+  limitTo(tickets: number): void;
+  /**
+   * Moves the first single call ahead of the chunks before it, unless their batch was given a sooner priority.
+   * Resolves to whether a call is now first.
+   */
+  putCallFirst(): Promise<boolean>;
+  /** Waits, for a moment at most, until the store has answered all that was sent to it. */
+  flush(): Promise<void>;
+  close(): Promise<void>;
+}
+
+/** A turn at some work, which no other worker has until it is disposed of. */
+export type Ticket = JobTicket | ChunkTicket;
+
+interface HeldTicket {
+  /** The job's or the batch's. */
+  id: string;
+  /** How many workers have died or frozen while they held it. */
+  stalls: number;
+  /** Woken when the work may no longer be wanted. */
+  watch(): Watch;
+}
+
+export interface JobTicket extends HeldTicket {
+  kind: 'job';
+  name: string;
+  cached: boolean;
+  /** How many more times the job may be disposed of by `retry`. */
+  retriesLeft: number;
+  /** Whether a `retry` waits first. */
+  backsOff: boolean;
+  /** In one step: reads the job and its cache entry under `fingerprint`, and unless it must wait, marks it running. */
+  start(fingerprint: string): Promise<Start>;
+}
+
+export type Start =
+  /** The job is over, or another worker has it. */
+  | { verdict: 'settled' | 'lost' }
+  /** An identical cached call has been running for `elapsed` milliseconds. */
+  | { verdict: 'follow'; elapsed: number }
+  /** `readCall` throws if what is stored is no call. */
+  | { verdict: 'run'; attempt: Attempt; waitedMs: number; readCall(): Call; hit: Run | undefined };
+
+/** One run of a job, as its worker writes it. Once the ticket is another worker's, each write gives `lost`. */
+export interface Attempt {
+  /** From 1. */
+  readonly number: number;
+  /** Stores output, and says whether anyone still waits for the run. One write at a time. */
+  append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'>;
+  /** Stores the last output and the outcome in one write. Resolves to the state that the job is now in. */
+  finish(outcome: Outcome, events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;
+  /** Ends the attempt, and leaves the job to be run again. */
+  release(state: 'queued' | 'delayed', events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;
+}
+
+/** Ends a cached call's run, so that identical calls stop following it. */
+export interface Caching {
+  key: string;
+  /** The run to keep, if it may be kept. */
+  entry?: { run: Run; ttl: number };
+}
+
+export interface ChunkTicket extends HeldTicket {
+  kind: 'chunk';
+  /** The index of its first item. */
+  from: number;
+  /** Takes the chunk's items, and queues the chunk after it. `undefined` if it is not to be run. */
+  claim(): Promise<Chunk | undefined>;
+  isCancelled(): Promise<boolean>;
+}
+
+export interface Chunk {
+  /** Its batch's own: an id can be used again. */
+  key: string;
+  name: string;
+  /** Packed. */
+  items: Uint8Array[];
+  fixedSize: boolean;
+  attempts: number;
+  /** What the items have in common. Rejects with `INVALID_CALL` if what is stored is no call. */
+  readCall(): Promise<Call>;
+  /** The first write wins. */
+  record(report: ChunkReport): Promise<void>;
+}
+
+export interface ChunkReport {
+  from: number;
+  /** The runs of the chunk's first items, or of all. */
+  runs: Run[];
+  /** Where the chunks start that the other items now make. */
+  starts: number[];
+  nextSize: number;
+}
+
+/** Cached runs, each under the fingerprint of the code that made it. */
+export interface RunCache {
+  getMany(fingerprint: string, keys: string[]): Promise<(Run | undefined)[]>;
+  setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void>;
+}
+
+export type Disposal =
+  /** The work is over. A `failure` is for those who look at the queue itself. */
+  | { next: 'end'; failure?: string }
+  /** Again after its backoff, with one retry fewer. */
+  | { next: 'retry'; failure: string }
+  /** Again at the front of the queue, at no cost to its retries. */
+  | { next: 'handBack' }
+  /** Again within this many milliseconds, at no cost to its retries. */
+  | { next: 'wait'; milliseconds: number }
+  /** It is another worker's now. */
+  | { next: 'leave' };

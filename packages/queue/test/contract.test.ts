@@ -1,0 +1,216 @@
+// What both stores promise the client and the lifecycle. The test plays both, so no R runs.
+import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } from 'vitest';
+import { cacheKey } from '#protocol/call.js';
+import { failed } from '#protocol/outcome.js';
+import { MemoryStore } from '#queue/memory/memory-store.js';
+import { RedisWork } from '#queue/redis/bullmq/redis-work.js';
+import { RedisBackend } from '#queue/redis/redis-backend.js';
+import { until } from '../../../test/support/processes.js';
+import { startRedis } from '../../../test/support/redis.js';
+
+const TTL = 60_000;
+const END = { next: 'end' };
+const CACHE = { ttl: TTL, refresh: false };
+
+const callOf = (source, cache = null) => {
+  const common = { args: [], files: [], output: 'plain', plots: null, seed: null, hash: null, timeout: 1000 };
+  return { ...common, target: { kind: 'eval', source }, cache };
+};
+const success = (size = 1) => {
+  const common = { output: 'plain', plots: [], files: [], runtime: 'rscript', durationMs: 1, cached: false };
+  return { ...common, value: Buffer.alloc(size, 7) };
+};
+const out = (text) => ({ type: 'stdout', text });
+
+let redis;
+let queues = 0;
+beforeAll(async () => {
+  redis = await startRedis();
+});
+afterAll(() => redis.stop());
+
+const STORES = {
+  async memory() {
+    const store = new MemoryStore(TTL);
+    return { client: store, work: store };
+  },
+  async redis() {
+    const client = await RedisBackend.open({ redis: redis.url, queue: `contract-${++queues}` }, expect.unreachable);
+    return { client, work: new RedisWork(client, { lockDuration: 20_000, resultTtl: TTL, onError() {} }) };
+  },
+};
+
+describe.each(Object.keys(STORES))('the %s store', (kind) => {
+  let client;
+  let work;
+  let subscription;
+  let offered;
+  beforeEach(async () => {
+    ({ client, work } = await STORES[kind]());
+    offered = [];
+    subscription = undefined;
+  });
+  afterEach(async () => {
+    await subscription?.close();
+    await client.close();
+  });
+
+  /** The next ticket, with `dispose`. The first call subscribes. */
+  async function next(limit = 1) {
+    subscription ??= work.subscribe(limit, (ticket) => new Promise((dispose) => offered.push({ ...ticket, dispose })));
+    return until(() => offered.shift(), 20_000);
+  }
+  const submit = (id, schedule = {}, call = callOf(id), more = {}) =>
+    client.jobs.submit({ id, call, schedule, cacheKey: call.cache ? cacheKey(call) : undefined, ...more });
+  const read = (id) => client.jobs.read(id, { after: 0, outcome: true });
+  const historyOf = async (id) =>
+    (await read(id)).events.map((event) => `${event.attempt}:${event.state ?? event.text}`);
+
+  test.each([1, 300_000])('keeps a job, its output and an outcome of %i bytes', async (size) => {
+    const call = { ...callOf('1'), args: [['x', Buffer.alloc(size, 3)]] };
+    await submit('a', {}, call);
+    const ticket = await next();
+    expect(ticket).toMatchObject({ kind: 'job', id: 'a', name: 'eval', cached: false, stalls: 0, retriesLeft: 0 });
+    const { attempt, readCall } = await ticket.start('code');
+    expect(Buffer.from(readCall().args[0][1]).equals(call.args[0][1])).toBe(true);
+    expect([attempt.number, await attempt.append([out('one')])]).toEqual([1, 'go']);
+    expect(await attempt.finish(success(size), [out('two')])).toBe('completed');
+    expect(await historyOf('a')).toEqual(['1:queued', '1:running', '1:one', '1:two', '1:completed']);
+    expect(Buffer.from((await read('a')).outcome.value).equals(success(size).value)).toBe(true);
+    expect([await client.jobs.cancel('a'), await read('absent')]).toEqual([false, undefined]);
+  });
+
+  test('gives out tickets by priority, and in order within each', async () => {
+    for (const [id, priority] of Object.entries({ e: 9, c: 1, a: 0, d: 1, b: undefined }))
+      await submit(id, { priority });
+    const order = [];
+    for (let count = 0; count < 5; count++) {
+      const ticket = await next();
+      order.push(ticket.id);
+      ticket.dispose(END);
+    }
+    expect(order.join('')).toBe('abcde');
+  });
+
+  test('spends a retry on a retry alone, and puts a ticket that is handed back first', async () => {
+    await submit('a', { attempts: 2, backoff: 10 });
+    await submit('b');
+    const seen = [];
+    for (const disposal of [
+      { next: 'handBack' },
+      { next: 'wait', milliseconds: 200 },
+      END,
+      { next: 'retry', failure: 'x' },
+      END,
+    ]) {
+      const { id, retriesLeft, backsOff, dispose } = await next();
+      seen.push([id, retriesLeft, backsOff].join());
+      dispose(disposal);
+    }
+    expect(seen).toEqual(['a,1,true', 'a,1,true', 'b,0,false', 'a,1,true', 'a,0,true']);
+  });
+
+  test('numbers the attempts of a job that is released', async () => {
+    await submit('a', { attempts: 2 });
+    const first = await next();
+    expect(await (await first.start('code')).attempt.release('queued', [out('x')])).toBe('queued');
+    first.dispose({ next: 'retry', failure: 'x' });
+    const { attempt } = await (await next()).start('code');
+    expect(await attempt.finish(failed('R_ERROR', 'boom'), [])).toBe('failed');
+    expect(await historyOf('a')).toEqual(['1:queued', '1:running', '1:x', '2:queued', '2:running', '2:failed']);
+    expect((await read('a')).status).toMatchObject({ attempt: 2, error: { code: 'R_ERROR', message: 'boom' } });
+  });
+
+  test("wakes a cancelled job's worker, and takes no more of what it writes", async () => {
+    for (const id of ['running', 'held', 'waiting', 'last']) await submit(id);
+    const [running, held] = [await next(2), await next()];
+    const watch = running.watch();
+    const { attempt } = await running.start('code');
+    for (const id of ['running', 'held', 'waiting']) expect(await client.jobs.cancel(id)).toBe(true);
+    await watch.next();
+    watch.stop();
+    expect([await attempt.append([out('late')]), await attempt.finish(success(), [])]).toEqual(['stop', 'cancelled']);
+    expect(await historyOf('running')).toEqual(['1:queued', '1:running', '1:cancelled']);
+    expect(await held.start('code')).toEqual({ verdict: 'settled' });
+    held.dispose(END);
+    expect((await next()).id).toBe('last');
+  });
+
+  test('takes the same id again only for the same call', async () => {
+    for (let times = 0; times < 2; times++) await submit('a', {}, callOf('1'), { digest: 'one' });
+    await expect(submit('a', {}, callOf('2'), { digest: 'two' })).rejects.toMatchObject({ code: 'INVALID_CALL' });
+    expect(await client.stats()).toMatchObject({ queued: 1 });
+  });
+
+  test.each([1, 300_000])('lets one job run a cached call of %i bytes for all under its fingerprint', async (size) => {
+    const call = callOf('1', CACHE);
+    for (const id of ['leader', 'follower', 'other']) await submit(id, {}, call);
+    const [leader, follower, other] = [await next(3), await next(), await next()];
+    const { attempt } = await leader.start('code');
+    expect(await follower.start('code')).toMatchObject({ verdict: 'follow' });
+    expect(await other.start('other code')).toMatchObject({ verdict: 'run', hit: undefined });
+    await client.jobs.cancel('leader');
+    expect(await attempt.append([])).toBe('go');
+    const run = { outcome: success(size), events: [out('x')] };
+    await attempt.finish(run.outcome, [], { key: cacheKey(call), entry: { run, ttl: TTL } });
+    const { hit } = await follower.start('code');
+    expect([hit.events, hit.outcome.value.length]).toEqual([run.events, size]);
+    expect(await work.cache.getMany('other code', [cacheKey(call)])).toEqual([undefined]);
+    expect((await client.stats()).cache).toEqual({ hits: 1, misses: 3 });
+  });
+
+  async function startBatch(count, size = 1, more = {}) {
+    await client.batches.create({ id: 'b', call: callOf('f'), digest: 'b', ...more });
+    const items = Array.from({ length: count }, (_, at) => Buffer.alloc(size, at + 1));
+    await client.batches.append('b', 0, items.slice(0, 2), false);
+    await client.batches.append('b', 0, items, true);
+  }
+
+  test.each([1, 300_000])(
+    'cuts a batch of items of %i bytes as its chunks report, and keeps the first report',
+    async (size) => {
+      await startBatch(5, size);
+      const chunks = [];
+      for (const [take, starts] of [
+        [1, []],
+        [1, [2, 4]],
+        [2, []],
+        [1, []],
+      ]) {
+        const ticket = await next();
+        const chunk = await ticket.claim();
+        chunks.push(`${ticket.from}:${chunk.items.map((item) => item[0]).join('')}`);
+        expect((await chunk.readCall()).target.source).toBe('f');
+        const runs = chunk.items.slice(0, take).map((item) => ({ outcome: success(size + item[0]), events: [] }));
+        await chunk.record({ from: ticket.from, runs, starts, nextSize: 4 });
+        await chunk.record({
+          from: ticket.from,
+          runs: [{ outcome: failed('CRASHED', 'late'), events: [] }],
+          starts: [],
+          nextSize: 1,
+        });
+        ticket.dispose(END);
+      }
+      expect(chunks).toEqual(['0:1', '1:2345', '2:34', '4:5']);
+      const { progress, runs } = await client.batches.read('b', { from: 0 });
+      expect(progress).toEqual({ state: 'completed', total: 5, submitted: true, completed: 5, failed: 0 });
+      expect(runs.map(({ outcome }) => outcome.value.length - size)).toEqual([1, 2, 3, 4, 5]);
+    },
+  );
+
+  test("puts a call before a batch's chunk when asked, and tells a chunk of its batch's cancel", async () => {
+    await startBatch(3);
+    const first = await next();
+    await first.claim();
+    expect(await subscription.putCallFirst()).toBe(false);
+    await submit('call', { priority: 5 });
+    expect(await subscription.putCallFirst()).toBe(true);
+    first.dispose(END);
+    expect([(await next()).id, await first.isCancelled()]).toEqual(['call', false]);
+    expect([await client.batches.cancel('b'), await first.isCancelled(), await first.claim()]).toEqual([
+      true,
+      true,
+      undefined,
+    ]);
+  });
+});

@@ -1,0 +1,36 @@
+import { EventEmitter } from 'node:events';
+import type { ErrorCode } from '#protocol/errors.js';
+import { failed, type Outcome } from '#protocol/outcome.js';
+import type { Ticket, WorkStore } from '#queue/work.js';
+import type { Pool } from '../pool/pool.js';
+
+/** What a worker's logs and metrics are made from. */
+export class Activity extends EventEmitter<{
+  job: [
+    {
+      id: string;
+      name: string;
+      attempt: number;
+      /** `lost` if the job had gone to another worker. */
+      outcome: 'completed' | 'lost' | ErrorCode;
+      cache?: 'hit' | 'miss';
+      waitMs: number;
+      runMs: number;
+    },
+  ];
+  chunk: [{ id: string; name: string; from: number; completed: number; failed: number }];
+}> {}
+
+/** What handling a ticket needs of its worker. */
+export interface Context {
+  store: WorkStore;
+  pool: Pool;
+  activity: Activity;
+  maxStalls: number;
+}
+
+/** The failure of work that has outlived too many workers: it may be what ends them. */
+export function stalledOut({ stalls }: Ticket, { maxStalls }: Context): Outcome | undefined {
+  if (stalls <= maxStalls) return undefined;
+  return failed('CRASHED', `Its worker died or froze ${stalls} times while running it, and maxStalls is ${maxStalls}.`);
+}
