@@ -15,6 +15,7 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
+    exclude: process.env.LONG_RUN ? [] : ['test/long/**'],
     server: { deps: { external: [/\/dist\//] } },
     setupFiles: ['test/support/setup.ts'],
     // Many tests wait for a lock or a deadline, so two cores carry three.
