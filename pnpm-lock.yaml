@@ -368,9 +368,6 @@ importers:
       iconv-lite:
         specifier: ^0.7.3
         version: 0.7.3
-      lru-cache:
-        specifier: ^11.6.2
-        version: 11.6.2
       p-timeout:
         specifier: ^7.0.2
         version: 7.0.2

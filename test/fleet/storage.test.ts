@@ -47,6 +47,32 @@ test('keeps a large call and its result as it keeps a small one, and nothing bes
   await expect.poll(() => redis.command('KEYS', '*staged*')).toEqual([]);
 });
 
+test('passes no large argument, result, cache entry or batch item through Lua', async () => {
+  const { R, redis, worker } = await startFleet({
+    redisArgs: ['--slowlog-log-slower-than', '0', '--slowlog-max-len', '100000'],
+  });
+  await worker();
+  const bytes = randomBytes(40e6);
+  const cache = true;
+  const values = [
+    await R.call('base', 'identity', [bytes], { cache }),
+    (await (await R.submit('base', 'identity', [bytes], { cache })).result()).value,
+    await R.call('base', 'identity', [bytes], { cache, id: 'past the lookup' }),
+    ...(await R.map('base', 'identity', [[bytes]], { cache })),
+    ...(await R.map('base', 'identity', [[bytes]], { cache })),
+    ...(await R.map('base', 'identity', [[]], { shared: { x: bytes } })),
+  ];
+  expect([values.map((value) => bytes.equals(value)), (await R.stats()).cache.hits]).toEqual([Array(6).fill(true), 3]);
+  // The log has the commands that scripts call too, from a client with no address, and cuts long arguments short.
+  const log = (await rawClient(redis).slowlog('GET', -1)).map(([, , , words, address]) => ({ words, address }));
+  const inLua = log.filter(({ words, address }) => !address.startsWith('127.') || /^eval/i.test(words[0]));
+  const isLarge = ({ words }) => words.some((word) => /\(\d{6,} more bytes\)$/.test(word));
+  const readsValue = ({ words }) =>
+    /^(GET \S+:cache:|HGET \S+:(items|results):|HGET \S+ (call|outcome)$)/i.test(words.join(' '));
+  expect([log.some(isLarge), inLua.some(({ words }) => words[0] === 'HSTRLEN')]).toEqual([true, true]);
+  expect(inLua.filter((entry) => isLarge(entry) || readsValue(entry))).toEqual([]);
+});
+
 test("lets every key expire, but for BullMQ's own", async () => {
   const fleet = await startFleet({ threads: 2 });
   const { R, redis } = fleet;

@@ -19,7 +19,8 @@ beforeAll(async () => {
   const commit = execFileSync('git', ['rev-parse', RELEASED_COMMIT], { cwd: ROOT, encoding: 'utf8' }).trim();
   writeFileSync(join(app, 'package.json'), '{ "private": true }');
   const flags = ['--no-audit', '--no-fund', '--prefer-offline'];
-  const { code, stderr } = await start('npm', ['install', ...flags, `git+file://${ROOT}#${commit}`], { cwd: app }).exited;
+  const { code, stderr } = await start('npm', ['install', ...flags, `git+file://${ROOT}#${commit}`], { cwd: app })
+    .exited;
   if (code !== 0) throw new Error(stderr);
   const main = join(app, 'node_modules/drover/dist/main/src');
   builds.released = { ...(await import(join(main, 'index.js'))), command: join(main, 'cli/drover.js') };
@@ -56,7 +57,8 @@ async function send({ R, r }) {
 
 async function expectWhole({ R }) {
   const resultOf = async (id) => (await R.job(id)).result();
-  const itemsOf = async (id) => (await collect((await R.getBatch(id)).results())).map(({ value, error }) => error?.code ?? value);
+  const itemsOf = async (id) =>
+    (await collect((await R.getBatch(id)).results())).map(({ value, error }) => error?.code ?? value);
   const busy = await resultOf('busy');
   expect(busy).toMatchObject({ value: 3, stdout: 'out', stderr: 'err\n', warnings: [{ message: 'careful' }] });
   expect([busy.plots.length, String(Buffer.from(busy.files.out))]).toEqual([1, 'text']);

@@ -9,7 +9,13 @@ formula_calls <- c(
   "s", "te", "ti", "ns", "bs", "Surv", "strata", "splines::ns", "splines::bs", "survival::Surv", "survival::strata"
 )
 
+# The items of a batch tend to have the same one.
 safe_formula <- function(source) {
+  if (!identical(source, state$formula$source)) state$formula <- list(call = vet_formula(source), source = source)
+  state$formula$call
+}
+
+vet_formula <- function(source) {
   formula <- tryCatch(str2lang(source), error = function(error) {
     refuse("INVALID_CALL", "The formula does not parse: ", conditionMessage(error))
   })

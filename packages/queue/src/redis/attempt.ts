@@ -7,6 +7,7 @@ import type { Attempt, Caching, Start } from '../work.js';
 import { readCached } from './cache-store.js';
 import { isFull, notStored, type RedisConnection } from './connection.js';
 import { encodeEvents } from './job-store.js';
+import type { ScriptArgument } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, withStaged } from './staging.js';
 
@@ -35,11 +36,14 @@ export class RedisAttempt implements Attempt {
     if (verdict === 'follow') return { verdict, elapsed: number };
     if (verdict !== 'run') return { verdict };
     const call =
-      fetched === 1 ? await connection.untilReconnected(() => dataOf(connection, id, 'call', fetched)) : fetched;
+      fetched === 1
+        ? await connection.untilReconnected(() => dataOf(connection, `job:${id}`, 'call', fetched))
+        : fetched;
     // It was cancelled between the two reads.
     if (fetched && !call) return { verdict: 'settled' };
+    const cached = hit ? await connection.untilReconnected(() => readCached(connection, hit)) : undefined;
     const attempt = new RedisAttempt(connection, claim, number);
-    return { verdict, attempt, waitedMs, readCall: () => readCall(call ?? Buffer.alloc(0)), hit: readCached(hit) };
+    return { verdict, attempt, waitedMs, readCall: () => readCall(call ?? Buffer.alloc(0)), hit: cached };
   }
 
   private constructor(connection: RedisConnection, claim: Claim, number: number) {
@@ -85,15 +89,17 @@ export class RedisAttempt implements Attempt {
       message: failure?.message.slice(0, 1000) ?? '',
       resultTtl: this.#claim.resultTtl,
       cacheName: caching && `${this.#claim.fingerprint}:${caching.key}`,
-      entry: caching?.entry && pack(caching.entry.run),
       entryTtl: caching?.entry?.ttl,
     };
     const connection = this.#connection;
+    const entry = caching?.entry && pack(caching.entry.run);
+    const complete = (stored: ScriptArgument, storedEntry?: ScriptArgument): Promise<Buffer> =>
+      connection.send(scripts.completeAttempt, { ...params, outcome: stored, entry: storedEntry });
     // A failure is never staged: a full Redis would refuse that plain command, and must still store the failure.
     const write = (): Promise<Buffer> =>
       state === 'completed'
         ? withStaged(connection, 'outcome', packed, (stored) =>
-            connection.send(scripts.completeAttempt, { ...params, outcome: stored }),
+            entry ? withStaged(connection, undefined, entry, (each) => complete(stored, each)) : complete(stored),
           )
         : connection.send(scripts.endAttempt, { ...params, outcome: packed });
     return (await connection.untilReconnected(write)).toString() as JobState | 'lost';

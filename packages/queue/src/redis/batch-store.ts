@@ -17,6 +17,7 @@ import { isFull, notStored, type RedisConnection } from './connection.js';
 import { BATCH_FIELDS } from './constants.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
+import { dataOf, type Fetched, withSentAhead, withStaged } from './staging.js';
 
 /** A client that is still sending items says so every few seconds. */
 const ABANDONED_MS = 60_000;
@@ -43,9 +44,12 @@ export class BatchStore implements BatchBackend {
   async create({ id, call, digest, chunkSize = 0, priority = 0, attempts = 1 }: BatchDefinition): Promise<number> {
     const packedCall = pack(call);
     const name = labelOf(call.target);
-    const params = { id, name, key: randomUUID(), packedCall, digest, chunkSize, priority, attempts };
+    const params = { id, name, key: randomUUID(), digest, chunkSize, priority, attempts };
     const stored = await this.#connection.withDeadline<number>(
-      () => this.#connection.send(scripts.createBatch, params),
+      () =>
+        withStaged(this.#connection, 'call', packedCall, (stored) =>
+          this.#connection.send(scripts.createBatch, { ...params, packedCall: stored }),
+        ),
       packedCall.length,
     );
     if (stored < 0) throw idTaken(id);
@@ -53,9 +57,11 @@ export class BatchStore implements BatchBackend {
   }
 
   append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
-    const params = { id, offset, isLast: last, items: items as Buffer[] };
+    const place = { command: 'hset', key: `items:${id}`, from: offset } as const;
     return this.#connection.untilReconnected(async () => {
-      const reply: [Fields, number[]] | null = await this.#connection.send(scripts.appendItems, params);
+      const reply: [Fields, number[]] | null = await withSentAhead(this.#connection, place, items as Buffer[], (rest) =>
+        this.#connection.send(scripts.appendItems, { id, offset, isLast: last, items: rest }),
+      );
       if (!reply) return undefined;
       const [fields, starts] = reply;
       await this.#tickets.addChunks(id, labelFrom(fields), starts);
@@ -72,9 +78,12 @@ export class BatchStore implements BatchBackend {
       withOpen: repair,
     };
     const read = async (): Promise<BatchSnapshot | undefined> => {
-      const reply: [Fields, Buffer[], Buffer[], number] | null = await connection.send(scripts.readBatch, params);
+      const reply: [Fields, Buffer[], Fetched[], number] | null = await connection.send(scripts.readBatch, params);
       if (!reply) return undefined;
-      const [fields, starts, runs, now] = reply;
+      const [fields, starts, fetched, now] = reply;
+      const runs = await this.#dataOf(`results:${id}`, from, fetched);
+      // It has expired between the two reads.
+      if (!runs.every((run) => run !== null)) return undefined;
       // Whoever opened a chunk may have died before queueing it.
       await this.#tickets.addChunks(id, labelFrom(fields), starts.map(Number));
       const progress = progressFrom(fields);
@@ -109,11 +118,13 @@ export class BatchStore implements BatchBackend {
     const connection = this.#connection;
     return connection.untilReconnected(async () => {
       const params = { id, from, channel: connection.channel };
-      const reply: [Fields, number[], Buffer[], Buffer[]] | null = await connection.send(scripts.claimChunk, params);
+      const reply: [Fields, number[], Buffer[], Fetched[]] | null = await connection.send(scripts.claimChunk, params);
       if (!reply) return undefined;
-      const [fields, starts, [fixed, attempts], items] = reply;
+      const [fields, starts, [fixed, attempts], fetched] = reply;
       const label = labelFrom(fields);
       await this.#tickets.addChunks(id, label, starts);
+      // One that is gone has been run by another worker, whose report was first.
+      const items = (await this.#dataOf(`items:${id}`, from, fetched)).map((item) => item ?? Buffer.alloc(0));
       return { label, items, fixedSize: Number(fixed) > 0, attempts: Number(attempts) };
     });
   }
@@ -133,11 +144,15 @@ export class BatchStore implements BatchBackend {
   ): Promise<void> {
     const { from, runs, starts, nextSize } = done;
     const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
-    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts), runs: runs.map(pack) };
+    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts) };
+    const packed = runs.map(pack);
+    const place = { command: 'hsetnx', key: `results:${id}`, from } as const;
     const script = failures === runs.length ? scripts.recordFailures : scripts.recordRuns;
     try {
       await this.#connection.untilReconnected(async () => {
-        await this.#connection.send(script, params);
+        const send = (rest: Buffer[]): Promise<unknown> => this.#connection.send(script, { ...params, runs: rest });
+        // A full Redis would refuse a plain command, and must still store failures.
+        await (script === scripts.recordRuns ? withSentAhead(this.#connection, place, packed, send) : send(packed));
         await this.#tickets.addChunks(id, label, starts);
       });
     } catch (error) {
@@ -145,6 +160,10 @@ export class BatchStore implements BatchBackend {
       const refused = runs.map((run) => ('failure' in run.outcome ? run : { outcome: notStored(error), events: [] }));
       await this.record(id, label, { ...done, runs: refused });
     }
+  }
+
+  #dataOf(key: string, from: number, fetched: Fetched[]): Promise<(Buffer | null)[]> {
+    return Promise.all(fetched.map((each, at) => dataOf(this.#connection, key, from + at, each)));
   }
 }
 

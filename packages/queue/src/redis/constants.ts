@@ -14,3 +14,6 @@ export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedA
 
 /** The fields of a batch that a script returns, in order. */
 export const BATCH_FIELDS = 'v name key priority total completed failed submitted cancelled fedAt'.split(' ');
+
+/** How long a staged value is kept, in case its writer dies before a script moves it into place. */
+export const STAGED_MS = 600_000;

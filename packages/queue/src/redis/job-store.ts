@@ -42,8 +42,10 @@ export class JobStore implements JobBackend {
     const name = labelOf(call.target);
     if (hit) {
       const outcome = pack(hit.outcome);
-      const params = { id, name, outcome, events: encodeEvents(hit.events, 1) };
-      return connection.withDeadline(() => connection.send(scripts.createCompletedJob, params), outcome.length);
+      const params = { id, name, events: encodeEvents(hit.events, 1) };
+      const create = (stored: Buffer | string): Promise<void> =>
+        connection.send(scripts.createCompletedJob, { ...params, outcome: stored });
+      return connection.withDeadline(() => withStaged(connection, 'outcome', outcome, create), outcome.length);
     }
     const packed = pack(call);
     const { delay = 0 } = schedule;
@@ -84,7 +86,7 @@ export class JobStore implements JobBackend {
     const reply = await settle(send);
     if (!reply) return undefined;
     const [status, events, fetched] = reply;
-    const stored = fetched && (await settle(() => dataOf(connection, id, 'outcome', fetched)));
+    const stored = fetched && (await settle(() => dataOf(connection, `job:${id}`, 'outcome', fetched)));
     if (fetched && !stored) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, status)),

@@ -4,16 +4,19 @@
 --@include ../shared/batch.lua
 --@param offset number  The index of the first of these items
 --@param isLast flag    Whether no more will follow
---@param items list
+--@param items list     Each packed, or empty if it was sent ahead
 
 local batch = loadBatch()
-if not batch.v or offset > tonumber(batch.total) then return nil end
-if batch.cancelled then return {toReply(batch), {}} end
+if not batch.v or offset > tonumber(batch.total) or batch.cancelled then
+  dropLateData()
+  return batch.cancelled and {toReply(batch), {}} or nil
+end
 
 if not batch.submitted then
   local total = tonumber(batch.total)
+  requireSent(itemsKey, offset, items, total - offset + 1)
   for i = total - offset + 1, #items do
-    call('HSET', itemsKey, total, items[i])
+    setUnlessSent(itemsKey, total, items[i])
     total = total + 1
   end
   call('HSET', batchKey, 'total', total, 'fedAt', now())

@@ -1,5 +1,5 @@
 -- Takes an open chunk. If it has no end yet, gives it one and opens the next. Returns nil if it is not open, or else
--- {the batch, the starts of the chunks to queue, {fixed chunk size, attempts}, the chunk's items}.
+-- {the batch, the starts of the chunks to queue, {fixed chunk size, attempts}, the chunk's items, each as `fetch` gives it}.
 --@include ../shared/batch.lua
 --@param from number     The chunk's start
 --@param channel string  The worker's, to wake if the batch is cancelled
@@ -15,9 +15,9 @@ local limit = tonumber(storedEnd) or math.min(from + size, batch.total)
 
 local items, bytes = {}, 0
 while from + #items < limit and (not isNew or bytes < CHUNK_BYTES) do
-  local item = call('HGET', itemsKey, from + #items) or ''
-  items[#items + 1] = item
-  bytes = bytes + #item
+  local item, size = fetch(itemsKey, from + #items)
+  items[#items + 1] = item or ''
+  bytes = bytes + size
 end
 
 local to = from + #items

@@ -3,7 +3,7 @@
 --@include ../shared/batch.lua
 --@param name string
 --@param key string         Starts the ids of its tickets
---@param packedCall string  What its items have in common
+--@param packedCall string  What its items have in common, packed or staged
 --@param digest string
 --@param chunkSize string   Or 0, to size each chunk by the speed of the last
 --@param priority string
@@ -11,7 +11,8 @@
 
 local known = readHash(batchKey, 'digest', 'total')
 if known.digest then return known.digest == digest and tonumber(known.total) or -1 end
-call('HSET', batchKey, 'v', FORMAT, 'name', name, 'key', key, 'call', packedCall, 'digest', digest, 'fixed', chunkSize,
+store(batchKey, 'call', packedCall)
+call('HSET', batchKey, 'v', FORMAT, 'name', name, 'key', key, 'digest', digest, 'fixed', chunkSize,
   'priority', priority, 'attempts', attempts, 'size', 1, 'cursor', 0, 'total', 0, 'completed', 0, 'failed', 0,
   'fedAt', now())
 keepFor(PENDING_MS)

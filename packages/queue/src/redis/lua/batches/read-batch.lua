@@ -11,10 +11,10 @@ if not batch.v then return nil end
 
 local runs, bytes = {}, 0
 while from and #runs < PAGE_RUNS and bytes < PAGE_BYTES do
-  local run = call('HGET', resultsKey, from + #runs)
+  local run, size = fetch(resultsKey, from + #runs)
   if not run then break end
   runs[#runs + 1] = run
-  bytes = bytes + #run
+  bytes = bytes + size
 end
 
 if not isOver(batch) then

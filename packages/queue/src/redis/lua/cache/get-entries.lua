@@ -5,7 +5,7 @@
 
 local entries, hits = {}, 0
 for i, cacheKey in ipairs(cacheKeys) do
-  entries[i] = call('GET', entryKey(entryName(fingerprint, cacheKey)))
+  entries[i] = fetchEntry(entryName(fingerprint, cacheKey))
   if entries[i] then hits = hits + 1 end
 end
 count('hits', hits)

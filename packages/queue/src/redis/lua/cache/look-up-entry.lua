@@ -3,6 +3,6 @@
 --@param cacheKey string
 
 local fingerprint = call('HGET', metaKey, 'fingerprint')
-local entry = fingerprint and call('GET', entryKey(entryName(fingerprint, cacheKey)))
+local entry = fingerprint and fetchEntry(entryName(fingerprint, cacheKey))
 if entry then call('HINCRBY', metaKey, 'hits', 1) end
 return entry

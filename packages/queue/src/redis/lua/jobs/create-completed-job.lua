@@ -2,7 +2,7 @@
 --@grows
 --@include ../shared/job.lua
 --@param name string
---@param outcome string  Packed
+--@param outcome string  Packed or staged
 --@param events list
 
 if call('EXISTS', jobKey) == 1 then return end

@@ -18,7 +18,7 @@ if call('GET', lockKey) ~= token then return {'lost'} end
 local time, attempt, hit = now(), tonumber(job.attempt), false
 if job.cacheKey and job.refresh ~= '1' then
   local name = entryName(fingerprint, job.cacheKey)
-  hit = call('GET', entryKey(name))
+  hit = fetchEntry(name)
   if not hit then
     -- One job runs an identical call for all. It leads for as long as it holds its lock.
     local leader = readHash(flightKey(name), 'lock', 'token', 'since')
@@ -38,4 +38,4 @@ if job.claim ~= claim then
   if job.cacheKey then count(hit and 'hits' or 'misses', 1) end
   wake(job.readers, jobChanged)
 end
-return {'run', attempt, time - job.createdAt, fetch(jobKey, 'call'), hit}
+return {'run', attempt, time - job.createdAt, (fetch(jobKey, 'call')), hit}

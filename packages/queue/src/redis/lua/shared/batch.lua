@@ -1,7 +1,7 @@
 -- For scripts about one batch. A batch is four hashes: its fields, its items and its results by index, and its open
 -- chunks. `open` maps the start of each unfinished chunk to its end. The chunk at the cursor has no end yet: the worker
 -- that takes it sets one and opens the next, so a batch has one ticket waiting.
---@include common.lua
+--@include staging.lua
 --@constant BATCH_FIELDS
 --@param id string
 
@@ -21,6 +21,14 @@ end
 -- Further arguments are options of PEXPIRE.
 local function keepFor(ms, ...)
   for _, key in ipairs({batchKey, itemsKey, resultsKey, openKey}) do call('PEXPIRE', key, ms, ...) end
+end
+
+-- Tidies up after a large value that was sent ahead to a batch which no longer takes it.
+local function dropLateData()
+  local ttl = call('PTTL', batchKey)
+  if ttl < 0 then return call('UNLINK', itemsKey, resultsKey) end
+  if call('HEXISTS', batchKey, 'cancelled') == 1 then call('UNLINK', itemsKey) end
+  keepFor(ttl, 'NX')
 end
 
 local function isOver(batch)

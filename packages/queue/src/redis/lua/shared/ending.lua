@@ -6,11 +6,15 @@
 --@param message string     Of a failure
 --@param resultTtl string   Milliseconds
 --@param cacheName string?  The name of a cached call's entry
---@param entry string?      The packed run to keep under that name
+--@param entry string?      The run to keep under that name, packed or staged
 --@param entryTtl string?   Milliseconds
 
 appendNewEvents()
-if entry then call('SET', entryKey(cacheName), entry, 'PX', entryTtl) end
+if entry and not isStaged(entry) then
+  call('SET', entryKey(cacheName), entry, 'PX', entryTtl)
+elseif entry and call('PEXPIRE', entry, entryTtl) == 1 then
+  call('RENAME', entry, entryKey(cacheName))
+end
 if cacheName and call('HGET', flightKey(cacheName), 'lock') == lockKeyOf(job.ticket) then
   call('DEL', flightKey(cacheName))
 end

@@ -4,12 +4,16 @@
 --@param nextSize string    How many items the next new chunk gets
 --@param failures number    How many of the runs failed
 --@param handedBack string  The starts of the chunks for the rest, as a JSON array
---@param runs list
+--@param runs list          Each packed, or empty if it was sent ahead
 
 local to = call('HGET', openKey, from)
-if not to then return 0 end
+if not to then
+  dropLateData()
+  return 0
+end
+requireSent(resultsKey, from, runs, 1)
 for i, run in ipairs(runs) do
-  call('HSET', resultsKey, from + i - 1, run)
+  setUnlessSent(resultsKey, from + i - 1, run)
   call('HDEL', itemsKey, from + i - 1)
 end
 

@@ -7,17 +7,32 @@ local function isStaged(value)
   return string.sub(value, 1, #prefix) == prefix
 end
 
--- Sets a field of a job. A staged hash takes the job's other fields, all but its call, and then the job's key.
-local function store(jobKey, field, value)
-  if not isStaged(value) then return call('HSET', jobKey, field, value) end
+-- Sets a field of a job or batch. A staged hash takes the other fields, all but the call, and then the key.
+local function store(key, field, value)
+  if not isStaged(value) then return call('HSET', key, field, value) end
   if call('HEXISTS', value, field) == 0 then error({err = 'TRYAGAIN the staged data is gone'}) end
-  for _, name in ipairs(call('HKEYS', jobKey)) do
-    if name ~= 'call' then call('HSET', value, name, call('HGET', jobKey, name)) end
+  for _, name in ipairs(call('HKEYS', key)) do
+    if name ~= 'call' then call('HSET', value, name, call('HGET', key, name)) end
   end
-  call('RENAME', value, jobKey)
+  call('RENAME', value, key)
 end
 
--- A field of a job, or 1 if it is large and must be read by a plain command.
-local function fetch(jobKey, field)
-  return call('HSTRLEN', jobKey, field) > LARGE_BYTES and 1 or call('HGET', jobKey, field)
+-- Sets a field, unless `value` is empty: that stands for a large one, which a plain command has just set.
+local function setUnlessSent(key, field, value)
+  if value ~= '' then call('HSET', key, field, value) end
+end
+
+-- Call it before any write: a script that fails keeps what it has written.
+local function requireSent(key, firstField, values, firstIndex)
+  for i = firstIndex, #values do
+    if values[i] == '' and call('HEXISTS', key, firstField + i - 1) == 0 then
+      error({err = 'TRYAGAIN the data that was sent ahead is gone'})
+    end
+  end
+end
+
+-- A field, or 1 if it is large and must be read by a plain command; and then its size.
+local function fetch(key, field)
+  local size = call('HSTRLEN', key, field)
+  return size > LARGE_BYTES and 1 or call('HGET', key, field), size
 end
