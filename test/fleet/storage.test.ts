@@ -52,14 +52,14 @@ test('passes no large argument, result, cache entry or batch item through Lua', 
     redisArgs: ['--slowlog-log-slower-than', '0', '--slowlog-max-len', '100000'],
   });
   await worker();
-  const bytes = randomBytes(40e6);
+  const bytes = randomBytes(process.env.LONG_RUN ? 40e6 : 2e6);
   const cache = true;
   const values = [
     await R.call('base', 'identity', [bytes], { cache }),
     (await (await R.submit('base', 'identity', [bytes], { cache })).result()).value,
     await R.call('base', 'identity', [bytes], { cache, id: 'past the lookup' }),
-    ...(await R.map('base', 'identity', [[bytes]], { cache })),
-    ...(await R.map('base', 'identity', [[bytes]], { cache })),
+    ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
+    ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
     ...(await R.map('base', 'identity', [[]], { shared: { x: bytes } })),
   ];
   expect([values.map((value) => bytes.equals(value)), (await R.stats()).cache.hits]).toEqual([Array(6).fill(true), 3]);
