@@ -34,12 +34,13 @@ left_nothing <- function(outcome, payload, request, children) {
 # Changes when R has started a process: it lists R's children, and counts the page faults of those that have ended.
 children_mark <- function() {
   if (is.null(state$children_file)) return(NULL)
-  read <- function(path) {
-    connection <- file(path, "rb", raw = TRUE)
-    on.exit(close(connection))
-    rawToChar(.Internal(readBin(connection, "raw", 1024L, NA_integer_, TRUE, FALSE)))
-  }
-  c(read(state$children_file), strsplit(read("/proc/self/stat"), " ", fixed = TRUE)[[1L]][[11L]])
+  c(read_small_file(state$children_file), strsplit(read_small_file("/proc/self/stat"), " ", fixed = TRUE)[[1L]][[11L]])
+}
+
+read_small_file <- function(path) {
+  connection <- file(path, "rb", raw = TRUE)
+  on.exit(close.connection(connection))
+  rawToChar(.Internal(readBin(connection, "raw", 1024L, NA_integer_, TRUE, FALSE)))
 }
 
 attempt <- function(request) {

@@ -10,10 +10,13 @@ seed_generator <- function(seed) {
   }
   # The generator is the one that the prologue chose.
   header <- state$baseline$seed[[1L]]
-  global[[".Random.seed"]] <- state$baseline$seed
-  set.seed(seed[[1L]])
-  if (length(seed) == 1L) return()
-  generator <- header %% 100L
+  is_fresh <- length(seed) > 1L
+  # With R's default ways of drawing, nothing is kept outside the seed that `set.seed` would have to clear.
+  if (!is_fresh || header != 10403L) {
+    global[[".Random.seed"]] <- state$baseline$seed
+    set.seed(seed[[1L]])
+  }
+  generator <- if (is_fresh) header %% 100L else 0L
   if (generator == 3L) global[[".Random.seed"]] <- c(header, length(seed), seed)
   if (generator == 7L) global[[".Random.seed"]] <- c(header, abs(seed[1:6]))
 }

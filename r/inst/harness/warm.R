@@ -55,9 +55,9 @@ warm_parent <- function() {
 # A fork's first write to each page of memory is slow. It pays for the harness's own pages while it waits for its call.
 rehearse <- function() {
   request <- list(
-    kind = "call", package = "base", name = "identity", args = list(pack(1)), seed = 1L, output = "plain",
+    kind = "call", package = "base", name = "identity", args = list(pack(1)), seed = 1:624, output = "plain",
     directory = state$home, reset = FALSE, batched = FALSE
   )
   to_pieces(encode_payload(attempt(unserialize(pack(request)))$bytes))
-  leave(FALSE)
+  guarded(leave(FALSE))
 }

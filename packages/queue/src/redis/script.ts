@@ -1,5 +1,4 @@
 // The scripts are the .lua files under this folder. The build gathers them into scripts.generated.ts.
-export { DEFAULT_RESULT_TTL } from './constants.js';
 
 export type ScriptArgument = string | number | Buffer;
 

@@ -138,5 +138,5 @@ export class ForkRuntime implements Runtime {
 
 /** After which forks the parent gets warmer: often at first, and then now and then. A short life pays nothing. */
 function isLearningTurn(forks: number): boolean {
-  return [FIRST_LEARNING_TURN, 4, 5, 8, 16].includes(forks) || forks % 31 === 0;
+  return [FIRST_LEARNING_TURN, 4, 5, 8, 16, 33, 66].includes(forks) || forks % 127 === 0;
 }
