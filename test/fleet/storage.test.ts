@@ -60,7 +60,7 @@ test('passes no large argument, result, cache entry or batch item through Lua', 
     await R.call('base', 'identity', [bytes], { cache, id: 'past the lookup' }),
     ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
     ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
-    ...(await R.map('base', 'identity', [[]], { shared: { x: bytes } })),
+    ...(await R.map('base', '&', [[bytes]], { shared: { e2: bytes } })),
   ];
   expect([values.map((value) => bytes.equals(value)), (await R.stats()).cache.hits]).toEqual([Array(6).fill(true), 3]);
   // The log has the commands that scripts call too, from a client with no address, and cuts long arguments short.

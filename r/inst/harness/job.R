@@ -83,7 +83,7 @@ perform <- function(request) {
   }
   bytes <- encode_value(result, request$output)
   needs <- if (request$output == "exact") tryCatch(needs_of(result$value, bytes), error = function(error) NULL)
-  if (is.null(needs)) list(status = "ok", bytes = bytes) else list(status = "needy", bytes = pack(needs))
+  if (is.null(needs)) list(status = "ok", bytes = bytes) else list(status = "needy", bytes = needs)
 }
 
 send_progress <- function(fraction, message) {

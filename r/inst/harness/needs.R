@@ -55,7 +55,7 @@ needs_of <- function(value, bytes) {
   packages <- method_packages(value)
   if (length(values) + length(references) + length(packages) == 0L) return(NULL)
   shadowing <- Filter(shadows, names(values))
-  list(bytes, values, as.list(references), packages, sapply(shadowing, identity, simplify = FALSE))
+  pack(list(bytes, values, as.list(references), packages, sapply(shadowing, identity, simplify = FALSE)))
 }
 
 is_calls_own <- function(name) {
@@ -113,8 +113,9 @@ method_packages <- function(value) {
   as.list(packages[!packages %in% c("", "R_GlobalEnv", "base", "stats", "utils", "methods", "graphics", "grDevices")])
 }
 
+# The classes of the lists that hold a call, as a model does.
 classes_in <- function(value, depth) {
-  parts <- if (typeof(value) == "list" && depth > 1L) unclass(value)
+  parts <- if (typeof(value) == "list" && depth > 0L) unclass(value)
   inner <- lapply(parts[vapply(parts, is.list, NA)], classes_in, depth - 1L)
-  c(character(), oldClass(value), unlist(inner, use.names = FALSE))
+  c(character(), if (any(vapply(parts, is.call, NA))) oldClass(value), unlist(inner, use.names = FALSE))
 }

@@ -59,13 +59,9 @@ export async function execute(slot: Slot, execution: Execution): Promise<Success
   const completed = status === 'ok' || status === 'needy';
   // R may have failed before it stored the batch's shared arguments.
   if (!completed) session.shared = undefined;
+  const isClean = reusable === 'TRUE' && status !== 'interrupted' && !runtime.channel.damaged;
   if (goingOn === 'TRUE') slot.release('ahead');
-  else
-    slot.release(
-      (await runtime.endChildren(reusable === 'TRUE' && status !== 'interrupted' && !runtime.channel.damaged))
-        ? 'reset'
-        : 'spent',
-    );
+  else slot.release((await runtime.endChildren(isClean)) ? 'reset' : 'spent');
   if (status === 'not begun') throw new NotBegun();
   try {
     const bytes = readPayload(payload, paths.value);

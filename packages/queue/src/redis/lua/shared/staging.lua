@@ -34,5 +34,5 @@ end
 -- A field, or 1 if it is large and must be read by a plain command; and then its size.
 local function fetch(key, field)
   local size = call('HSTRLEN', key, field)
-  return size > LARGE_BYTES and 1 or call('HGET', key, field), size
+  return size > LARGE_BYTES and 1 or size > 0 and call('HGET', key, field), size
 end
