@@ -91,7 +91,7 @@ test.each([
   await expectWhole(await client(workerBuild));
   const { R, r } = sender;
   const { value: model } = await (await R.job('model')).result();
-  expect((await R.call('stats', 'predict', [model, [{ x: 0 }]]))[1]).toBeCloseTo(0.8857, 3);
+  expect((await R.call('stats', 'predict', [model, [{ x: 0 }]]))[1]).toBeCloseTo(0.9, 10);
   if (workerBuild !== 'current') return;
   expect((await R.call('stats', 'update', [model, r.formula('. ~ . + z')])).coefficients.z).toBeCloseTo(1, 10);
 });
