@@ -25,6 +25,7 @@ onEachMode((context) => {
     ["getOption('warn')", 0],
     ['compiler::enableJIT(1); compiler::enableJIT(0)', 1],
     ['6 * 7; .Last.value', 42],
+    ["f <- function() 7; match.fun('f')()", 7],
     ["options(keep.source = TRUE); f <- function() 1 # one\nis.null(attr(f, 'srcref'))", false],
     ['c(typeof(lazyLoadDBfetch), environmentName(environment(loadNamespace)))', ['builtin', 'base']],
     ['if (TRUE) return(1); 2', 1],

@@ -2,12 +2,11 @@
 
 # All of a user's code runs through this call, which marks where its traceback starts. It runs as a promise: `eval`
 # gives it a frame, which `sys.nframe()`, `sys.call()` and `sys.parent()` would see.
-top_level <- function(expression, environment = globalenv(), framed = FALSE) {
-  if (framed) return(.Internal(eval(expression, environment, baseenv())))
-  .Internal(delayedAssign("value", expression, environment, base::environment()))
+top_level <- function(expression, environment = globalenv()) {
   # The compiler is for users' code. Left on, it would compile the harness again in every fork.
   .Internal(enableJIT(state$jit))
   on.exit(state$jit <- .Internal(enableJIT(0L)))
+  .Internal(delayedAssign("value", expression, environment, base::environment()))
   result <- .Internal(withVisible(value))
   if (result$visible) result$value else invisible(result$value)
 }
@@ -16,7 +15,14 @@ top_level <- function(expression, environment = globalenv(), framed = FALSE) {
 evaluate_source <- function(source) {
   expressions <- parse_source(source)
   evaluate <- function() evaluate_each(expressions, source)
-  withVisible(if (asks_of_stack(expressions)) evaluate() else top_level(as.call(list(evaluate)), framed = TRUE))
+  withVisible(if (asks_of_stack(expressions)) evaluate() else in_global_frame(evaluate))
+}
+
+# The function that makes the frame hangs from the global environment, as `match.fun` looks for names in that one's.
+in_global_frame <- function(evaluate) {
+  framing <- call("eval", as.expression(as.call(list(evaluate))), globalenv(), baseenv())
+  top_level <- as.function(list(as.call(list(.Internal, framing))), globalenv())
+  top_level()
 }
 
 evaluate_each <- function(expressions, source) {
@@ -58,7 +64,7 @@ set_in_base <- function(name, value) if (exists(name, baseenv())) replace_bindin
 # Source has a frame, so that `return`, `on.exit` and `withr::defer` end with it. Source that asks where it stands on
 # the stack, as `if (sys.nframe() == 0) main()` does, gets Rscript's answer instead, unless it needs the frame.
 asks_of_stack <- function(expressions) {
-  askers <- c("sys.nframe", "sys.call", "sys.calls", "sys.frames", "sys.function", "sys.parent", "sys.parents")
+  askers <- c("nargs", paste0("sys.", c("nframe", "call", "calls", "frames", "function", "parent", "parents")))
   any(askers %in% all.names(expressions)) && !needs_frame(expressions)
 }
 
