@@ -163,14 +163,17 @@ test.each(['reset', 'process'])(
     // An item stops Node until its timeout has passed. It ends meanwhile, and R goes on to the next.
     const pause = `tools::pskill(${process.pid}, tools::SIGSTOP)`;
     const resume = `Sys.sleep(0.6); tools::pskill(${process.pid}, tools::SIGCONT)`;
-    const sources = [...Array(20).fill(''), `Sys.sleep(0.03); ${pause}`, resume, '', ''];
+    // Several times, as R goes ahead only after quick items, and only for a moment.
+    const sources = Array(3)
+      .fill([...Array(6).fill(''), `Sys.sleep(0.03); ${pause}`, resume])
+      .flat();
     const lists = sources.map((source, at) => [r.code(`cat(${at}, '', file = '${log}', append = TRUE); ${source}`)]);
     const waker = start('sh', ['-c', `while sleep 1; do kill -CONT ${process.pid}; done`]);
     await R.eval('tools::SIGSTOP');
     await collect((await R.batch('base', 'identity', lists, { timeout: 500, chunkSize: 24 })).results());
     await waker.stop();
     const runs = readFileSync(log, 'utf8').trim().split(' ');
-    expect([runs.includes('21'), runs]).toEqual([true, [...new Set(runs)]]);
+    expect([runs.includes('23'), runs]).toEqual([true, [...new Set(runs)]]);
   },
 );
 
