@@ -17,6 +17,7 @@ export default defineConfig({
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
     exclude: process.env.LONG_RUN ? [] : ['test/long/**'],
     server: { deps: { external: [/\/dist\//] } },
+    globalSetup: ['test/support/build-harness.js'],
     setupFiles: ['test/support/setup.ts'],
     // Many tests wait for a lock or a deadline, so two cores carry three.
     maxWorkers: 3,

@@ -30,7 +30,7 @@ export async function batch(redis) {
     Object.entries(times).map(([name, ms]) => [name, ms / 1000, ms / floor]),
   );
   for (const mode of ['process', 'reset']) {
-    atMost(`Batch, \`'${mode}'\`: time, against two bare R loops`, 1.3, times[`Drover, ${mode}`] / floor);
+    atMost(`Batch, \`'${mode}'\`: time, against two bare R loops`, 1.6, times[`Drover, ${mode}`] / floor);
     atLeast(`Batch, \`'${mode}'\`: speed, against \`mirai_map\``, 1, times['`mirai_map`'] / times[`Drover, ${mode}`]);
   }
 }

@@ -22,5 +22,5 @@ export async function cache(redis) {
     ['', 'Median, ms', 'Calls a second'],
     Object.keys(calls).map((name) => [name, times[name], rates[name]]),
   );
-  atMost("Cache hit: latency, against a bare GET's", 4, times['Cache hit'] / times['Bare GET']);
+  atMost("Cache hit: latency, against a bare GET's", 2.4, times['Cache hit'] / times['Bare GET']);
 }

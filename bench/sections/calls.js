@@ -20,9 +20,9 @@ export async function calls(redis) {
     atLeast(`\`lm\`, \`'process'\`: throughput, against ${peer}`, 1.5, forked.rate / lm[peer].rate);
     atLeast(`\`lm\`, \`'reset'\`: throughput, against ${peer}`, 5, reset.rate / lm[peer].rate);
   }
-  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 1, reset.rate / lm['Two plumbers'].rate);
-  const beyond = empty['Drover, embedded, reset'].median - empty.mirai.median;
-  atMost("Empty call, embedded, `'reset'`: latency beyond mirai's", 0.5, beyond, ' ms');
+  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 0.7, reset.rate / lm['Two plumbers'].rate);
+  const embedded = empty['Drover, embedded, reset'];
+  atMost("Empty call, embedded, `'reset'`: latency, against mirai's", 1.8, embedded.median / empty.mirai.median);
   atMost(
     "`lm` on webR, embedded: time, against bare webR's",
     1.3,

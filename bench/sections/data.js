@@ -32,8 +32,10 @@ export async function data(redis) {
           (back) => assert(value.every((sent, at) => Math.abs((sent.x ?? sent) - (back[at].x ?? back[at])) < 1e-14)),
         ),
     };
-    await inTurn(measures, 2);
-    const times = await inTurn(measures, 5);
+    // A warm parent learns from its first forks, and an allocator from its first large blocks.
+    await inTurn({ drover: measures.drover }, 8);
+    await inTurn(measures, 1);
+    const times = await inTurn(measures, 7);
     rows.push([name, times.drover, times.plumber, times.plumber / times.drover]);
   }
   await close();

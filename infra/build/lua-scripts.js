@@ -18,6 +18,7 @@ export function writeScriptsModule(folder) {
     .map((file) => toDefinition(readScript(join(folder, file))));
   const head = [
     '// Written by infra/build/lua-scripts.js from the .lua files under this folder. Edit those.',
+    "import bullmq from './bullmq/scripts.js';",
     "import * as constants from './constants.js';",
     "import { defineScript, type ScriptArgument } from './script.js';",
   ];
@@ -27,7 +28,7 @@ export function writeScriptsModule(folder) {
 /** A script's code, without its comments and with each part included once, and what its directives say. */
 function readScript(path) {
   const name = basename(path, '.lua').replace(/-(.)/g, (_, letter) => letter.toUpperCase());
-  const script = { name, grows: false, constants: [], params: [], code: [] };
+  const script = { name, grows: false, constants: [], params: [], code: [], bullmq: [] };
   const included = new Set();
   const include = (file) => {
     if (included.has(file)) return;
@@ -38,6 +39,7 @@ function readScript(path) {
       if (directive === '--@include') include(join(dirname(file), words[0]));
       else if (directive === '--@param') addParam(script.params, words, place);
       else if (directive === '--@constant') script.constants.push(...words);
+      else if (directive === '--@bullmq') script.bullmq.push(...words);
       else if (directive === '--@grows') script.grows = true;
       else if (directive.startsWith('--@')) throw new Error(`${place}: there is no directive ${directive}.`);
       else if (directive && !directive.startsWith('--')) script.code.push(line);
@@ -62,7 +64,7 @@ function isList({ kind }) {
   return kind === 'list';
 }
 
-function toDefinition({ name, grows, constants, params, code }) {
+function toDefinition({ name, grows, constants, bullmq, params, code }) {
   // A list takes the rest of ARGV.
   const ordered = params.toSorted((a, b) => isList(a) - isList(b));
   const fields = ordered.map(({ name, kind, optional }) => `${name}${optional ? '?' : ''}: ${TYPES[kind].type}`);
@@ -73,6 +75,7 @@ export const ${name} = defineScript<${params.length > 0 ? `{ ${fields.join('; ')
   name: '${name}',
   grows: ${grows},
   constants: { ${[...new Set(constants)].map((constant) => `${constant}: constants.${constant}`).join(', ')} },
+  functions: [${bullmq.map((script) => `bullmq.${script}`).join(', ')}],
   toArguments: (${params.length > 0 ? 'params' : ''}) => [${sent.join(', ')}],
   lua: ${JSON.stringify(lua)},
 });`;

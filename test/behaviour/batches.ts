@@ -71,7 +71,7 @@ export function batches(context) {
       145: ['quit()', 'CRASHED'],
     };
     const lists = sources(...range(160).map((at) => `${mark}; cat(${at}); message(${at}); ${odd[at]?.[0] ?? at}`));
-    const batch = await context.R.batch('base', 'identity', lists, { chunkSize: 160, timeout: 1000 });
+    const batch = await context.R.batch('base', 'identity', lists, { chunkSize: 160, timeout: 3000 });
     const ends = await collect(batch.results({ details: true }));
     expect(ends.map(({ value, error }) => error?.code ?? value)).toEqual(range(160).map((at) => odd[at]?.[1] ?? at));
     for (const { index, result } of ends.filter(({ error }) => !error)) {

@@ -59,7 +59,8 @@ export function files(context) {
     expect(everything).toHaveLength(1);
     const pool = join(process.env.TMPDIR, everything[0]);
     const homes = readdirSync(pool).filter((name) => name.startsWith('r-'));
-    expect(homes.flatMap((home) => listing(join(pool, home))).filter((name) => name.startsWith('job-'))).toEqual([]);
+    const folders = homes.flatMap((home) => listing(join(pool, home)).map((name) => join(pool, home, name)));
+    expect(folders.filter((path) => /call-[^/]*$/.test(path) && listing(path).length > 0)).toEqual([]);
   });
 }
 

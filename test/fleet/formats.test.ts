@@ -3,7 +3,8 @@ import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { Queue } from 'bullmq';
 import { r } from 'drover';
 import { expect, test } from 'vitest';
-import { FORMAT, unpack } from '#protocol/pack.js';
+import { ENVELOPE_FORMAT as FORMAT } from '#protocol/envelope.js';
+import { unpack } from '#protocol/pack.js';
 import { collect } from '../behaviour/output.js';
 import { BULL, endOf, historyOf, PREFIX, rawClient, startFleet } from './fleet.js';
 import { dump, restore } from './redis-dump.js';
@@ -15,6 +16,8 @@ const HOLD = "if (nzchar(Sys.getenv('HOLD'))) Sys.sleep(600)";
 const BUSY = `cat('out'); message('err'); warning('careful'); drover::progress(0.5); plot.new()
   writeLines(readLines('in.txt'), 'out.txt'); data.frame(x = c(0.1, NA), y = factor(c('a', 'b')))`;
 
+const LARGE = Uint8Array.from({ length: 1_200_000 }, (_, at) => at >> 14);
+
 const cachedCall = (R) => R.submit('base', 'paste', { x: [1, 2], collapse: '+' }, { cache: true, seed: 1 });
 
 /** Leaves in Redis a job in each state, a finished and an unfinished batch, a cache entry and a dead worker. */
@@ -24,6 +27,7 @@ async function fill({ R, worker }) {
   await R.eval(BUSY, {}, { id: 'completed', files: { 'in.txt': 'text\n' }, plots });
   await endOf(await R.submitEval("stop('boom')", {}, { id: 'failed' }));
   await (await cachedCall(R)).result();
+  await R.call('base', 'rev', [LARGE], { id: 'large result' });
   await R.map('base', 'sqrt', [[4], [9]], { id: 'finished' });
   await (await R.submitEval(`cat('started'); ${HOLD}; 7`, {}, { id: 'running', cache: true })).waitFor('started');
   const lists = [[1], ['a'], [r.code(`${HOLD}; 3`)], [() => {}], [5]];
@@ -34,6 +38,7 @@ async function fill({ R, worker }) {
   await running.stop('SIGKILL');
   const options = { id: 'queued', priority: 3, attempts: 2, backoff: 10, files: { 'in.txt': 'text\n' } };
   await R.submit('base', 'readLines', ['in.txt'], options);
+  await R.submit('base', 'rev', [LARGE], { id: 'large call' });
   await R.submit('stats', 'runif', [1], { id: 'delayed', delay: 1e6, seed: 1 });
   await (await R.submitEval('1', {}, { id: 'cancelled' })).cancel();
 }
@@ -41,8 +46,10 @@ async function fill({ R, worker }) {
 /** Each kind of key with its type, and the name of every field in it, however deep. */
 function shapeOf(keys) {
   const names = (value) => {
-    if (typeof value === 'string' && value.startsWith('base64:'))
-      return names(unpack(Buffer.from(value.slice(7), 'base64')));
+    if (typeof value === 'string' && value.startsWith('base64:')) {
+      const bytes = Buffer.from(value.slice(7), 'base64');
+      return names(unpack(bytes, bytes[0]));
+    }
     if (typeof value === 'string' && /^(\d+ \w+ )?\{/.test(value))
       return names(JSON.parse(value.replace(/^[^{]*/, '')));
     if (typeof value !== 'object' || !value || ArrayBuffer.isView(value)) return [''];
@@ -79,7 +86,8 @@ test.each(readdirSync(FIXTURES))('reads %s, and finishes its work', async (name)
   await raw.hset(`${PREFIX}workers`, id, entry.replace(/^\d+/, Date.now()));
 
   expect(await R.workers()).toMatchObject([{ id, runtime: 'rscript', threads: 2 }]);
-  expect(await R.stats()).toMatchObject({ completed: 2, failed: 1, cancelled: 1, running: 2 });
+  const large = name === 'format-1.json' ? [] : ['large result', 'large call'];
+  expect(await R.stats()).toMatchObject({ completed: 2 + large.length / 2, failed: 1, cancelled: 1, running: 2 });
   expect(await (await cachedCall(R)).result()).toMatchObject({ value: '1+2', cached: true });
   const completed = await R.job('completed');
   const result = await completed.result();
@@ -100,6 +108,12 @@ test.each(readdirSync(FIXTURES))('reads %s, and finishes its work', async (name)
   const jobs = await Promise.all(['running', 'queued', 'delayed', 'cancelled'].map((job) => R.job(job)));
   expect(await Promise.all(jobs.map(endOf))).toEqual([7, 'text', expect.closeTo(0.2655086631421, 12), 'CANCELLED']);
   expect((await historyOf(jobs[0])).join(' ')).toBe('1:queued 1:running 1:started 2:running 2:started 2:completed');
+  for (const job of large)
+    expect(
+      Buffer.from(await endOf(await R.job(job)))
+        .reverse()
+        .equals(LARGE),
+    ).toBe(true);
   const itemsOf = async (batch) =>
     (await collect((await R.getBatch(batch)).results())).map(({ value, error }) => error?.code ?? value);
   expect(await itemsOf('finished')).toEqual([2, 3]);

@@ -1,4 +1,5 @@
 // A Redis's keys as JSON that a person can read. Expiry is left out.
+import { gunzipSync, gzipSync } from 'node:zlib';
 
 const READ = {
   string: ['GET'],
@@ -9,8 +10,16 @@ const READ = {
 };
 const WRITE = { string: 'SET', hash: 'HSET', list: 'RPUSH', set: 'SADD', zset: 'ZADD' };
 
-const toText = (bytes) => (/^[ -~]*$/.test(bytes.toString()) ? bytes.toString() : `base64:${bytes.toString('base64')}`);
-const toBytes = (text) => (text.startsWith('base64:') ? Buffer.from(text.slice(7), 'base64') : text);
+function toText(bytes) {
+  if (bytes.length > 65_536) return `gzip:${gzipSync(bytes).toString('base64')}`;
+  return /^[ -~]*$/.test(bytes.toString()) ? bytes.toString() : `base64:${bytes.toString('base64')}`;
+}
+
+function toBytes(text) {
+  if (text.startsWith('gzip:')) return gunzipSync(Buffer.from(text.slice(5), 'base64'));
+  return text.startsWith('base64:') ? Buffer.from(text.slice(7), 'base64') : text;
+}
+
 const toObject = (flat) => Object.fromEntries(flat.flatMap((name, at) => (at % 2 ? [] : [[name, flat[at + 1]]])));
 
 /** Every key as `{ [type]: value }`, but for streams: BullMQ's one is a log that nothing reads. */

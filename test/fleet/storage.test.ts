@@ -33,26 +33,79 @@ test('gives memory back after 100 results of 1 MB kept for 2 s', async () => {
   await expect.poll(() => redis.info('used_memory')).toBeLessThan(before + 2e6);
 });
 
-test('keeps a large call and its result as it keeps a small one, and nothing beside them', async () => {
-  const { R, redis, worker } = await startFleet();
-  const bytes = randomBytes(300_000);
-  const submit = () => R.submit('base', 'identity', [bytes], { id: 'large' });
-  const [job] = [await submit(), await submit()];
-  expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(86_400_000);
-  await worker();
-  expect(bytes.equals((await job.result()).value)).toBe(true);
-  expect(bytes.equals((await (await submit()).result()).value)).toBe(true);
-  expect(await job.status()).toMatchObject({ state: 'completed', name: 'base::identity', attempt: 1 });
-  expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(3_000_000);
-  await expect.poll(() => redis.command('KEYS', '*staged*')).toEqual([]);
+test.each([300_000, 3_000_000])(
+  'keeps a call and a result of %i bytes as it keeps small ones, and nothing beside them',
+  async (size) => {
+    const { R, redis, worker } = await startFleet();
+    const bytes = randomBytes(size);
+    const submit = () => R.submit('base', 'identity', [bytes], { id: 'large' });
+    const [job] = [await submit(), await submit()];
+    expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(86_400_000);
+    await worker();
+    expect(bytes.equals((await job.result()).value)).toBe(true);
+    expect(bytes.equals((await (await submit()).result()).value)).toBe(true);
+    expect(await job.status()).toMatchObject({ state: 'completed', name: 'base::identity', attempt: 1 });
+    expect(await redis.command('PTTL', `${PREFIX}job:large`)).toBeGreaterThan(3_000_000);
+    await expect.poll(() => redis.command('KEYS', '*staged*')).toEqual([]);
+    expect((await redis.command('HKEYS', `${PREFIX}job:large`)).filter((field) => field.startsWith('call'))).toEqual(
+      [],
+    );
+  },
+);
+
+test('keeps large values apart, though their memory is used again', async () => {
+  const { R, worker } = await startFleet();
+  await worker({ threads: 2 });
+  const sent = range(12).map((n) => Float64Array.from({ length: 200_000 + 1000 * (n % 4) }, (_, at) => n + at / 7));
+  const got = [];
+  const caller = async (first) => {
+    for (let n = first; n < sent.length; n += 3) {
+      const bytes = new Uint8Array(sent[n].buffer);
+      const job = await R.submitEval(
+        'list(x, bytes)',
+        { x: sent[n], bytes },
+        { output: n % 2 ? 'exact' : 'plain', files: { bytes } },
+      );
+      got[n] = await job.result();
+    }
+  };
+  await Promise.all(range(3).map(caller));
+  for (const [n, { value, files }] of got.entries()) {
+    const [doubles, bytes] = n % 2 ? value.values.map(({ values }) => values) : [Float64Array.from(value[0]), value[1]];
+    const copies = [doubles.buffer, bytes, files.bytes].map((each) => Buffer.from(each));
+    expect(copies.map((copy) => copy.equals(Buffer.from(sent[n].buffer)))).toEqual([true, true, true]);
+  }
 });
 
-test('passes no large argument, result, cache entry or batch item through Lua', async () => {
+test('says that a large call or result has lost a piece, and frees the pieces of a cancelled call', async () => {
+  const { R, redis, worker } = await startFleet();
+  const [call, result, cancelled] = await Promise.all(
+    range(3).map(() => R.submit('base', 'identity', [randomBytes(2e6)])),
+  );
+  await redis.command('HDEL', `${PREFIX}job:${call.id}`, 'call:1');
+  await cancelled.cancel();
+  expect(await redis.command('MEMORY', 'USAGE', `${PREFIX}job:${cancelled.id}`, 'SAMPLES', 0)).toBeLessThan(5000);
+  await worker();
+  await expect.poll(() => result.status()).toMatchObject({ state: 'completed' });
+  await redis.command('HDEL', `${PREFIX}job:${result.id}`, 'outcome:1');
+  for (const job of [call, result]) {
+    await expect(job.result()).rejects.toMatchObject({
+      code: 'INVALID_CALL',
+      message: expect.stringContaining('piece 1 is missing'),
+    });
+  }
+});
+
+// Of a value in an envelope, the field itself is a small header.
+test.each([
+  [500_000, ''],
+  [process.env.LONG_RUN ? 40e6 : 2e6, ':\\d+'],
+])('passes no argument, result, cache entry or batch item of %i bytes through Lua', async (size, piece) => {
   const { R, redis, worker } = await startFleet({
     redisArgs: ['--slowlog-log-slower-than', '0', '--slowlog-max-len', '100000'],
   });
   await worker();
-  const bytes = randomBytes(process.env.LONG_RUN ? 40e6 : 2e6);
+  const bytes = randomBytes(size);
   const cache = true;
   const values = [
     await R.call('base', 'identity', [bytes], { cache }),
@@ -67,8 +120,8 @@ test('passes no large argument, result, cache entry or batch item through Lua', 
   const log = (await rawClient(redis).slowlog('GET', -1)).map(([, , , words, address]) => ({ words, address }));
   const inLua = log.filter(({ words, address }) => !address.startsWith('127.') || /^eval/i.test(words[0]));
   const isLarge = ({ words }) => words.some((word) => /\(\d{6,} more bytes\)$/.test(word));
-  const readsValue = ({ words }) =>
-    /^(GET \S+:cache:|HGET \S+:(items|results):|HGET \S+ (call|outcome)$)/i.test(words.join(' '));
+  const reading = new RegExp(`^(GET \\S+:cache:|HGET \\S+:(items|results):|HGET \\S+ (call|outcome)${piece}$)`, 'i');
+  const readsValue = ({ words }) => reading.test(words.join(' '));
   expect([log.some(isLarge), inLua.some(({ words }) => words[0] === 'HSTRLEN')]).toEqual([true, true]);
   expect(inLua.filter((entry) => isLarge(entry) || readsValue(entry))).toEqual([]);
 });
@@ -136,16 +189,16 @@ test('refuses data of a later format, or garbage, with a message', async () => {
   const raw = rawClient(redis);
   const refusal = (text) => ({ code: 'INVALID_CALL', message: expect.stringContaining(text) });
   const [call, ticket, record, outcome] = await Promise.all(range(4).map((n) => R.submitEval('n', { n })));
-  await raw.hset(`${PREFIX}job:${call.id}`, 'call', Buffer.of(2, 0));
+  await raw.hset(`${PREFIX}job:${call.id}`, 'call', Buffer.of(3, 0));
   await raw.hset(BULL + ticket.id, 'data', JSON.stringify({ v: 2, job: ticket.id }));
-  await raw.hset(`${PREFIX}job:${record.id}`, 'v', 2);
+  await raw.hset(`${PREFIX}job:${record.id}`, 'v', 3);
   const batch = await R.batch('base', 'identity', [[1], [2]]);
-  await raw.hset(`${PREFIX}items:${batch.id}`, 0, Buffer.of(2, 0));
+  await raw.hset(`${PREFIX}items:${batch.id}`, 0, Buffer.of(3, 0));
   await worker();
-  await expect(call.result()).rejects.toMatchObject(refusal('has format 2'));
+  await expect(call.result()).rejects.toMatchObject(refusal('has format 3'));
   await expect(ticket.result()).rejects.toMatchObject(refusal('newer than format 1'));
-  await expect(record.result()).rejects.toMatchObject(refusal('has format 2'));
-  expect(await collect(batch.results())).toMatchObject([{ error: refusal('has format 2') }, { value: 2 }]);
+  await expect(record.result()).rejects.toMatchObject(refusal('has format 3'));
+  expect(await collect(batch.results())).toMatchObject([{ error: refusal('has format 3') }, { value: 2 }]);
 
   await raw.hset(`${PREFIX}job:${outcome.id}`, 'outcome', Buffer.of(1, 0));
   await expect(outcome.result()).rejects.toMatchObject(refusal('malformed'));

@@ -1,5 +1,6 @@
 // The released commit, installed from this repository's history, beside this build.
 import { execFileSync } from 'node:child_process';
+import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import * as current from 'drover';
@@ -35,8 +36,16 @@ async function startQueue() {
       onTestFinished(() => R.close());
       return { R, r: builds[build].r };
     },
-    async worker(build) {
-      const worker = start(process.execPath, [builds[build].command, 'worker', '--redis', redis.url, '--threads', '1']);
+    async worker(build, flags = []) {
+      const worker = start(process.execPath, [
+        builds[build].command,
+        'worker',
+        '--redis',
+        redis.url,
+        '--threads',
+        '1',
+        ...flags,
+      ]);
       onTestFinished(() => worker.stop());
       await worker.waitFor(/"msg":"ready"/);
       return worker;
@@ -96,30 +105,49 @@ test.each([
   expect((await R.call('stats', 'update', [model, r.formula('. ~ . + z')])).coefficients.z).toBeCloseTo(1, 10);
 });
 
-test('a rolling upgrade under load loses nothing, and runs nothing twice', { timeout: 300_000 }, async () => {
+test('a value of megabytes goes in the form that its client reads, or the error says to upgrade the workers', async () => {
   const { client, worker } = await startQueue();
-  const { mark, count } = runsLog(tempFolder());
-  const oldWorkers = await Promise.all([worker('released'), worker('released')]);
-  const senders = await Promise.all([client('released'), client('current')]);
-  let sent = 0;
-  let upgrading = true;
-  const keepSending = async ({ R, r }) => {
-    while (upgrading) {
-      const numbers = [++sent, ++sent, ++sent];
-      const [first, ...items] = numbers.map((number) => `${mark}; ${number}`);
-      const lists = items.map((source) => [r.code(source)]);
-      expect((await Promise.all([R.eval(first), R.map('base', 'identity', lists)])).flat()).toEqual(numbers);
-    }
-  };
-  const load = Promise.all([...senders, ...senders].map(keepSending));
-  const serveMore = (from = count()) => Promise.race([load, until(() => count() >= from + 60)]);
-  for (const old of oldWorkers) {
-    await worker('current');
-    await serveMore();
-    expect((await old.stop()).code).toBe(0);
-    await serveMore();
+  const bytes = randomBytes(3e6);
+  const [old, fresh, oldWorker] = await Promise.all([client('released'), client('current'), worker('released')]);
+  const upgrade = { code: 'INVALID_CALL', message: expect.stringContaining("Upgrade the queue's workers") };
+  await expect(fresh.R.call('base', 'identity', [bytes])).rejects.toMatchObject(upgrade);
+  expect(await fresh.R.call('base', 'raw', [3e6])).toHaveLength(3e6);
+  await Promise.all([oldWorker.stop(), worker('current')]);
+  for (const { R } of [fresh, old, fresh]) {
+    expect(bytes.equals(await R.call('base', 'identity', [bytes], { cache: true }))).toBe(true);
   }
-  upgrading = false;
-  await load;
-  expect(count()).toBe(sent);
+  expect(bytes.equals(await old.R.call('base', 'identity', [bytes]))).toBe(true);
 });
+
+test.each(['process', 'reset'])(
+  'a rolling upgrade under load, under %s, loses nothing and runs nothing twice',
+  { timeout: 300_000 },
+  async (isolation) => {
+    const { client, worker: startWorker } = await startQueue();
+    const worker = (build) => startWorker(build, ['--isolation', isolation]);
+    const { mark, count } = runsLog(tempFolder());
+    const oldWorkers = await Promise.all([worker('released'), worker('released')]);
+    const senders = await Promise.all([client('released'), client('current')]);
+    let sent = 0;
+    let upgrading = true;
+    const keepSending = async ({ R, r }) => {
+      while (upgrading) {
+        const numbers = [++sent, ++sent, ++sent];
+        const [first, ...items] = numbers.map((number) => `${mark}; ${number}`);
+        const lists = items.map((source) => [r.code(source)]);
+        expect((await Promise.all([R.eval(first), R.map('base', 'identity', lists)])).flat()).toEqual(numbers);
+      }
+    };
+    const load = Promise.all([...senders, ...senders].map(keepSending));
+    const serveMore = (from = count()) => Promise.race([load, until(() => count() >= from + 60)]);
+    for (const old of oldWorkers) {
+      await worker('current');
+      await serveMore();
+      expect((await old.stop()).code).toBe(0);
+      await serveMore();
+    }
+    upgrading = false;
+    await load;
+    expect(count()).toBe(sent);
+  },
+);

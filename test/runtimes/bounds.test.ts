@@ -5,6 +5,7 @@ import { MemoryCache } from '#queue/memory/cache.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
 import { runChunk } from '#worker/batch/chunk.js';
 import { Pool } from '#worker/pool/pool.js';
+import { Stop } from '#worker/stop.js';
 
 let pool: Pool;
 beforeAll(async () => {
@@ -13,13 +14,13 @@ beforeAll(async () => {
 afterAll(() => pool?.close());
 
 test('chunks of cache hits grow only as far as their bytes allow', async () => {
-  const { signal } = new AbortController();
+  const stop = new Stop();
   const cache = new MemoryCache();
   const call = buildCall(callTarget('base', 'raw'), [], { cache: true });
   const nextSizeOfHits = async (bytes: number) => {
-    const chunk = { call, from: 0, items: [encodeItem([bytes])], attempts: 1, fixedSize: false };
-    await runChunk(pool, cache, chunk, signal);
-    return (await runChunk(pool, cache, chunk, signal)).nextSize;
+    const chunk = { call, from: 0, items: [encodeItem([bytes])], itemsAfter: Infinity, attempts: 1, fixedSize: false };
+    await runChunk(pool, cache, chunk, stop);
+    return (await runChunk(pool, cache, chunk, stop)).nextSize;
   };
   expect([await nextSizeOfHits(1), await nextSizeOfHits(2 ** 23), cache.counts.hits]).toEqual([8, 2, 2]);
 });
@@ -27,7 +28,7 @@ test('chunks of cache hits grow only as far as their bytes allow', async () => {
 test('an embedded connection keeps the last 100,000 jobs, however small', async () => {
   const { jobs } = new MemoryStore(3_600_000);
   const call = buildCall(callTarget('base', 'sqrt'), [4], {});
-  const hit = await pool.run(call, {});
+  const hit = await new Promise((onEnd) => pool.runTurn([{ call, onEnd }]));
   for (let id = 0; id < 100_100; id++) await jobs.submit({ id: String(id), call, schedule: {}, hit });
   const stateOf = async (id: string) => (await jobs.read(id, { after: Infinity }))?.status.state;
   expect([await stateOf('0'), await stateOf('100')]).toEqual([undefined, 'completed']);

@@ -106,3 +106,22 @@ test('options and variables that miss their Redis are warned of', async () => {
   expect(empty.stderr).toMatch(/DROVER_REDIS is set but empty.*DROVER_ALLOW is set but empty/s);
   await expect(connect({ redis: '' })).rejects.toThrow('a URL that is not empty');
 });
+
+test("ends none of the host's own processes as it ends a call's", async () => {
+  const { stdout, code } = await startScript(`
+    import { spawnSync } from 'node:child_process';
+    import { connect } from 'drover';
+    // A large process is slow to fork, and until it runs its program a child holds all of Node's pipes.
+    const ballast = Buffer.alloc(3e8, 1);
+    const R = await connect({ runtime: 'rscript', isolation: 'reset', threads: 2 });
+    const signals = new Set();
+    for (let round = 0; round < 150; round++) {
+      const calls = [R.eval("system('true')"), R.eval("system('true')")];
+      await new Promise(setImmediate);
+      for (let spawn = 0; spawn < 2; spawn++) signals.add(spawnSync('true').signal);
+      await Promise.all(calls);
+    }
+    console.log(JSON.stringify([...signals, ballast.length]));
+    await R.close();`).exited;
+  expect([code, JSON.parse(stdout)]).toEqual([0, [null, 3e8]]);
+});

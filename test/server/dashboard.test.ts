@@ -34,7 +34,9 @@ test('shows the call, state and output of a completed job, and the error of a fa
   await server.post('/v1/call/served/report', { args: ['north', 240] });
   await server.post('/v1/call/served/report', { args: ['south', 3] });
   const page = await openPage('/dashboard/queue/default');
-  const [completed, failed] = [0, 1].map((index) => page.getByRole('tabpanel').nth(index));
+  // The server may also have sent a job of its own, to check its allow list.
+  const panels = page.getByRole('tabpanel').filter({ hasNotText: 'describe served' });
+  const [completed, failed] = [0, 1].map((index) => panels.nth(index));
   await expect.poll(() => completed.textContent()).toMatch(/call:"served::report".*state:"completed"/);
   await expect
     .poll(() => failed.textContent())

@@ -10,13 +10,13 @@ const DEFAULT_PLOTS = { format: 'png', width: 800, height: 600, dpi: 96 } as con
 
 /** Turns a user's call, with options that are already checked, into what travels. */
 export function buildCall(target: Target, args: Arguments | undefined, options: CallOptions): Call {
-  const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots = {}, cache, seed = null, hash = null } = options;
+  const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots, cache, seed = null, hash = null } = options;
   const call: Call = {
     target,
     args: encodeArguments(args),
-    files: toFiles(options.files ?? {}),
+    files: options.files ? toFiles(options.files) : [],
     output,
-    plots: plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
+    plots: plots === undefined ? DEFAULT_PLOTS : plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
     seed,
     hash,
     timeout,

@@ -104,9 +104,9 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
   const prepare = (
     target: Target,
     args: Arguments | undefined,
-    given: CallOptions = {},
+    given: CallOptions | undefined,
   ): [Backend, Call, CallOptions] => {
-    const options = withDefaults(defaults, parseOptions(callSchema, given));
+    const options = given === undefined ? defaults : withDefaults(defaults, parseOptions(callSchema, given));
     return [backend, buildCall(target, args, options), options];
   };
   let closing: Promise<void> | undefined;

@@ -1,6 +1,7 @@
 import { DroverError } from '#protocol/errors.js';
 import { isFinal } from '#protocol/events.js';
-import type { Run } from '#protocol/outcome.js';
+import type { Outcome, Run } from '#protocol/outcome.js';
+import { giveUpMemory } from '#protocol/spare-memory.js';
 import { readOutcome } from '#protocol/stored.js';
 import type { JobBackend, ReadOptions, Snapshot } from '#queue/backend.js';
 import type { Watch } from '#queue/wakeups.js';
@@ -33,19 +34,28 @@ export async function* follow(
   }
 }
 
+export type FinalRun = Pick<Run, 'outcome'> & Pick<Snapshot, 'events' | 'isDisposable'>;
+
+/** What `decode` makes of a run, which must hold no view of the run's bytes. */
+export function decodeOnce<Value>(
+  run: FinalRun,
+  decode: (outcome: Outcome, events: FinalRun['events']) => Value,
+): Value {
+  const { outcome, events, isDisposable } = run;
+  const value = decode(outcome, events);
+  if (isDisposable && 'value' in outcome) giveUpMemory(outcome.value);
+  return value;
+}
+
 /** Waits for a job's end. A `watch` that began before the job was submitted saves the first read. */
-export async function finalRun(
-  jobs: JobBackend,
-  id: string,
-  early?: Watch,
-): Promise<Pick<Run, 'outcome'> & Pick<Snapshot, 'events'>> {
+export async function finalRun(jobs: JobBackend, id: string, early?: Watch): Promise<FinalRun> {
   const watch = early ?? jobs.watch(id);
   try {
     if (early) await watch.next();
     for (; ; await watch.next()) {
       if (watch.enclosed) return { outcome: readOutcome(watch.enclosed), events: [] };
-      const { outcome, events } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
-      if (outcome) return { outcome, events };
+      const { outcome, events, isDisposable } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
+      if (outcome) return { outcome, events, isDisposable };
     }
   } finally {
     watch.stop();

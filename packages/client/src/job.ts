@@ -1,7 +1,7 @@
 import type { JobEvent } from '#protocol/events.js';
 import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { JobBackend, JobStatus } from '#queue/backend.js';
-import { finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
+import { decodeOnce, finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
 import { type Result, toResult } from './result.js';
 import { type Match, type WaitOptions, waitFor } from './wait-for.js';
 
@@ -39,7 +39,9 @@ export function createJob<Value>(jobs: JobBackend, id: string, ended?: ReturnTyp
   return {
     id,
     result() {
-      result ??= (ended ?? finalRun(jobs, id)).then(({ outcome, events }) => toResult(outcome, events, id));
+      result ??= (ended ?? finalRun(jobs, id)).then((run) =>
+        decodeOnce(run, (outcome, events) => toResult(outcome, events, id)),
+      );
       return result;
     },
     status: async () => (await readOrThrow(jobs, id, { after: Infinity })).status,

@@ -62,8 +62,8 @@ export function toValue<Value>(outcome: Outcome, events: Events, jobId?: string)
   const details = (): ErrorDetails => ({ jobId, ...outputOf(events) });
   if ('failure' in outcome) throw fromFailure(outcome.failure, details());
   try {
-    const value = unserialize(outcome.value, { fromR: true });
-    return (outcome.output === 'exact' ? brand({ ...value }) : toPlain(value)) as Value;
+    if (outcome.output === 'exact') return brand({ ...unserialize(outcome.value, { fromR: true }) }) as Value;
+    return toPlain(unserialize(outcome.value, { fromR: true, inPlace: 'doubles' })) as Value;
   } catch (cause) {
     const code = cause instanceof DroverError ? cause.code : 'LIMIT';
     throw new DroverError(code, `The result could not be converted: ${messageOf(cause)}`, { ...details(), cause });

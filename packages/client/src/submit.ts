@@ -3,7 +3,7 @@ import { type Call, cacheKey, inputHash, mayReuse } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { asCached } from '#protocol/outcome.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
-import { finalRun, rethrowFor } from './follow.js';
+import { decodeOnce, finalRun, rethrowFor } from './follow.js';
 import { createJob, type Job } from './job.js';
 import { onAbort } from './on-abort.js';
 import type { CallOptions } from './options.js';
@@ -34,8 +34,8 @@ export async function callForValue<Value>(backend: Backend, call: Call, options:
     watch?.stop();
     rethrowFor(id, error);
   }
-  const { outcome, events } = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
-  return toValue(outcome, events, id);
+  const run = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
+  return decodeOnce(run, (outcome, events) => toValue<Value>(outcome, events, id));
 }
 
 export function refuseAborted(signal: AbortSignal | undefined): void {

@@ -31,7 +31,7 @@ export class EmbeddedBackend implements Backend {
     this.#store = new MemoryStore(resultTtl);
     this.jobs = this.#store.jobs;
     this.batches = this.#store.batches;
-    const consumer = new Consumer({ store: this.#store, pool, activity: new Activity(), maxStalls: 0 });
+    const consumer = new Consumer({ store: this.#store, pool, activity: new Activity(), maxStalls: Infinity });
     // There is no other worker, so even with no R a call is taken, and fails with the cause.
     pool.health.on('change', () => consumer.limitTo(Math.max(1, pool.capacity)));
   }

@@ -45,17 +45,21 @@ const itemSchema: z.ZodType<Item> = z.union([
 
 /** Decodes a stored call, trusting nothing in it. */
 export function readCall(stored: Uint8Array): Call {
-  const call = read(callSchema, stored);
+  return toCall(unpack(stored));
+}
+
+export function toCall(unpacked: unknown): Call {
+  const call = read(callSchema, unpacked);
   checkCall(call);
   return call;
 }
 
 export function readItem(stored: Uint8Array): Item {
-  return read(itemSchema, stored);
+  return read(itemSchema, unpack(stored));
 }
 
-function read<Value>(schema: z.ZodType<Value>, stored: Uint8Array): Value {
-  const parsed = schema.safeParse(unpack(stored));
+function read<Value>(schema: z.ZodType<Value>, unpacked: unknown): Value {
+  const parsed = schema.safeParse(unpacked);
   if (parsed.success) return parsed.data;
   throw new DroverError('INVALID_CALL', `The stored call is malformed at '${parsed.error.issues[0].path.join('.')}'.`);
 }

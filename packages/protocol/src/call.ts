@@ -91,6 +91,7 @@ export function sizeOfFiles(files: JobFile[]): number {
 /** Refuses a call that is too large, or whose files would not stay in the job's directory. */
 export function checkCall(call: Pick<Call, 'args' | 'files'>): void {
   if (sizeOf(call) > LIMITS.call) throw tooLarge('the arguments and files', LIMITS.call);
+  if (call.files.length === 0) return;
   if (call.files.length > LIMITS.files) throw new DroverError('LIMIT', `A call takes at most ${LIMITS.files} files.`);
   for (const { path } of call.files) checkPath(path);
   checkLayout(call.files);

@@ -16,7 +16,11 @@ const outcome = z.union([
 const run = z.object({ outcome, events: z.array(z.object({ type: z.string() })) });
 
 export function readOutcome(stored: Buffer): Outcome {
-  return checked(outcome, unpack(stored));
+  return toOutcome(unpack(stored));
+}
+
+export function toOutcome(unpacked: unknown): Outcome {
+  return checked(outcome, unpacked);
 }
 
 export function readRun(stored: Buffer): Run {

@@ -19,6 +19,7 @@ export interface Backend {
 }
 
 export interface JobBackend {
+  /** The memory of the call's arguments is the store's from then on. */
   submit(submission: Submission): Promise<void>;
   /** The job's status and its events after `after`; `undefined` if there is no such job. */
   read(id: string, options: ReadOptions): Promise<Snapshot | undefined>;
@@ -63,6 +64,8 @@ export interface Snapshot {
   status: JobStatus;
   events: JobEvent[];
   outcome?: Outcome;
+  /** Whether the outcome's memory is the reader's own. */
+  isDisposable?: boolean;
 }
 
 /** Where a job stands. Times are milliseconds since the epoch. */

@@ -17,6 +17,7 @@ export function closedError(): DroverError {
 /** Who is watching what, in this process. */
 export class Wakeups {
   readonly #watches = new Map<string, Set<Watch & { wokenAt: number }>>();
+  readonly #gathering = new Set<Set<string>>();
 
   watch(key: string, onStop?: () => void): Watch {
     let pending: boolean | undefined;
@@ -48,10 +49,22 @@ export class Wakeups {
   }
 
   wake(key: string, enclosed?: Buffer): void {
+    for (const missed of this.#gathering) missed.add(key);
     for (const watch of this.#watches.get(key) ?? []) {
       watch.enclosed ??= enclosed;
       watch.wake();
     }
+  }
+
+  /** Collects the key of each wake-up, for one who does not yet know what to watch. */
+  gatherMissed(): Set<string> {
+    const missed = new Set<string>();
+    this.#gathering.add(missed);
+    return missed;
+  }
+
+  stopGathering(missed: Set<string>): void {
+    this.#gathering.delete(missed);
   }
 
   /** Wakes up to `most` watches that have been quiet for `quietMs`, the quietest first, and says how many. */

@@ -6,13 +6,19 @@ import type { Watch } from './wakeups.js';
 
 export interface WorkStore {
   readonly cache: RunCache;
-  /** Gives `handle` the queue's tickets in order: no priority first, then 1, 2, …, and first in, first out within each. */
-  subscribe(limit: number, handle: (ticket: Ticket) => Promise<Disposal>): Subscription;
+  subscribe(): Subscription;
 }
 
 export interface Subscription {
-  /** Gives out no ticket while this many are in hand. */
-  limitTo(tickets: number): void;
+  /**
+   * Waits for the queue's next ticket: no priority first, then 1, 2, …, and first in, first out within each.
+   * If it is a light job's, up to `most` in all come with it, for as long as the next is one too. A light job is
+   * small, is not cached, has no priority and has never stalled.
+   * Those after the first are taken ahead: see `Attempt.begun`.
+   */
+  take(most: number): Promise<Ticket[]>;
+  /** Ends each `take` that waits, with no ticket. */
+  interrupt(): void;
   /**
    * Moves the first single call ahead of the chunks before it, unless their batch was given a sooner priority.
    * Resolves to whether a call is now first.
@@ -33,6 +39,8 @@ interface HeldTicket {
   stalls: number;
   /** Woken when the work may no longer be wanted. */
   watch(): Watch;
+  /** Keeps the ticket until `work` says what to do with it, and resolves when that is done. */
+  hold(work: Promise<Disposal>): Promise<void>;
 }
 
 export interface JobTicket extends HeldTicket {
@@ -52,16 +60,28 @@ export type Start =
   | { verdict: 'settled' | 'lost' }
   /** An identical cached call has been running for `elapsed` milliseconds. */
   | { verdict: 'follow'; elapsed: number }
-  /** `readCall` throws if what is stored is no call. */
-  | { verdict: 'run'; attempt: Attempt; waitedMs: number; readCall(): Call; hit: Run | undefined };
+  /** `readCall` throws if what is stored is no call. `disposable` holds its bytes, if the store has no more use for them. */
+  | {
+      verdict: 'run';
+      attempt: Attempt;
+      waitedMs: number;
+      readCall(): Call;
+      disposable?: ArrayBuffer;
+      hit: Run | undefined;
+    };
 
 /** One run of a job, as its worker writes it. Once the ticket is another worker's, each write gives `lost`. */
 export interface Attempt {
   /** From 1. */
   readonly number: number;
+  /** A job that was taken ahead stays queued until its attempt first writes, and till then can be handed back unseen. */
+  readonly begun: boolean;
   /** Stores output, and says whether anyone still waits for the run. One write at a time. */
   append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'>;
-  /** Stores the last output and the outcome in one write. Resolves to the state that the job is now in. */
+  /**
+   * Stores the last output and the outcome in one write. Resolves to the state that the job is now in.
+   * The memory of the outcome's value is the store's from then on.
+   */
   finish(outcome: Outcome, events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;
   /** Ends the attempt, and leaves the job to be run again. */
   release(state: 'queued' | 'delayed', events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;
@@ -89,6 +109,8 @@ export interface Chunk {
   name: string;
   /** Packed. */
   items: Uint8Array[];
+  /** How many of the batch's items follow these: `Infinity` until its input has ended. */
+  itemsAfter: number;
   fixedSize: boolean;
   attempts: number;
   /** What the items have in common. Rejects with `INVALID_CALL` if what is stored is no call. */

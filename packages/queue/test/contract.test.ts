@@ -5,7 +5,6 @@ import { failed } from '#protocol/outcome.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
 import { RedisWork } from '#queue/redis/bullmq/redis-work.js';
 import { RedisBackend } from '#queue/redis/redis-backend.js';
-import { until } from '../../../test/support/processes.js';
 import { startRedis } from '../../../test/support/redis.js';
 
 const TTL = 60_000;
@@ -44,10 +43,8 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
   let client;
   let work;
   let subscription;
-  let offered;
   beforeEach(async () => {
     ({ client, work } = await STORES[kind]());
-    offered = [];
     subscription = undefined;
   });
   afterEach(async () => {
@@ -55,24 +52,29 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     await client.close();
   });
 
-  /** The next ticket, with `dispose`. The first call subscribes. */
-  async function next(limit = 1) {
-    subscription ??= work.subscribe(limit, (ticket) => new Promise((dispose) => offered.push({ ...ticket, dispose })));
-    return until(() => offered.shift(), 20_000);
+  /** The next tickets, each with `dispose`. The first call subscribes. */
+  async function take(most) {
+    subscription ??= work.subscribe();
+    return (await subscription.take(most)).map((ticket) => {
+      let resolve;
+      const held = ticket.hold(new Promise((settle) => (resolve = settle)));
+      return { ...ticket, dispose: (disposal) => resolve(disposal) ?? held };
+    });
   }
+  const next = async () => (await take(1))[0];
   const submit = (id, schedule = {}, call = callOf(id), more = {}) =>
     client.jobs.submit({ id, call, schedule, cacheKey: call.cache ? cacheKey(call) : undefined, ...more });
   const read = (id) => client.jobs.read(id, { after: 0, outcome: true });
   const historyOf = async (id) =>
     (await read(id)).events.map((event) => `${event.attempt}:${event.state ?? event.text}`);
 
-  test.each([1, 300_000])('keeps a job, its output and an outcome of %i bytes', async (size) => {
+  test.each([1, 300_000, 3_000_000])('keeps a job, its output and an outcome of %i bytes', async (size) => {
     const call = { ...callOf('1'), args: [['x', Buffer.alloc(size, 3)]] };
     await submit('a', {}, call);
     const ticket = await next();
     expect(ticket).toMatchObject({ kind: 'job', id: 'a', name: 'eval', cached: false, stalls: 0, retriesLeft: 0 });
     const { attempt, readCall } = await ticket.start('code');
-    expect(Buffer.from(readCall().args[0][1]).equals(call.args[0][1])).toBe(true);
+    expect(Buffer.from(readCall().args[0][1]).equals(Buffer.alloc(size, 3))).toBe(true);
     expect([attempt.number, await attempt.append([out('one')])]).toEqual([1, 'go']);
     expect(await attempt.finish(success(size), [out('two')])).toBe('completed');
     expect(await historyOf('a')).toEqual(['1:queued', '1:running', '1:one', '1:two', '1:completed']);
@@ -87,7 +89,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     for (let count = 0; count < 5; count++) {
       const ticket = await next();
       order.push(ticket.id);
-      ticket.dispose(END);
+      await ticket.dispose(END);
     }
     expect(order.join('')).toBe('abcde');
   });
@@ -105,16 +107,51 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     ]) {
       const { id, retriesLeft, backsOff, dispose } = await next();
       seen.push([id, retriesLeft, backsOff].join());
-      dispose(disposal);
+      await dispose(disposal);
     }
     expect(seen).toEqual(['a,1,true', 'a,1,true', 'b,0,false', 'a,1,true', 'a,0,true']);
+  });
+
+  test('gives light jobs out together, up to the first that is not', async () => {
+    const large = { ...callOf('1'), args: [['x', Buffer.alloc(100_000)]] };
+    const calls = { d: callOf('1', CACHE), g: large };
+    for (const id of 'abcdefghi') await submit(id, { priority: id < 'h' ? 0 : 2 }, calls[id]);
+    const turns = [];
+    for (const most of [2, 9, 9, 9, 9, 9, 9]) turns.push((await take(most)).map(({ id }) => id).join(''));
+    expect(turns).toEqual(['ab', 'c', 'd', 'ef', 'g', 'h', 'i']);
+  });
+
+  test('shows no attempt at a job that was taken ahead until that writes', async () => {
+    for (const id of 'abcd') await submit(id);
+    const tickets = await take(4);
+    const attempts = await Promise.all(tickets.map(async (ticket) => (await ticket.start('code')).attempt));
+    expect(attempts.map(({ begun }) => begun)).toEqual([true, false, false, false]);
+    expect([await historyOf('a'), await historyOf('b')]).toEqual([['1:queued', '1:running'], ['1:queued']]);
+    expect(await attempts[1].finish(success(), [out('x')])).toBe('completed');
+    expect(await historyOf('b')).toEqual(['1:queued', '1:running', '1:x', '1:completed']);
+    await client.jobs.cancel('d');
+    expect([await attempts[3].append([]), await historyOf('d')]).toEqual(['stop', ['1:queued', '1:cancelled']]);
+    await tickets[2].dispose({ next: 'handBack' });
+    await (await (await next()).start('code')).attempt.finish(success(), []);
+    expect(await historyOf('c')).toEqual(['1:queued', '1:running', '1:completed']);
+  });
+
+  test('ends a wait for tickets when it is interrupted, and keeps the next ticket for the next', async () => {
+    const waiting = take(1);
+    await submit('a');
+    expect((await waiting)[0].id).toBe('a');
+    const interrupted = take(1);
+    subscription.interrupt();
+    expect(await interrupted).toEqual([]);
+    await submit('b');
+    expect((await next()).id).toBe('b');
   });
 
   test('numbers the attempts of a job that is released', async () => {
     await submit('a', { attempts: 2 });
     const first = await next();
     expect(await (await first.start('code')).attempt.release('queued', [out('x')])).toBe('queued');
-    first.dispose({ next: 'retry', failure: 'x' });
+    await first.dispose({ next: 'retry', failure: 'x' });
     const { attempt } = await (await next()).start('code');
     expect(await attempt.finish(failed('R_ERROR', 'boom'), [])).toBe('failed');
     expect(await historyOf('a')).toEqual(['1:queued', '1:running', '1:x', '2:queued', '2:running', '2:failed']);
@@ -122,8 +159,10 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
   });
 
   test("wakes a cancelled job's worker, and takes no more of what it writes", async () => {
-    for (const id of ['running', 'held', 'waiting', 'last']) await submit(id);
-    const [running, held] = [await next(2), await next()];
+    // A light job may be started as it is taken, and a cached one is not.
+    for (const id of ['running', 'held', 'waiting', 'last'])
+      await submit(id, {}, callOf(id, id === 'held' ? CACHE : null));
+    const [running, held] = [await next(), await next()];
     const watch = running.watch();
     const { attempt } = await running.start('code');
     for (const id of ['running', 'held', 'waiting']) expect(await client.jobs.cancel(id)).toBe(true);
@@ -132,7 +171,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     expect([await attempt.append([out('late')]), await attempt.finish(success(), [])]).toEqual(['stop', 'cancelled']);
     expect(await historyOf('running')).toEqual(['1:queued', '1:running', '1:cancelled']);
     expect(await held.start('code')).toEqual({ verdict: 'settled' });
-    held.dispose(END);
+    await held.dispose(END);
     expect((await next()).id).toBe('last');
   });
 
@@ -145,7 +184,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
   test.each([1, 300_000])('lets one job run a cached call of %i bytes for all under its fingerprint', async (size) => {
     const call = callOf('1', CACHE);
     for (const id of ['leader', 'follower', 'other']) await submit(id, {}, call);
-    const [leader, follower, other] = [await next(3), await next(), await next()];
+    const [leader, follower, other] = [await next(), await next(), await next()];
     const { attempt } = await leader.start('code');
     expect(await follower.start('code')).toMatchObject({ verdict: 'follow' });
     expect(await other.start('other code')).toMatchObject({ verdict: 'run', hit: undefined });
@@ -179,7 +218,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
       ]) {
         const ticket = await next();
         const chunk = await ticket.claim();
-        chunks.push(`${ticket.from}:${chunk.items.map((item) => item[0]).join('')}`);
+        chunks.push(`${ticket.from}:${chunk.items.map((item) => item[0]).join('')}+${chunk.itemsAfter}`);
         expect((await chunk.readCall()).target.source).toBe('f');
         const runs = chunk.items.slice(0, take).map((item) => ({ outcome: success(size + item[0]), events: [] }));
         await chunk.record({ from: ticket.from, runs, starts, nextSize: 4 });
@@ -189,9 +228,9 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
           starts: [],
           nextSize: 1,
         });
-        ticket.dispose(END);
+        await ticket.dispose(END);
       }
-      expect(chunks).toEqual(['0:1', '1:2345', '2:34', '4:5']);
+      expect(chunks).toEqual(['0:1+4', '1:2345+0', '2:34+1', '4:5+0']);
       const { progress, runs } = await client.batches.read('b', { from: 0 });
       expect(progress).toEqual({ state: 'completed', total: 5, submitted: true, completed: 5, failed: 0 });
       expect(runs.map(({ outcome }) => outcome.value.length - size)).toEqual([1, 2, 3, 4, 5]);
@@ -205,7 +244,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     expect(await subscription.putCallFirst()).toBe(false);
     await submit('call', { priority: 5 });
     expect(await subscription.putCallFirst()).toBe(true);
-    first.dispose(END);
+    await first.dispose(END);
     expect([(await next()).id, await first.isCancelled()]).toEqual(['call', false]);
     expect([await client.batches.cancel('b'), await first.isCancelled(), await first.claim()]).toEqual([
       true,

@@ -1,16 +1,13 @@
-# Turns a request's arguments into a call. An argument is serialized bytes, a hook's kind and source, or the
-# position of one of the batch's shared arguments.
+# Turns a request's arguments into a call. An argument is serialized bytes, a hook's kind and source, the position of
+# one of the batch's shared arguments, or plain data in the list that `as_argument` would make of it.
 
 build_call <- function(request) {
-  head <- exported(request$package, request$name, "function")
-  if (!is.function(eval(head))) {
-    refuse("NOT_FOUND", "'", request$package, "::", request$name, "' is not a function. To get it, use r.ref().")
-  }
+  head <- find_function(request$package, request$name)
   if (!is.null(request$shared)) {
     state$shared <- list(needs = decode_needs(request$shared$needs), args = lapply(request$shared$args, as_argument))
   }
   forget_bindings()
-  if (request$batched) bind_needs(state$shared$needs)
+  if (request$batched && length(state$shared$needs) > 0L) bind_needs(state$shared$needs)
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
   arguments <- request$args
   for (index in seq_along(arguments)) {
@@ -19,6 +16,18 @@ build_call <- function(request) {
     arguments[index] <- if (is.null(argument$bound)) argument["expression"] else bind_argument(argument$bound, index)
   }
   as.call(c(list(head), arguments))
+}
+
+# `state$found` has the last function and reference that were found, until a call may have changed what is loaded.
+find_function <- function(package, name) {
+  last <- state$found$head
+  if (!is.null(last) && last$name == name && last$package == package) return(last$call)
+  head <- exported(package, name, "function")
+  if (!is.function(eval(head))) {
+    refuse("NOT_FOUND", "'", package, "::", name, "' is not a function. To get it, use r.ref().")
+  }
+  state$found$head <- list(call = head, package = package, name = name)
+  head
 }
 
 bind_variables <- function(request) {
@@ -30,10 +39,9 @@ bind_variables <- function(request) {
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
 # tracebacks, and keeps a value that is itself a call from being evaluated.
 as_argument <- function(argument) {
+  if (is.list(argument)) return(argument)
   if (is.character(argument)) return(list(expression = hook_expression(argument)))
-  value <- decode_argument(argument)
-  small <- is.null(value) || (length(argument) <= 256L && is.atomic(value) && is.null(attributes(value)))
-  if (small) list(expression = value) else list(bound = list(value))
+  list(bound = list(decode_argument(argument)))
 }
 
 # The name is `.arg2` for the second argument, unless a model among the arguments already calls its own data that.
@@ -56,6 +64,7 @@ bind <- function(name, value) {
 }
 
 decode_argument <- function(argument) {
+  if (is.list(argument)) return(if (is.null(argument$bound)) argument$expression else argument$bound[[1L]])
   if (is.character(argument)) hook_value(argument) else unserialize(argument, refhook = hook_value)
 }
 
@@ -74,12 +83,21 @@ hook_expression <- function(hook) {
 }
 
 reference <- function(source) {
-  expression <- exported(sub("::.*", "", source), sub("^[^:]*::", "", source), "object")
-  if (source %in% state$request$data_only && holds_code(eval(expression))) {
+  if (!identical(source, state$found$reference$source)) {
+    parts <- split_reference(source)
+    state$found$reference <- list(call = exported(parts[[1L]], parts[[2L]], "object"), source = source)
+  }
+  expression <- state$found$reference$call
+  if (any(source == state$request$data_only) && holds_code(eval(expression))) {
     refuse("FORBIDDEN", "'", source, "' is not plain data, and it is not on the allow list.")
   }
   expression
 }
+
+# The package and the name. A name may hold `::` too.
+split_reference <- function(source) c(sub("::.*", "", source), sub("^[^:]*::", "", source))
+
+as_reference <- function(source) as.call(lapply(c("::", split_reference(source)), as.name))
 
 holds_code <- function(value) {
   if (is.list(value)) any(vapply(unclass(value), holds_code, NA)) else !is.null(value) && !is.atomic(value)
@@ -94,7 +112,7 @@ exported <- function(package, name, kind) {
   info <- namespace[[".__NAMESPACE__."]]
   places <- if (package == "base") list(baseenv()) else list(info$exports, info$lazydata)
   for (place in places) {
-    if (exists(name, place, inherits = FALSE)) return(call("::", as.name(package), as.name(name)))
+    if (.Internal(exists(name, place, "any", FALSE))) return(call("::", as.name(package), as.name(name)))
   }
   refuse(
     "NOT_FOUND", "The package '", package, "' exports no ", kind, " '", name, "'.",

@@ -9,10 +9,12 @@ piece_bytes <- 4000L
 
 # The connection is opened each time, as a call may close every connection.
 read_request <- function(path) {
-  connection <- file(path, "rb", raw = TRUE)
-  on.exit(close(connection))
-  unserialize(connection)
+  connection <- open_for_reading(path)
+  on.exit(.Internal(close(connection, "rw")))
+  .Internal(unserialize(connection, NULL))
 }
+
+open_for_reading <- function(path) .Internal(file(path, "rb", TRUE, "native.enc", "default", TRUE))
 
 # Whether this process is one that a call forked, as `parallel::mclapply` does.
 in_call_fork <- function() .Internal(Sys.getpid()) != state$pid
@@ -22,7 +24,7 @@ in_call_fork <- function() .Internal(Sys.getpid()) != state$pid
 send_frame <- function(...) {
   pieces <- to_pieces(paste(..., sep = "\037"))
   if (in_call_fork()) return(write_stderr(pieces))
-  write_stderr(paste0(state$token, "|"))
+  write_stderr(state$marker)
   write_text(pieces, console)
 }
 
@@ -33,7 +35,7 @@ send_fence <- function() {
 }
 
 to_pieces <- function(text) {
-  size <- nchar(text, "bytes")
+  size <- .Internal(nchar(text, "bytes", FALSE, NA))
   kinds <- "="
   if (size > piece_bytes) {
     starts <- seq.int(1L, size, piece_bytes)
@@ -42,7 +44,7 @@ to_pieces <- function(text) {
     text <- substring(text, starts, starts + piece_bytes - 1L)
   }
   # R writes text of no known encoding as it is, in any locale.
-  Encoding(text) <- "unknown"
+  text <- .Internal(setEncoding(text, "unknown"))
   sprintf("%s%s%d %s%s.", state$token, kinds, .Internal(Sys.getpid()), text, state$token)
 }
 
@@ -59,13 +61,14 @@ write_text <- function(text, connection) .Internal(cat(list(text), connection, "
 
 # Small payloads ride in the frame as ASCII: every high half-byte, then every low one. Large ones go by file.
 encode_payload <- function(bytes, file) {
-  if (length(bytes) <= 16384L) {
+  if (rides_in_frame(bytes)) {
     return(rawToChar(c(rawShift(bytes, -4L), bytes & as.raw(15L)) | as.raw(64L)))
   }
   writeBin(bytes, file)
   ""
 }
 
-pack <- function(value, refhook = NULL) {
-  serialize(value, NULL, xdr = FALSE, version = 2L, refhook = refhook)
-}
+rides_in_frame <- function(bytes) !is.null(bytes) && length(bytes) <= 16384L
+
+# `serialize(value, NULL, xdr = FALSE, version = 2L, refhook = refhook)`.
+pack <- function(value, refhook = NULL) .Internal(serialize(value, NULL, 3L, 2L, refhook))

@@ -7,16 +7,35 @@
 guarded <- function(expression) {
   state$failure <- state$signalled <- NULL
   state$guarding <- TRUE
-  ended <- withRestarts(list(value = expression), abort = function() NULL)
+  ended <- abortable(expression)
   state$guarding <- FALSE
   # A fork that came back here would go on to take requests.
   if (in_call_fork()) parallel:::mcexit(1L)
-  if (is.null(ended)) ended <- if (is.null(state$failure)) list(condition = unseen_error()) else state$failure
+  if (length(ended) == 0L) ended <- if (is.null(state$failure)) list(condition = unseen_error()) else state$failure
   state$failure <- state$signalled <- NULL
   ended
 }
 
-global_handler <- function(condition) on_condition(condition, sys.nframe() - 1L)
+# `withRestarts(list(value = expression), abort = function() NULL)`, which takes longer than a small call.
+abortable <- function(expression) {
+  restart <- abort_restart
+  restart[[2L]] <- environment()
+  class(restart) <- "restart"
+  .Internal(.addRestart(restart))
+  list(value = expression)
+}
+
+abort_restart <- list(
+  name = "abort", exit = NULL, handler = function() NULL, description = "", test = function(condition) TRUE,
+  interactive = NULL
+)
+
+# Compiling the harness would take from the call's time.
+global_handler <- function(condition) {
+  jit <- .Internal(enableJIT(state$harness_jit))
+  on.exit(if (state$harness_jit == 0L) .Internal(enableJIT(jit)))
+  on_condition(condition, sys.nframe() - 1L)
+}
 
 # A call may remove every global handler.
 ensure_handler <- function() {

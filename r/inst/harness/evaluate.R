@@ -3,9 +3,10 @@
 # All of a user's code runs through this call, which marks where its traceback starts. It runs as a promise: `eval`
 # gives it a frame, which `sys.nframe()`, `sys.call()` and `sys.parent()` would see.
 top_level <- function(expression, environment = globalenv()) {
-  # The compiler is for users' code. Left on, it would compile the harness again in every fork.
-  .Internal(enableJIT(state$jit))
-  on.exit(state$jit <- .Internal(enableJIT(0L)))
+  # The compiler is for users' code. Left on, it would compile the harness again in every fork. Once the harness is
+  # compiled, `harness_jit` is -1, which changes nothing.
+  if (.Internal(enableJIT(-1L)) != state$jit) .Internal(enableJIT(state$jit))
+  on.exit(state$jit <- .Internal(enableJIT(state$harness_jit)))
   .Internal(delayedAssign("value", expression, environment, base::environment()))
   result <- .Internal(withVisible(value))
   if (result$visible) result$value else invisible(result$value)

@@ -4,9 +4,9 @@
 # packages that ask it, as progressr and future do, would take each call for a worker of `mclapply`.
 forking_routines <- function() {
   original <- system.file("libs", .Platform$r_arch, paste0("parallel", .Platform$dynlib.ext), package = "parallel")
-  file.copy(original, state$home)
+  file.copy(original, state$scratch_folder)
   # A temporary folder may not allow code to run from it.
-  library <- tryCatch(dyn.load(file.path(state$home, basename(original))), error = function(error) {
+  library <- tryCatch(dyn.load(file.path(state$scratch_folder, basename(original))), error = function(error) {
     getNamespaceInfo(loadNamespace("parallel"), "DLLs")[["parallel"]]
   })
   getDLLRegisteredRoutines(library)$.Call
@@ -20,7 +20,7 @@ serve_forks <- function(requests) {
     if (!is.null(child)) .Call(state$forking$mc_rm_child, child)
     if (is.null(command)) return(await_end(child))
     if (command$learn) warm_parent()
-    clear_home()
+    clear_scratch_folder()
     child <- .Call(state$forking$mc_fork, FALSE)[[1L]]
     if (child == 0L) serve_as_child(requests)
   }

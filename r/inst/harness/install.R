@@ -11,7 +11,7 @@ install_source <- function(package, library) {
     for (dependency in requirements(description, field)) require_dependency(dependency, package$name)
   }
   # Other threads install the same package at the same time. Each builds apart, and the first to finish is kept.
-  workshop <- file.path(state$home, "install")
+  workshop <- file.path(state$scratch_folder, "install")
   built <- file.path(workshop, package$name)
   dir.create(workshop)
   on.exit(unlink(workshop, recursive = TRUE))

@@ -6,17 +6,10 @@ run_job <- function(request) {
   following <- request$following
   first <- began <- .Internal(Sys.time())
   timed_from <- request$sent
-  children <- if (length(following) > 0L) children_mark()
   for (done in 0:length(following)) {
     outcome <- attempt(request)
-    reusable <- isTRUE(guarded(leave(request$reset))$value)
-    payload <- encode_payload(outcome$bytes, request$value_file)
-    now <- .Internal(Sys.time())
-    going_on <- done < length(following) && now - first < 0.1 && reusable &&
-      left_nothing(outcome, payload, request, children)
-    microseconds <- sprintf("%.0f", 1e6 * max(0, now - began))
-    send_frame("done", outcome$status, reusable, payload, microseconds, going_on)
-    if (!going_on) break
+    now <- answer(request, outcome, began, if (done < length(following)) first + 0.1 else 0)
+    if (is.null(now)) break
     # Node looks for that frame once more before it stops R for a timeout. Had it come any later, Node could be
     # stopping R now, and would run the next item again.
     if (.Internal(Sys.time()) - timed_from > request$timeout / 2) return(send_frame("done", "not begun", TRUE))
@@ -26,21 +19,40 @@ run_job <- function(request) {
   }
 }
 
-left_nothing <- function(outcome, payload, request, children) {
-  outcome$status %in% c("ok", "needy") && state$devices == 0L && nzchar(payload) &&
-    length(list.files(request$directory, all.files = TRUE)) == 2L && identical(children_mark(), children)
+# Ends a call, and tells Node. If R is to go on to the next item, which it may `until` then, returns the time.
+answer <- function(request, outcome, began, until) {
+  is_traceless <- left_no_trace(outcome, request)
+  reusable <- is_traceless || isTRUE(guarded(leave(request$reset))$value)
+  is_bare <- is_traceless || (reusable && left_nothing(outcome, request))
+  now <- .Internal(Sys.time())
+  going_on <- is_bare && now < until && rides_in_frame(outcome$bytes)
+  send_done(outcome, request$value_file, reusable, 1e6 * (now - began), going_on, is_bare)
+  # What is left concerns only the next call, so the answer has not waited for this.
+  if (is_traceless) leave_quickly()
+  if (going_on) now
 }
 
-# Changes when R has started a process: it lists R's children, and counts the page faults of those that have ended.
-children_mark <- function() {
-  if (is.null(state$children_file)) return(NULL)
-  c(read_small_file(state$children_file), strsplit(read_small_file("/proc/self/stat"), " ", fixed = TRUE)[[1L]][[11L]])
+send_done <- function(outcome, file, reusable, microseconds, going_on, is_bare) {
+  bytes <- outcome$bytes
+  is_sent <- is_bare && !is.null(native) && !is.null(bytes) &&
+    .Call(native$send_bare_done, state$token, state$pid, outcome$status, bytes, microseconds, going_on)
+  if (is_sent) return()
+  payload <- if (is.null(bytes)) "" else encode_payload(bytes, file)
+  send_frame("done", outcome$status, reusable, payload, sprintf("%.0f", microseconds), going_on, is_bare)
 }
 
-read_small_file <- function(path) {
-  connection <- file(path, "rb", raw = TRUE)
-  on.exit(close.connection(connection))
-  rawToChar(.Internal(readBin(connection, "raw", 1024L, NA_integer_, TRUE, FALSE)))
+# Whether Node has only the value to collect: no file, no page and no process.
+left_nothing <- function(outcome, request) {
+  (outcome$status == "ok" || outcome$status == "needy") && state$devices == 0L &&
+    is_unchanged_since(request$directory, request$directory_time) && !started_processes()
+}
+
+# Whether the call has also changed no setting, and left nothing open and no temporary file.
+left_no_trace <- function(outcome, request) {
+  state$has_started <- FALSE
+  if (!request$reset || outcome$status != "ok" || !has_same_settings()) return(FALSE)
+  print_pending_warnings()
+  is_unchanged_since(state$baseline$temp, state$temp_time) && left_nothing(outcome, request)
 }
 
 attempt <- function(request) {
@@ -63,8 +75,8 @@ attempt <- function(request) {
 }
 
 perform <- function(request) {
-  if (request$reset) watch_loading()
-  setwd(request$directory)
+  if (request$reset && is.null(state$libraries)) watch_loading()
+  .Internal(setwd(request$directory))
   seed_generator(request$seed)
   state$jit <- state$baseline$jit
   result <- switch(request$kind,
@@ -76,14 +88,12 @@ perform <- function(request) {
     describe = list(value = describe_package(request$package), visible = TRUE),
     identify = list(value = identify_package(request$package), visible = TRUE)
   )
-  ensure_handler()
-  if (inherits(result$value, c("ggplot", "trellis"))) {
+  if (!identical(globalCallingHandlers(), state$baseline$handlers)) ensure_handler()
+  if (is.object(result$value) && inherits(result$value, c("ggplot", "trellis"))) {
     if (result$visible && !is.null(request$plots)) print_value(result$value)
     result <- list(value = NULL, visible = FALSE)
   }
-  bytes <- encode_value(result, request$output)
-  needs <- if (request$output == "exact") tryCatch(needs_of(result$value, bytes), error = function(error) NULL)
-  if (is.null(needs)) list(status = "ok", bytes = bytes) else list(status = "needy", bytes = needs)
+  encode_result(result, request$output, request$value_file)
 }
 
 send_progress <- function(fraction, message) {

@@ -2,6 +2,22 @@
 
 # Returns whether the process has been reset, and may be used again.
 leave <- function(reset) {
+  state$settings <- state$found <- NULL
+  reusable <- leave_thoroughly(reset)
+  # A cluster's unread answer is no setting. And Windows does not let Node move the folder that R is in.
+  can_be_quick <- !any(vapply(state$baseline$connections, inherits, NA, "sockconn")) && .Platform$OS.type == "unix"
+  if (reusable && can_be_quick) remember_settings()
+  reusable
+}
+
+# For a call that left no trace but its variables.
+leave_quickly <- function() {
+  restore_globals(state$baseline$globals)
+  forget_loading(state$baseline)
+  .Internal(seterrmessage(""))
+}
+
+leave_thoroughly <- function(reset) {
   baseline <- state$baseline
   if (!identical(globalCallingHandlers(), baseline$handlers)) set_handlers(baseline$handlers)
   end_diversions()
@@ -16,7 +32,7 @@ leave <- function(reset) {
   # Even if the reset fails.
   on.exit({
     for (number in left_open()) try(suppressWarnings(close(getConnection(number))), silent = TRUE)
-    setwd(state$home)
+    setwd(state$scratch_folder)
     if (reusable) clear_temp()
     print_pending_warnings()
   })
@@ -59,5 +75,6 @@ are_garbage <- function(left_open) {
 print_pending_warnings <- function() {
   .Internal(printDeferredWarnings())
   state$warnings <- NULL
-  for (name in c("last.warning", ".Last.value")) if (!is.null(baseenv()[[name]])) set_in_base(name, NULL)
+  if (!is.null(baseenv()$last.warning)) set_in_base("last.warning", NULL)
+  if (!is.null(.Last.value)) set_in_base(".Last.value", NULL)
 }

@@ -3,7 +3,6 @@
 # A namespace that this misses, such as one from `pkgload::load_all()`, is not in the baseline, and R is replaced.
 
 watch_loading <- function() {
-  if (!is.null(state$libraries)) return()
   state$libraries <- .libPaths()
   place <- environment(.libPaths)
   rm(".lib.loc", envir = place)
@@ -30,6 +29,7 @@ outermost_loader <- function() {
 
 keep_settings <- function(package, path) {
   before <- state$before_loading
+  state$settings <- NULL
   if (is.null(before) || !identical(outermost_loader(), before$loader)) return()
   if (!dirname(path) %in% state$baseline$libraries) return()
   added <- setdiff(names(.Options), before$options)

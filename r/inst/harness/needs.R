@@ -36,11 +36,8 @@ is_deferred <- function(name) {
   is.null(value) || (length(need) == 2L && identical(value[[1L]], eval(as_reference(need[[2L]]))))
 }
 
-as_reference <- function(source) call("::", as.name(sub("::.*", "", source)), as.name(sub("^[^:]*::", "", source)))
-
 # Candidates only: a symbol in the bytes may be no more than the name of an attribute. Node reads the value, and picks.
 needs_of <- function(value, bytes) {
-  if (is.atomic(value) && all(vapply(attributes(value), is.atomic, NA))) return(NULL)
   made <- if (state$request$kind == "eval") setdiff(names(globalenv()), ".Random.seed") else state$bound
   values <- list()
   names <- symbols_in(bytes)

@@ -21,7 +21,7 @@ remember_baseline <- function() {
     namespaces = loadedNamespaces(),
     temp = tempdir(),
     temp_files = entries_of(tempdir()),
-    home_files = entries_of(state$home)
+    scratch_files = entries_of(state$scratch_folder)
   )
 }
 
@@ -29,25 +29,28 @@ variables <- function() .Internal(Sys.getenv(character(), ""))
 
 # Returns whether all is back.
 restore <- function(baseline) {
+  global <- globalenv()
   if (!is.null(baseline$umask)) .Internal(Sys.umask(baseline$umask))
-  restore_globals(baseline)
+  attributes(global) <- baseline$attributes
+  restore_globals(baseline$globals)
   if (!identical(search(), baseline$search)) restore_search(baseline$search)
   if (!identical(as.list(.Options), baseline$options)) restore_options(baseline$options)
   if (!identical(variables(), baseline$variables)) restore_variables(baseline$variables)
   if (.Internal(Sys.getlocale(1L)) != baseline$locale) Map(Sys.setlocale, names(baseline$locales), baseline$locales)
-  state$libraries <- baseline$libraries
-  state$before_loading <- NULL
+  forget_loading(baseline)
   .Internal(seterrmessage(""))
   identical(search(), baseline$search) && .Internal(Sys.getlocale(1L)) == baseline$locale &&
     !environmentIsLocked(globalenv()) && length(.Internal(getNamespaceRegistry())) == length(baseline$namespaces)
 }
 
-restore_globals <- function(baseline) {
-  global <- globalenv()
-  globals <- baseline$globals
-  attributes(global) <- baseline$attributes
-  .Internal(remove(names(globalenv()), globalenv(), FALSE))
-  if (length(globals) > 0L) list2env(globals, globalenv())
+restore_globals <- function(globals) {
+  .Internal(remove(names(.GlobalEnv), .GlobalEnv, FALSE))
+  if (length(globals) > 0L) list2env(globals, .GlobalEnv)
+}
+
+forget_loading <- function(baseline) {
+  state$libraries <- baseline$libraries
+  state$before_loading <- NULL
 }
 
 restore_search <- function(wanted) {
@@ -81,11 +84,13 @@ clear_temp <- function() {
   } else if (!dir.exists(baseline$temp)) {
     dir.create(baseline$temp)
   }
+  state$temp_time <- set_time_back(baseline$temp)
 }
 
-# The processes that a call starts have R's home as their temporary folder. Node removes the calls' own folders.
-clear_home <- function() {
-  files <- setdiff(entries_of(state$home), state$baseline$home_files)
-  unlink(files[!startsWith(basename(files), "job-")], recursive = TRUE, force = TRUE, expand = FALSE)
+# The processes that a call starts have R's scratch folder as their temporary folder.
+# Node removes the calls' own folders.
+clear_scratch_folder <- function() {
+  files <- setdiff(entries_of(state$scratch_folder), state$baseline$scratch_files)
+  unlink(files[!startsWith(basename(files), "call-")], recursive = TRUE, force = TRUE, expand = FALSE)
   clear_temp()
 }

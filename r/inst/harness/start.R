@@ -5,13 +5,21 @@ start <- function() {
   Sys.unsetenv(c("DROVER_HARNESS", "DROVER_REQUESTS"))
   state$jit <- .Internal(enableJIT(0L))
   settings <- read_request(requests)
-  list2env(settings[c("token", "home", "max_depth", "max_result", "max_memory")], state)
+  list2env(settings[c("token", "scratch_folder", "max_depth", "max_result", "max_memory")], state)
+  state$marker <- paste0(state$token, "|")
+  state$harness_jit <- 0L
+  state$built <- if (!is.null(settings$built)) paste0(settings$built, getRversion(), "-", R.version$platform)
+  load_compiled_harness()
+  load_native()
   claim_process()
   ensure_handler()
   failure <- guarded(warm_up(settings))$condition
   if (!is.null(failure)) return(send_frame("failed", paste0(state$stage, message_of(failure))))
   libraries <- setdiff(.libPaths(), normalizePath(settings$staged, "/"))
-  info <- list(version = as.character(getRversion()), libraries = I(libraries))
+  info <- list(
+    version = as.character(getRversion()), libraries = I(libraries), home = R.home(), library = native_path(),
+    isCompiled = state$harness_jit != 0L && !is.null(native)
+  )
   send_frame("started", encode_payload(pack(info), settings$value_file))
   if (settings$fork) serve_forks(requests) else serve(requests)
 }
@@ -21,12 +29,13 @@ claim_process <- function() {
   state$pid <- Sys.getpid()
   children <- sprintf("/proc/self/task/%d/children", state$pid)
   state$children_file <- if (file.exists(children)) children
+  state$children <- NULL
 }
 
 warm_up <- function(settings) {
   if (getRversion() < "4.2.0") stop("Drover needs R 4.2 or later, and this is R ", getRversion(), ".")
   use_utf8()
-  setwd(state$home)
+  setwd(state$scratch_folder)
   # Set directly: `.libPaths()` would read `[` and `*` in a folder's name as a pattern.
   paths <- unique(c(normalizePath(c(settings$staged, settings$libraries), "/"), .libPaths()))
   assign(".lib.loc", paths, environment(.libPaths))
@@ -68,7 +77,7 @@ run_prologue <- function(source, directory) {
   if (!is.null(directory) && dir.exists(directory)) setwd(directory)
   evaluate_source(source)
   ensure_handler()
-  setwd(state$home)
+  setwd(state$scratch_folder)
   state$stage <- NULL
 }
 
@@ -77,11 +86,12 @@ serve <- function(requests) {
     request <- read_request(requests)
     switch(request$kind,
       compile = {
-        compile_functions(harness)
+        compile_harness()
+        load_native()
         send_frame("compiled")
       },
       fence = {
-        clear_home()
+        clear_scratch_folder()
         send_fence()
         send_frame("fenced")
       },
@@ -92,12 +102,12 @@ serve <- function(requests) {
   }
 }
 
-compile_functions <- function(environment) {
+compile_functions <- function(environment, ...) {
   for (name in names(environment)) {
     if (bindingIsActive(name, environment)) next
     value <- environment[[name]]
     if (typeof(value) == "closure" && is.null(attributes(value))) {
-      replace_binding(name, compiler::cmpfun(value, list(suppressAll = TRUE)), environment)
+      replace_binding(name, compiler::cmpfun(value, list(suppressAll = TRUE, ...)), environment)
     }
   }
 }

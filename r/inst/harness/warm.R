@@ -24,7 +24,7 @@ lazy_objects <- function() {
 # Only what has run before still works then, so it rehearses first.
 report_reads <- function() {
   is_read <- function(lazy) !vapply(mget(lazy$names, lazy$place), is.expression, NA, USE.NAMES = FALSE)
-  report <- function(places) writeBin(pack(lapply(places, is_read)), file.path(state$home, "read"))
+  report <- function(places) writeBin(pack(lapply(places, is_read)), file.path(state$scratch_folder, "read"))
   report(list(list(place = baseenv(), names = character())))
   unlockBinding("lazyLoadDBfetch", baseenv())
   assign("lazyLoadDBfetch", expression, baseenv())
@@ -35,11 +35,13 @@ report_reads <- function() {
 warm_parent <- function() {
   if (is.null(state$compiled)) {
     # A source package has no database of compiled functions, and R would compile them again in every fork.
-    for (place in c(harness, lapply(state$uncompiled, asNamespace))) try(compile_functions(place), silent = TRUE)
+    for (name in state$uncompiled) try(compile_functions(asNamespace(name)), silent = TRUE)
+    compile_harness()
     state$compiled <- TRUE
     state$lazy <- lazy_objects()
   }
-  read <- tryCatch(suppressWarnings(read_request(file.path(state$home, "read"))), error = function(error) NULL)
+  report <- file.path(state$scratch_folder, "read")
+  read <- tryCatch(suppressWarnings(read_request(report)), error = function(error) NULL)
   methods <- lapply(loadedNamespaces(), function(name) asNamespace(name)[[".__S3MethodsTable__."]])
   for (index in seq_along(read)) {
     lazy <- state$lazy[[index]]
@@ -55,8 +57,8 @@ warm_parent <- function() {
 # A fork's first write to each page of memory is slow. It pays for the harness's own pages while it waits for its call.
 rehearse <- function() {
   request <- list(
-    kind = "call", package = "base", name = "identity", args = list(pack(1)), seed = 1:624, output = "plain",
-    directory = state$home, reset = FALSE, batched = FALSE
+    kind = "call", package = "base", name = "identity", args = list(list(expression = 1)), seed = 1:624,
+    output = "plain", directory = state$scratch_folder, reset = FALSE, batched = FALSE
   )
   to_pieces(encode_payload(attempt(unserialize(pack(request)))$bytes))
   guarded(leave(FALSE))

@@ -31,11 +31,14 @@ export function encodeArguments(args: Arguments = []): Argument[] {
   if (!Array.isArray(args)) {
     throw new DroverError('INVALID_CALL', 'Arguments must be an array, or an object of named ones: pass [value].');
   }
-  return Array.from(args).flatMap((value, index): Argument[] => {
-    if (value instanceof NamedArguments) return encodeNamed(value.values);
+  const encoded: Argument[] = [];
+  for (let index = 0; index < args.length; index++) {
+    const value = args[index];
     if (value === undefined) throw new DroverError('INVALID_CALL', `Argument ${index + 1} is undefined; NULL is null.`);
-    return [['', encode(value, String(index + 1))]];
-  });
+    if (value instanceof NamedArguments) for (const named of encodeNamed(value.values)) encoded.push(named);
+    else encoded.push(['', encode(value, String(index + 1))]);
+  }
+  return encoded;
 }
 
 function encodeNamed(values: Record<string, unknown>): Argument[] {

@@ -28,10 +28,14 @@ export class ByteReader {
     return count;
   }
 
+  view(size: number): Uint8Array {
+    const start = this.#take(size);
+    return this.#buffer.subarray(start, start + size);
+  }
+
   /** A copy, so that it is aligned for a typed array and does not hold the whole input. */
   copy(size: number): ArrayBuffer {
-    const start = this.#take(size);
-    return new Uint8Array(this.#buffer.subarray(start, start + size)).buffer;
+    return new Uint8Array(this.view(size)).buffer;
   }
 
   text(size: number, encoding: 'utf8' | 'latin1'): string {

@@ -22,14 +22,21 @@ export function toDoubles<Item>(items: ArrayLike<Item>, toNumber: (item: Item) =
   return values;
 }
 
+/** `values` may have been left in place by `unserialize`. */
 export function fromDoubles(values: Float64Array): (number | null)[] {
-  const words = wordsOf(values);
-  const items = new Array<number | null>(values.length);
-  for (let index = 0; index < values.length; index++) {
-    const value = values[index];
+  const bytes = viewOf(values);
+  // It starts with a fraction, as V8 would make an array of integers first, and then copy that.
+  const items: (number | null)[] = [0.5];
+  items.length = values.length;
+  for (let index = 0; index < items.length; index++) {
+    const value = bytes.getFloat64(index * 8, true);
     // Two stores, as V8 boxes a number that could also have been null.
-    if (Number.isNaN(value) && words[index * 2] === NA_LOW) items[index] = null;
+    if (Number.isNaN(value) && bytes.getUint32(index * 8, true) === NA_LOW) items[index] = null;
     else items[index] = value;
   }
   return items;
+}
+
+export function viewOf({ buffer, byteOffset, byteLength }: Float64Array): DataView {
+  return new DataView(buffer, byteOffset, byteLength);
 }

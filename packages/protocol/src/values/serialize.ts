@@ -1,17 +1,39 @@
 import { DroverError } from '../errors.js';
 import { checkDepth, LIMITS, MIB } from '../limits.js';
+import { takeMemory } from '../spare-memory.js';
 import { malformed } from './byte-reader.js';
-import { ByteWriter } from './byte-writer.js';
+import { ByteWriter, lengthOfParts } from './byte-writer.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
 import { lengthOf, type RValue, type RValueOf } from './r-value.js';
 
 /** The bytes that R's `unserialize` turns into this value. Equal values give equal bytes. */
 export function serialize(value: RValue): Buffer {
-  const serializer = new Serializer();
+  const parts = serializeToParts(value);
+  // A single part is the writer's own, as the header comes first.
+  if (parts.length === 1) return parts[0] as Buffer;
+  const bytes = takeMemory(lengthOfParts(parts));
+  let at = 0;
+  for (const part of parts) {
+    bytes.set(part, at);
+    at += part.length;
+  }
+  return bytes;
+}
+
+/** The same bytes, of which the large blocks are views of the value's own. */
+export function serializeToParts(value: RValue): Uint8Array[] {
+  const serializer = new Serializer(true);
   serializer.out.bytes(HEADER);
   serializer.value(value, 0);
   return serializer.out.finish();
 }
+
+/** Writes data that holds no environment, without a header and with no reference to another part of the stream. */
+export function writeData(out: ByteWriter, value: RValue): void {
+  new Serializer(false, out).value(value, 0);
+}
+
+export const MAX_SERIALIZED = LIMITS.call + 16 * MIB;
 
 const ARRAYS = {
   logical: Int32Array,
@@ -22,9 +44,14 @@ const ARRAYS = {
 };
 
 class Serializer {
-  readonly out = new ByteWriter(LIMITS.call + 16 * MIB);
+  readonly out: ByteWriter;
   /** R numbers symbols, environments, pointers and hooks as it meets them, and later ones refer to the number. */
-  readonly #references = new Map<unknown, number>();
+  readonly #references: Map<unknown, number> | undefined;
+
+  constructor(refers: boolean, out = new ByteWriter(MAX_SERIALIZED)) {
+    this.#references = refers ? new Map() : undefined;
+    this.out = out;
+  }
 
   value(value: RValue, depth: number): void {
     checkDepth(depth, LIMITS.structure);
@@ -170,11 +197,11 @@ class Serializer {
   }
 
   #remember(key: unknown): void {
-    this.#references.set(key, this.#references.size + 1);
+    this.#references?.set(key, this.#references.size + 1);
   }
 
   #recall(key: unknown): boolean {
-    const index = this.#references.get(key);
+    const index = this.#references?.get(key);
     if (index === undefined) return false;
     this.out.int(TYPE.reference);
     this.out.int(index);

@@ -1,6 +1,6 @@
 import { getHeapStatistics } from 'node:v8';
 import { DroverError } from '../errors.js';
-import { fromDoubles } from './doubles.js';
+import { fromDoubles, viewOf } from './doubles.js';
 import { extentsOf, lengthOf, NA_INTEGER, type RValue, type RValueOf, setKey, stringsOf } from './r-value.js';
 
 const columnNames = new WeakMap<object, string[]>();
@@ -87,7 +87,9 @@ function toDate(count: number | null, unitMs: number): Date | number | null {
 }
 
 function fromInteger64(values: Float64Array): unknown[] {
-  return Array.from(new BigInt64Array(values.buffer, values.byteOffset, values.length), (item) => {
+  const bytes = viewOf(values);
+  return Array.from({ length: values.length }, (_, index) => {
+    const item = bytes.getBigInt64(index * 8, true);
     if (item === -(2n ** 63n)) return null;
     return Number.isSafeInteger(Number(item)) ? Number(item) : item;
   });

@@ -1,18 +1,26 @@
 import { checkDepth, LIMITS } from '../limits.js';
 import { ByteReader, malformed } from './byte-reader.js';
+import { LARGE_BLOCK } from './byte-writer.js';
 import { readBytecodeSource } from './bytecode.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
 import { NULL, type RValue, type RValueOf, setKey } from './r-value.js';
 
-/**
- * Parses what `serialize` wrote, here or in R. Nothing is evaluated.
- * Only R writes bytecode, so it is accepted only `fromR`.
- */
-export function unserialize(bytes: Uint8Array, { fromR = false } = {}): RValue {
+interface Reading {
+  /** Only R writes bytecode, so it is accepted only from R. */
+  fromR?: boolean;
+  /**
+   * Which large vectors to leave in `bytes`, where a typed array cannot lie unless it is aligned. Their `values` then
+   * have a length and a place, and no elements. `serialize` takes them all, and `toPlain` the doubles.
+   */
+  inPlace?: 'all' | 'doubles';
+}
+
+/** Parses what `serialize` wrote, here or in R. Nothing is evaluated. */
+export function unserialize(bytes: Uint8Array, reading: Reading = {}): RValue {
   const input = new ByteReader(bytes);
-  const header = new Uint8Array(input.copy(HEADER.length));
-  if (header.subarray(0, 6).some((byte, index) => byte !== HEADER[index])) throw malformed('it has an unknown header');
-  const value = new Parser(input, fromR).value(0);
+  const header = input.view(HEADER.length);
+  for (let at = 0; at < 6; at++) if (header[at] !== HEADER[at]) throw malformed('it has an unknown header');
+  const value = new Parser(input, reading).value(0);
   if (input.remaining > 0) throw malformed('bytes follow its end');
   return value;
 }
@@ -27,12 +35,12 @@ const UNBOUND: RValue = { type: 'null' };
 
 class Parser {
   readonly #input: ByteReader;
-  readonly #fromR: boolean;
+  readonly #reading: Reading;
   readonly #references: RValue[] = [];
 
-  constructor(input: ByteReader, fromR: boolean) {
+  constructor(input: ByteReader, reading: Reading) {
     this.#input = input;
-    this.#fromR = fromR;
+    this.#reading = reading;
   }
 
   value(depth: number, flags = this.#input.int()): RValue {
@@ -69,17 +77,16 @@ class Parser {
 
   #body(type: number, depth: number): RValue {
     const input = this.#input;
-    const block = (size: number): ArrayBuffer => input.copy(input.count(size) * size);
     switch (type) {
       case TYPE.logical:
       case TYPE.integer:
-        return { type: type === TYPE.logical ? 'logical' : 'integer', values: new Int32Array(block(4)) };
+        return { type: type === TYPE.logical ? 'logical' : 'integer', values: this.#block(Int32Array, 4) };
       case TYPE.double:
-        return { type: 'double', values: new Float64Array(block(8)) };
+        return { type: 'double', values: this.#block(Float64Array, 8) };
       case TYPE.complex:
-        return { type: 'complex', values: new Float64Array(block(16)) };
+        return { type: 'complex', values: this.#block(Float64Array, 16) };
       case TYPE.raw:
-        return { type: 'raw', values: new Uint8Array(block(1)) };
+        return { type: 'raw', values: this.#block(Uint8Array, 1) };
       case TYPE.character:
         return { type: 'character', values: this.#strings() };
       case TYPE.list:
@@ -102,9 +109,19 @@ class Parser {
         return pointer;
       }
       default:
-        if (type !== TYPE.bytecode || !this.#fromR) throw malformed(`it holds the unknown type ${type}`);
+        if (type !== TYPE.bytecode || !this.#reading.fromR) throw malformed(`it holds the unknown type ${type}`);
         return readBytecodeSource(input, (level) => this.value(level), depth);
     }
+  }
+
+  #block<Values>(Kind: { new (bytes: ArrayBuffer): Values; BYTES_PER_ELEMENT: number }, itemSize: number): Values {
+    const size = this.#input.count(itemSize) * itemSize;
+    const { inPlace } = this.#reading;
+    const stays = inPlace === 'all' || (inPlace === 'doubles' && Kind.BYTES_PER_ELEMENT === 8);
+    if (!stays || size < LARGE_BLOCK) return new Kind(this.#input.copy(size));
+    const { buffer, byteOffset } = this.#input.view(size);
+    const length = size / Kind.BYTES_PER_ELEMENT;
+    return { buffer, byteOffset, byteLength: size, length, [Symbol.toStringTag]: Kind.name } as Values;
   }
 
   #string(): string | null {

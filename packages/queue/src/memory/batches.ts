@@ -105,7 +105,7 @@ export class MemoryBatches implements BatchBackend {
 
   #open(batch: Entry, from: number, to?: number): void {
     const { id, priority = 0 } = batch.definition;
-    const ticket: ChunkTicket = {
+    const ticket: Omit<ChunkTicket, 'hold'> = {
       kind: 'chunk',
       id,
       from,
@@ -132,6 +132,7 @@ export class MemoryBatches implements BatchBackend {
       key: batch.key,
       name: labelOf(call.target),
       items: Array.from({ length: to - from }, (_, at) => batch.items.get(from + at) as Uint8Array),
+      itemsAfter: batch.progress.submitted ? batch.progress.total - to : Infinity,
       fixedSize: chunkSize !== undefined,
       attempts,
       readCall: async () => call,

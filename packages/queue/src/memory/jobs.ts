@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { labelOf, mayReuse } from '#protocol/call.js';
+import { labelOf, mayReuse, sizeOf } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { LIMITS } from '#protocol/limits.js';
@@ -13,11 +13,12 @@ import {
   type Submission,
 } from '../backend.js';
 import { closedError, Wakeups, type Watch } from '../wakeups.js';
-import type { Attempt, Caching, JobTicket, Start } from '../work.js';
+import type { Attempt, Caching, Start } from '../work.js';
 import type { MemoryCache } from './cache.js';
 import { JobRecord } from './job-record.js';
-import type { Scheduler, Work } from './scheduler.js';
+import type { Offer, Scheduler, Work } from './scheduler.js';
 
+const LIGHT_BYTES = 65_536;
 const KEPT_BYTES = 4 * LIMITS.result;
 /** A small job takes far more of Node's heap than its result does, so it counts as this share of `KEPT_BYTES`. */
 const LEAST_BYTES = Math.floor(KEPT_BYTES / 100_000);
@@ -69,8 +70,9 @@ export class MemoryJobs implements JobBackend {
       record.append(hit.events);
       return this.#settle(record, hit.outcome);
     }
-    const ticket = (retries: number): JobTicket | undefined => this.#ticketFor(record, retries);
-    const work = { isChunk: false, priority: schedule.priority ?? 0, backoff: schedule.backoff, ticket };
+    const ticket: Work['ticket'] = (retries, isAhead) => this.#ticketFor(record, retries, isAhead);
+    const isLight = !cacheKey && !schedule.priority && sizeOf(call) <= LIGHT_BYTES;
+    const work = { isChunk: false, isLight, priority: schedule.priority ?? 0, backoff: schedule.backoff, ticket };
     const job = { record, submission, work };
     this.#unfinished.set(id, job);
     if (cacheKey) this.#wanted.set(cacheKey, (this.#wanted.get(cacheKey) ?? new Set()).add(job));
@@ -121,7 +123,7 @@ export class MemoryJobs implements JobBackend {
     return this.#unfinished.get(id)?.record ?? this.#unread.get(id) ?? this.#finished.get(id);
   }
 
-  #ticketFor(record: JobRecord, retries: number): JobTicket | undefined {
+  #ticketFor(record: JobRecord, retries: number, isAhead = false): Offer | undefined {
     const { id, name } = record.status;
     const submission = record.outcome ? undefined : this.#unfinished.get(id)?.submission;
     if (!submission) return undefined;
@@ -135,11 +137,11 @@ export class MemoryJobs implements JobBackend {
       retriesLeft: attempts - 1 - retries,
       backsOff: Boolean(backoff),
       watch: () => this.#workers.watch(id),
-      start: async (fingerprint) => this.#start(record, submission, fingerprint),
+      start: async (fingerprint) => this.#start(record, submission, fingerprint, isAhead),
     };
   }
 
-  #start(record: JobRecord, { id, call, cacheKey }: Submission, fingerprint: string): Start {
+  #start(record: JobRecord, { id, call, cacheKey }: Submission, fingerprint: string, isAhead: boolean): Start {
     if (record.outcome) return { verdict: 'settled' };
     const shared = cacheKey && mayReuse(call) ? cacheKey : undefined;
     const hit = shared ? this.#cache.get(fingerprint, shared) : undefined;
@@ -149,15 +151,19 @@ export class MemoryJobs implements JobBackend {
       this.#leaders.set(`${fingerprint}:${shared}`, { id, cacheKey: shared, since: Date.now() });
     }
     if (cacheKey && !hit) this.#cache.counts.misses++;
-    record.enter('running');
-    this.#readers.wake(id);
-    const attempt = this.#attemptAt(record, cacheKey, fingerprint);
+    const attempt = this.#attemptAt(record, cacheKey, fingerprint, isAhead);
     return { verdict: 'run', attempt, waitedMs: Date.now() - record.status.createdAt, readCall: () => call, hit };
   }
 
-  #attemptAt(record: JobRecord, cacheKey: string | undefined, fingerprint: string): Attempt {
+  #attemptAt(record: JobRecord, cacheKey: string | undefined, fingerprint: string, isAhead: boolean): Attempt {
     const { id } = record.status;
+    const begin = (): void => {
+      if (attempt.begun) return;
+      attempt.begun = true;
+      record.enter('running');
+    };
     const end = (events: OutputEvent[], caching: Caching | undefined, change: () => void): JobState => {
+      begin();
       record.append(events);
       if (caching?.entry) this.#cache.set(fingerprint, caching.key, caching.entry.run, caching.entry.ttl);
       if (!record.outcome) change();
@@ -168,9 +174,11 @@ export class MemoryJobs implements JobBackend {
       }
       return record.status.state;
     };
-    return {
-      number: record.status.attempt,
+    const attempt: { -readonly [Key in keyof Attempt]: Attempt[Key] } = {
+      number: record.status.attempt + 1,
+      begun: false,
       append: async (events) => {
+        begin();
         record.append(events);
         this.#readers.wake(id);
         return !record.outcome || this.#wanted.has(cacheKey ?? '') ? 'go' : 'stop';
@@ -178,6 +186,10 @@ export class MemoryJobs implements JobBackend {
       finish: async (outcome, events, caching) => end(events, caching, () => this.#settle(record, outcome)),
       release: async (state, events, caching) => end(events, caching, () => record.enter(state)),
     };
+    if (isAhead) return attempt;
+    begin();
+    this.#readers.wake(id);
+    return attempt;
   }
 
   #settle(record: JobRecord, outcome: Outcome): void {

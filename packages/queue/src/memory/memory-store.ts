@@ -1,5 +1,5 @@
 import type { Stats } from '../backend.js';
-import type { WorkStore } from '../work.js';
+import type { Subscription, WorkStore } from '../work.js';
 import { MemoryBatches } from './batches.js';
 import { MemoryCache } from './cache.js';
 import { MemoryJobs } from './jobs.js';
@@ -17,8 +17,8 @@ export class MemoryStore implements WorkStore {
     this.batches = new MemoryBatches(this.#scheduler, resultTtl);
   }
 
-  subscribe(...args: Parameters<WorkStore['subscribe']>): ReturnType<WorkStore['subscribe']> {
-    return this.#scheduler.subscribe(...args);
+  subscribe(): Subscription {
+    return this.#scheduler;
   }
 
   stats(): Omit<Stats, 'workers'> {

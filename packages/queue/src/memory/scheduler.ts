@@ -1,5 +1,5 @@
 import type { Backoff } from '../backend.js';
-import type { Disposal, Subscription, Ticket } from '../work.js';
+import type { ChunkTicket, Disposal, JobTicket, Subscription, Ticket } from '../work.js';
 import { isSooner, Line, type Place } from './line.js';
 
 /** Work that the scheduler gives out. */
@@ -7,9 +7,14 @@ export interface Work {
   isChunk: boolean;
   priority: number;
   backoff?: Backoff;
+  /** Whether it may be taken together with others. */
+  isLight?: boolean;
   /** `undefined` once the work is no longer wanted. */
-  ticket(retries: number): Ticket | undefined;
+  ticket(retries: number, isAhead?: boolean): Offer | undefined;
 }
+
+/** A ticket, less what the scheduler adds. */
+export type Offer = Omit<JobTicket, 'hold'> | Omit<ChunkTicket, 'hold'>;
 
 type Queued = Place & { work: Work; retries: number };
 
@@ -18,15 +23,19 @@ export class Scheduler implements Subscription {
   readonly #calls = new Line<Queued>();
   readonly #chunks = new Line<Queued>();
   readonly #paused = new Map<Work, { timer: NodeJS.Timeout; queued: Queued; isBackoff: boolean }>();
-  #handle: ((ticket: Ticket) => Promise<Disposal>) | undefined;
-  #limit = 0;
-  #inHand = 0;
+  readonly #takers: { most: number; resolve(tickets: Ticket[]): void }[] = [];
+  #closed = false;
   #order = 0;
 
-  subscribe(limit: number, handle: (ticket: Ticket) => Promise<Disposal>): Subscription {
-    this.#handle = handle;
-    this.limitTo(limit);
-    return this;
+  take(most: number): Promise<Ticket[]> {
+    return new Promise((resolve) => {
+      this.#takers.push({ most, resolve });
+      this.#giveOut();
+    });
+  }
+
+  interrupt(): void {
+    for (const { resolve } of this.#takers.splice(0)) resolve([]);
   }
 
   add(work: Work): void {
@@ -42,11 +51,6 @@ export class Scheduler implements Subscription {
     this.#enqueue(paused.queued);
   }
 
-  limitTo(tickets: number): void {
-    this.#limit = tickets;
-    this.#giveOut();
-  }
-
   async putCallFirst(): Promise<boolean> {
     const [call, chunk] = [this.#calls.first, this.#chunks.first];
     if (!call || !chunk || isSooner(call, chunk)) return call !== undefined;
@@ -59,7 +63,7 @@ export class Scheduler implements Subscription {
   async flush(): Promise<void> {}
 
   async close(): Promise<void> {
-    this.#handle = undefined;
+    this.#closed = true;
     for (const { timer } of this.#paused.values()) clearTimeout(timer);
     this.#paused.clear();
   }
@@ -78,19 +82,31 @@ export class Scheduler implements Subscription {
   }
 
   #giveOut(): void {
-    while (this.#handle && this.#inHand < this.#limit) {
-      const [call, chunk] = [this.#calls.first, this.#chunks.first];
-      const queued = (chunk && (!call || isSooner(chunk, call)) ? this.#chunks : this.#calls).shift();
-      if (!queued) return;
-      const ticket = queued.work.ticket(queued.retries);
-      if (!ticket) continue;
-      this.#inHand++;
-      void this.#handle(ticket).then((disposal) => {
-        this.#inHand--;
-        this.#dispose(queued, disposal);
-        this.#giveOut();
-      });
+    while (!this.#closed && this.#takers.length > 0) {
+      const tickets = this.#next(this.#takers[0].most);
+      if (tickets.length === 0) return;
+      this.#takers.shift()?.resolve(tickets);
     }
+  }
+
+  #next(most: number): Ticket[] {
+    const tickets: Ticket[] = [];
+    while (tickets.length < most) {
+      const [call, chunk] = [this.#calls.first, this.#chunks.first];
+      const line = chunk && (!call || isSooner(chunk, call)) ? this.#chunks : this.#calls;
+      const queued = line.first;
+      if (!queued || (tickets.length > 0 && !queued.work.isLight)) break;
+      line.shift();
+      const offer = queued.work.ticket(queued.retries, tickets.length > 0);
+      if (!offer) continue;
+      const hold = async (work: Promise<Disposal>): Promise<void> => {
+        this.#dispose(queued, await work);
+        this.#giveOut();
+      };
+      tickets.push(Object.assign(offer, { hold }));
+      if (!queued.work.isLight) break;
+    }
+    return tickets;
   }
 
   #dispose(queued: Queued, disposal: Disposal): void {
@@ -105,7 +121,7 @@ export class Scheduler implements Subscription {
 
   #pause(queued: Queued, milliseconds: number, isBackoff: boolean): void {
     const { work } = queued;
-    if (!this.#handle || !work.ticket(queued.retries)) return;
+    if (this.#closed || !work.ticket(queued.retries)) return;
     this.#paused.set(work, { queued, isBackoff, timer: setTimeout(() => this.resume(work, true), milliseconds) });
   }
 }

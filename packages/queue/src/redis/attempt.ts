@@ -1,15 +1,19 @@
-import { randomUUID } from 'node:crypto';
-import { readCall } from '#protocol/call-schema.js';
+import { toCall } from '#protocol/call-schema.js';
+import { ENVELOPE_FORMAT, isEnvelope, type Opened, seal } from '#protocol/envelope.js';
+import { DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
-import { type Outcome, stateOf } from '#protocol/outcome.js';
-import { pack } from '#protocol/pack.js';
+import { type Outcome, sizeOfRun, stateOf } from '#protocol/outcome.js';
+import { pack, unpack } from '#protocol/pack.js';
+import { giveUpMemory } from '#protocol/spare-memory.js';
 import type { Attempt, Caching, Start } from '../work.js';
 import { readCached } from './cache-store.js';
 import { isFull, notStored, type RedisConnection } from './connection.js';
 import { encodeEvents } from './job-store.js';
 import type { ScriptArgument } from './script.js';
 import * as scripts from './scripts.generated.js';
-import { dataOf, type Fetched, withStaged } from './staging.js';
+import { dataOf, ENVELOPE_BYTES, type Fetched, unpackField, withStaged } from './staging.js';
+
+const EMPTY = Buffer.alloc(0);
 
 export interface Claim {
   id: string;
@@ -18,37 +22,73 @@ export interface Claim {
   fingerprint: string;
   lockDuration: number;
   resultTtl: number;
+  /** BullMQ's count, before this one. */
+  attemptsMade: number;
+  /** Called when a completed job has taken its ticket with it. */
+  onTicketEnded(): void;
 }
+
+/** What Lua's `startAttempt` returns. */
+export type Started = [
+  verdict: Buffer,
+  number: number,
+  waitedMs: number,
+  call: Fetched,
+  hit: Buffer | null,
+  reads: number,
+  isAhead: 0 | 1,
+];
 
 /** One run of a job, as its worker writes it. Once it has lost the job's lock, Redis refuses all that it writes. */
 export class RedisAttempt implements Attempt {
   readonly #connection: RedisConnection;
   readonly #claim: Claim;
+  /** The newest format that the job's client reads. */
+  readonly #reads: number;
   readonly number: number;
+  begun = true;
   #written = 0;
 
-  static async start(connection: RedisConnection, claim: Claim): Promise<Start> {
+  /** `started` is there if the job was started as its ticket was taken. */
+  static async start(connection: RedisConnection, claim: Claim, started?: Started): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
-    const params = { id, token, ticket, worker: connection.id, fingerprint, claim: randomUUID() };
-    const [reply, number, waitedMs, fetched, hit]: [Buffer, number, number, Fetched, Buffer | null] =
-      await connection.untilReconnected(() => connection.send(scripts.startAttempt, params));
+    const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> => connection.untilReconnected(operation);
+    const [reply, number, waitedMs, fetched, hit, reads, isAhead] =
+      started ??
+      (await settle<Started>(() =>
+        connection.send(scripts.startAttempt, { id, token, ticket, worker: connection.id, fingerprint }),
+      ));
     const verdict = reply.toString() as Start['verdict'];
     if (verdict === 'follow') return { verdict, elapsed: number };
     if (verdict !== 'run') return { verdict };
-    const call =
-      fetched === 1
-        ? await connection.untilReconnected(() => dataOf(connection, `job:${id}`, 'call', fetched))
-        : fetched;
-    // It was cancelled between the two reads.
-    if (fetched && !call) return { verdict: 'settled' };
-    const cached = hit ? await connection.untilReconnected(() => readCached(connection, hit)) : undefined;
-    const attempt = new RedisAttempt(connection, claim, number);
-    return { verdict, attempt, waitedMs, readCall: () => readCall(call ?? Buffer.alloc(0)), hit: cached };
+    const attempt = new RedisAttempt(connection, claim, number, reads);
+    attempt.begun = !isAhead;
+    const stored =
+      fetched === 1 ? await settle(() => dataOf(connection, `job:${id}`, 'call', fetched)) : (fetched ?? EMPTY);
+    // It was cancelled between the reads.
+    if (!stored) return { verdict: 'settled' };
+    const cached = hit ? await settle(() => readCached(connection, hit)) : undefined;
+    if (cached || !isEnvelope(stored))
+      return { verdict, attempt, waitedMs, readCall: () => toCall(unpack(stored)), hit: cached };
+    let opened: Partial<Opened> | undefined;
+    try {
+      opened = await unpackField(connection, { id, field: 'call', stored }, settle);
+    } catch (error) {
+      if (!(error instanceof DroverError) || error.code !== 'INVALID_CALL') throw error;
+      const readCall = (): never => {
+        throw error;
+      };
+      return { verdict, attempt, waitedMs, readCall, hit: undefined };
+    }
+    if (!opened) return { verdict: 'settled' };
+    const { value, memory } = opened;
+    return { verdict, attempt, waitedMs, readCall: () => toCall(value), disposable: memory, hit: undefined };
   }
 
-  private constructor(connection: RedisConnection, claim: Claim, number: number) {
+  private constructor(connection: RedisConnection, claim: Claim, number: number, reads: number) {
     this.#connection = connection;
     this.#claim = claim;
+    this.#reads = reads;
     this.number = number;
   }
 
@@ -81,7 +121,9 @@ export class RedisAttempt implements Attempt {
     caching?: Caching,
   ): Promise<JobState | 'lost'> {
     const failure = outcome && 'failure' in outcome ? outcome.failure : undefined;
-    const packed = outcome ? pack(outcome) : Buffer.alloc(0);
+    const isLarge = outcome && !failure && sizeOfRun({ outcome, events: [] }) > ENVELOPE_BYTES;
+    const envelope = isLarge && this.#reads >= ENVELOPE_FORMAT ? seal(outcome) : undefined;
+    const packed = outcome && !envelope ? pack(outcome) : EMPTY;
     const params = {
       ...this.#paramsWith(events),
       state,
@@ -94,21 +136,30 @@ export class RedisAttempt implements Attempt {
     const connection = this.#connection;
     const entry = caching?.entry && pack(caching.entry.run);
     const complete = (stored: ScriptArgument, storedEntry?: ScriptArgument): Promise<Buffer> =>
-      connection.send(scripts.completeAttempt, { ...params, outcome: stored, entry: storedEntry });
+      connection.send(scripts.completeAttempt, {
+        ...params,
+        outcome: stored,
+        entry: storedEntry,
+        attemptsMade: this.#claim.attemptsMade + 1,
+      });
     // A failure is never staged: a full Redis would refuse that plain command, and must still store the failure.
     const write = (): Promise<Buffer> =>
       state === 'completed'
-        ? withStaged(connection, 'outcome', packed, (stored) =>
+        ? withStaged(connection, 'outcome', envelope ?? packed, (stored) =>
             entry ? withStaged(connection, undefined, entry, (each) => complete(stored, each)) : complete(stored),
           )
         : connection.send(scripts.endAttempt, { ...params, outcome: packed });
-    return (await connection.untilReconnected(write)).toString() as JobState | 'lost';
+    const now = (await connection.untilReconnected(write)).toString() as JobState | 'lost';
+    if (now === 'completed') this.#claim.onTicketEnded();
+    if (outcome && 'value' in outcome) giveUpMemory(outcome.value);
+    return now;
   }
 
   /** What every script of an attempt takes. */
   #paramsWith(events: OutputEvent[]): Parameters<typeof scripts.appendEvents.toArguments>[0] {
     const { id, token, lockDuration } = this.#claim;
     const attempt = this.number;
+    this.begun = true;
     return { id, token, attempt, lockDuration, offset: this.#written, events: encodeEvents(events, attempt) };
   }
 }

@@ -27,6 +27,7 @@ type Fields = (Buffer | null)[];
 export interface ClaimedChunk {
   label: ChunkLabel;
   items: Buffer[];
+  itemsAfter: number;
   fixedSize: boolean;
   attempts: number;
 }
@@ -125,7 +126,9 @@ export class BatchStore implements BatchBackend {
       await this.#tickets.addChunks(id, label, starts);
       // One that is gone has been run by another worker, whose report was first.
       const items = (await this.#dataOf(`items:${id}`, from, fetched)).map((item) => item ?? Buffer.alloc(0));
-      return { label, items, fixedSize: Number(fixed) > 0, attempts: Number(attempts) };
+      const { submitted, total } = progressFrom(fields);
+      const itemsAfter = submitted ? total - from - items.length : Infinity;
+      return { label, items, itemsAfter, fixedSize: Number(fixed) > 0, attempts: Number(attempts) };
     });
   }
 
@@ -145,7 +148,7 @@ export class BatchStore implements BatchBackend {
     const { from, runs, starts, nextSize } = done;
     const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
     const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts) };
-    const packed = runs.map(pack);
+    const packed = runs.map((run) => pack(run));
     const place = { command: 'hsetnx', key: `results:${id}`, from } as const;
     const script = failures === runs.length ? scripts.recordFailures : scripts.recordRuns;
     try {

@@ -1,6 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import pTimeout from 'p-timeout';
+import type { Cluster, Redis } from 'ioredis';
+import pTimeout, { TimeoutError } from 'p-timeout';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
 import { closedError, Wakeups } from '../wakeups.js';
@@ -53,6 +54,7 @@ export class RedisConnection {
   /** Kept apart from the last error, which on a Cluster or through Sentinel says only that no node answers. */
   #badCertificate: Error | undefined;
   #onRefused: (() => void) | undefined;
+  #corked = false;
   #closed = false;
 
   static async open(options: QueueOptions): Promise<RedisConnection> {
@@ -101,26 +103,33 @@ export class RedisConnection {
   send<Params, Reply = unknown>({ name, lua, toArguments }: Script<Params>, params: NoInfer<Params>): Promise<Reply> {
     const commands = this.redis as unknown as Record<string, (key: string, args: unknown[]) => Promise<Reply>>;
     if (!commands[name]) this.redis.defineCommand(name, { lua, numberOfKeys: 1 });
+    this.#sendTogether();
     return commands[`${name}Buffer`](this.prefix, toArguments(params));
   }
 
   /** Runs an operation that must settle by the deadline. It is not started while Redis is away. */
-  async withDeadline<Reply>(operation: () => Promise<Reply>, bytes = 0): Promise<Reply> {
-    let start = (): void => {};
-    let abandon = (_error: unknown): void => {};
-    const reply = this.#untilClosed<Reply>((resolve, reject) => {
-      abandon = reject;
-      start = () => operation().then(resolve, reject);
+  withDeadline<Reply>(operation: () => Promise<Reply>, bytes = 0): Promise<Reply> {
+    if (this.#closed) return Promise.reject(closedError());
+    return new Promise((resolve, reject) => {
+      const end = (): void => {
+        clearTimeout(timer);
+        this.#pending.delete(fail);
+        this.#waitingForReady.delete(start);
+      };
+      const fail = (error: unknown): void => {
+        end();
+        reject(this.#explain(error));
+      };
+      const start = (): void =>
+        void operation().then((reply) => {
+          end();
+          resolve(reply);
+        }, fail);
+      const timer = setTimeout(() => fail(new TimeoutError()), this.#timeout + Math.floor(bytes / 10_000));
+      this.#pending.add(fail);
       if (this.ready) start();
       else this.#waitingForReady.add(start);
     });
-    try {
-      return await pTimeout(reply, { milliseconds: this.#timeout + Math.floor(bytes / 10_000) });
-    } catch (error) {
-      this.#waitingForReady.delete(start);
-      abandon(error);
-      throw this.#explain(error);
-    }
   }
 
   /** Runs an operation that waits through an outage, until the connection is closed. It must be safe to repeat. */
@@ -152,6 +161,19 @@ export class RedisConnection {
     this.#waitingForReady.clear();
     this.wakeups.wakeQuiet();
     for (const close of this.#closers) close();
+  }
+
+  /** Holds back what is written until the end of this tick: Redis pays more for being woken than for a script. */
+  #sendTogether(): void {
+    if (this.#corked || !this.ready) return;
+    const nodes = this.redis.isCluster ? (this.redis as Cluster).nodes('master') : [this.redis as Redis];
+    const streams = nodes.map(({ stream }) => stream);
+    this.#corked = true;
+    for (const stream of streams) stream?.cork();
+    process.nextTick(() => {
+      this.#corked = false;
+      for (const stream of streams) stream?.uncork();
+    });
   }
 
   #subscribe(): Promise<unknown> {

@@ -1,9 +1,16 @@
 // What TypeScript and the Lua scripts both need. A script asks for one with `--@constant`.
+export { ENVELOPE_FORMAT } from '#protocol/envelope.js';
 export { FORMAT } from '#protocol/pack.js';
 
 export const DEFAULT_RESULT_TTL = 3_600_000;
 
-/** How long a job may lack its ticket, when another process is still submitting it. */
+/** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
+export const FINISHED_TICKETS = 1000;
+
+/** The length of BullMQ's stream of events, which Drover does not read. */
+export const KEPT_EVENTS = 100;
+
+/** How long a job may lack its ticket. A client of release 0.1 adds it in a second step. */
 export const SUBMIT_GRACE_MS = 10_000;
 
 /** A call or an outcome above this size is staged, and does not pass through Lua. */

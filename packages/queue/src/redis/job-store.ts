@@ -1,12 +1,12 @@
 import { randomUUID } from 'node:crypto';
-import { setImmediate as nextTurn } from 'node:timers/promises';
-import { LRUCache } from 'lru-cache';
-import { labelOf } from '#protocol/call.js';
+import { labelOf, sizeOf } from '#protocol/call.js';
+import { seal } from '#protocol/envelope.js';
 import type { DroverError, ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
-import { CANCELLED } from '#protocol/outcome.js';
+import { CANCELLED, type Outcome } from '#protocol/outcome.js';
 import { checkFormat, pack } from '#protocol/pack.js';
-import { malformed, readOutcome } from '#protocol/stored.js';
+import { giveUpMemory } from '#protocol/spare-memory.js';
+import { malformed, toOutcome } from '#protocol/stored.js';
 import {
   idTaken,
   type JobBackend,
@@ -16,13 +16,13 @@ import {
   type Submission,
 } from '../backend.js';
 import type { Watch } from '../wakeups.js';
-import type { Tickets } from './bullmq/tickets.js';
+import { jobTicket, type Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
-import { STATUS_FIELDS, SUBMIT_GRACE_MS } from './constants.js';
+import { LARGE_BYTES, STATUS_FIELDS } from './constants.js';
 import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
-import { dataOf, type Fetched, withStaged } from './staging.js';
+import { dataOf, ENVELOPE_BYTES, type Fetched, unpackField, withStaged } from './staging.js';
 
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 
@@ -30,7 +30,6 @@ const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 export class JobStore implements JobBackend {
   readonly #connection: RedisConnection;
   readonly #tickets: Tickets;
-  readonly #submitted = new LRUCache<string, true>({ max: 10_000 });
 
   constructor(connection: RedisConnection, tickets: Tickets) {
     this.#connection = connection;
@@ -47,27 +46,27 @@ export class JobStore implements JobBackend {
         connection.send(scripts.createCompletedJob, { ...params, outcome: stored });
       return connection.withDeadline(() => withStaged(connection, 'outcome', outcome, create), outcome.length);
     }
-    const packed = pack(call);
+    const size = sizeOf(call);
+    const stored = size > ENVELOPE_BYTES ? seal(call) : pack(call);
+    const isSmall = Buffer.isBuffer(stored) && stored.length <= LARGE_BYTES;
+    // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket then has its own.
+    const ticket = jobTicket(digest ? randomUUID() : id, { job: id, cached: Boolean(cacheKey), isSmall }, schedule);
+    const { channel } = connection;
     const { delay = 0 } = schedule;
-    const job = { id, name, digest, cacheKey, refresh: call.cache?.refresh, delay, channel: connection.channel };
-    const create = (ticket: string): Promise<Buffer[]> =>
-      withStaged(connection, 'call', packed, (packedCall) =>
-        connection.send(scripts.createJob, { ...job, ticket, packedCall }),
-      );
-    const enqueue = (ticket: string): Promise<void> =>
-      this.#tickets.addJob(ticket, name, id, Boolean(cacheKey), schedule);
-    await connection.withDeadline(async () => {
-      // A generated id cannot be taken, so the two commands go out together, in order.
-      if (!digest) return Promise.all([create(id), enqueue(id)]).catch((error) => this.#withdraw(id, error));
-      // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket has its own.
-      this.#submitted.delete(id);
-      const [verdict, ticket] = (await create(randomUUID())).map(String);
-      if (verdict === 'taken') throw idTaken(id);
-      if (!ticket) return;
-      await enqueue(ticket);
-      return connection.send(scripts.markQueued, { id, ticket });
-    }, packed.length);
-    this.#submitted.set(id, true);
+    const create = (packedCall: Buffer | string): Promise<number> =>
+      connection.send(scripts.createJob, {
+        id,
+        name,
+        digest,
+        cacheKey,
+        refresh: call.cache?.refresh,
+        delay,
+        channel,
+        packedCall,
+        ...ticket,
+      });
+    if (!(await connection.withDeadline(() => withStaged(connection, 'call', stored, create), size))) throw idTaken(id);
+    for (const [, bytes] of call.args) giveUpMemory(bytes);
   }
 
   async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
@@ -79,7 +78,6 @@ export class JobStore implements JobBackend {
         withOutcome: outcome,
         listenAs: follow && LISTENER_FIELDS[follow],
         channel: connection.channel,
-        grace: this.#submitted.has(id) ? 0 : SUBMIT_GRACE_MS,
       });
     const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> =>
       follow ? connection.untilReconnected(operation) : connection.withDeadline(operation);
@@ -87,14 +85,16 @@ export class JobStore implements JobBackend {
     if (!reply) return undefined;
     const [status, events, fetched] = reply;
     const stored = fetched && (await settle(() => dataOf(connection, `job:${id}`, 'outcome', fetched)));
-    if (fetched && !stored) return undefined;
+    const unpacked = stored ? await unpackField(connection, { id, field: 'outcome', stored }, settle) : undefined;
+    if (fetched && !unpacked) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, status)),
       events: events.map((event, index) => ({
         ...(readJson<JobEvent>(event) ?? malformed()),
         id: after + index + 1,
       })),
-      outcome: stored ? readOutcome(stored) : undefined,
+      isDisposable: unpacked?.memory !== undefined,
+      outcome: unpacked ? explained(toOutcome(unpacked.value)) : undefined,
     };
   }
 
@@ -123,14 +123,19 @@ export class JobStore implements JobBackend {
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }
+}
 
-  /** Takes back the ticket of a job that Redis refused. */
-  async #withdraw(ticket: string, error: unknown): Promise<never> {
-    // A turn later, so that it follows the command that adds the ticket.
-    await nextTurn();
-    await this.#tickets.remove(ticket).catch(() => {});
-    throw error;
-  }
+/** A worker of release 0.1 cannot read an envelope, and its words would seem to be about the client. */
+function explain(message: string): string {
+  return message.startsWith('Data stored in Redis has format 2, and this release of Drover reads format 1.')
+    ? "The call is too large for a worker of an earlier release, which took it. Upgrade the queue's workers."
+    : message;
+}
+
+function explained(outcome: Outcome): Outcome {
+  return 'failure' in outcome
+    ? { failure: { ...outcome.failure, message: explain(outcome.failure.message) } }
+    : outcome;
 }
 
 function skipUnreadable(error: DroverError): undefined {
@@ -154,6 +159,6 @@ function toStatus(id: string, fields: Record<string, string | undefined>): JobSt
     ...(startedAt && { startedAt: Number(startedAt) }),
     ...(finishedAt && { finishedAt: Number(finishedAt) }),
     ...(worker && { worker }),
-    ...(code && { error: { code: code as ErrorCode, message } }),
+    ...(code && { error: { code: code as ErrorCode, message: explain(message) } }),
   };
 }

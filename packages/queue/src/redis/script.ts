@@ -15,12 +15,16 @@ interface Source<Params> extends Script<Params> {
   /** Only a script that grows is refused by a full Redis; the others must work to get it emptied. */
   grows: boolean;
   constants: Record<string, Constant>;
+  /** Whole scripts, which it calls as functions of their KEYS and ARGV. */
+  functions: { name: string; content: string }[];
 }
 
-export function defineScript<Params>({ name, lua, toArguments, grows, constants }: Source<Params>): Script<Params> {
+export function defineScript<Params>(source: Source<Params>): Script<Params> {
+  const { name, lua, toArguments, grows, constants } = source;
+  const functions = source.functions.map((each) => `local function ${each.name}(KEYS, ARGV)\n${each.content}\nend`);
   const locals = Object.entries(constants).map(([constant, value]) => `local ${constant} = ${toLua(value)}`);
   const shebang = grows ? '#!lua' : '#!lua flags=allow-oom';
-  return { name: `drover_${name}`, lua: [shebang, ...locals, lua].join('\n'), toArguments };
+  return { name: `drover_${name}`, lua: [shebang, ...locals, ...functions, lua].join('\n'), toArguments };
 }
 
 function toLua(value: Constant): string {

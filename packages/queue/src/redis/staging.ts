@@ -1,9 +1,16 @@
 // Lua copies and hashes every string that a script touches, and Redis serves no one meanwhile.
 // So a large value is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
+import { type Envelope, eachPiece, isEnvelope, type Opened, open } from '#protocol/envelope.js';
+import { MIB } from '#protocol/limits.js';
+import { unpack } from '#protocol/pack.js';
 import type { RedisConnection } from './connection.js';
 import { LARGE_BYTES, STAGED_MS } from './constants.js';
 import * as scripts from './scripts.generated.js';
+import { setPiece } from './set-piece.js';
+
+/** Above this size a job's call or result goes in an envelope. Up to it, any release can read it. */
+export const ENVELOPE_BYTES = MIB;
 
 const EMPTY = Buffer.alloc(0);
 
@@ -11,21 +18,36 @@ const EMPTY = Buffer.alloc(0);
 export type Fetched = Buffer | 1 | null;
 
 /** Sends a script that will put the data in a hash's `field`, or with none in a key, and gives it the argument for that. */
-export async function withStaged<Reply>(
+export function withStaged<Reply>(
   connection: RedisConnection,
   field: 'call' | 'outcome' | undefined,
-  data: Buffer,
+  data: Buffer | Envelope,
   send: (argument: Buffer | string) => Promise<Reply>,
 ): Promise<Reply> {
-  if (data.length <= LARGE_BYTES) return send(data);
+  return Buffer.isBuffer(data) && data.length <= LARGE_BYTES ? send(data) : stageAndSend(connection, field, data, send);
+}
+
+async function stageAndSend<Reply>(
+  ...[connection, field, data, send]: Parameters<typeof withStaged<Reply>>
+): Promise<Reply> {
+  const { redis } = connection;
   const key = `${connection.prefix}staged:${randomUUID()}`;
+  const [head, pieces] = Buffer.isBuffer(data) ? [data] : [data.header, data.pieces];
   try {
-    const staging = field
-      ? [connection.send(scripts.stage, { key }), connection.redis.hset(key, field, data)]
-      : [connection.redis.set(key, data, 'PX', STAGED_MS)];
-    return (await Promise.all([Promise.all(staging), send(key)]))[1];
+    const staging = Promise.all(
+      field
+        ? [connection.send(scripts.stage, { key, field, pieces }), redis.hset(key, field, head)]
+        : [redis.set(key, head, 'PX', STAGED_MS)],
+    );
+    if (!Buffer.isBuffer(data)) {
+      await Promise.all([
+        staging,
+        eachPiece(data.pieces, (at) => setPiece(redis, key, `${field}:${at}`, data.piece(at))),
+      ]);
+    }
+    return (await Promise.all([staging, send(key)]))[1];
   } finally {
-    connection.redis.del(key).catch(() => {});
+    redis.del(key).catch(() => {});
   }
 }
 
@@ -58,4 +80,21 @@ export async function dataOf(
   fetched: Fetched,
 ): Promise<Buffer | null> {
   return fetched === 1 ? connection.redis.hgetBuffer(connection.prefix + key, String(field)) : fetched;
+}
+
+/** A job's call or outcome, from what its field held. `undefined` if that has been removed meanwhile. */
+export async function unpackField(
+  connection: RedisConnection,
+  { id, field, stored }: { id: string; field: 'call' | 'outcome'; stored: Buffer },
+  settle: <Reply>(operation: () => Promise<Reply>) => Promise<Reply>,
+): Promise<Partial<Opened> | undefined> {
+  if (!isEnvelope(stored)) return { value: unpack(stored) };
+  const { redis, prefix } = connection;
+  const key = `${prefix}job:${id}`;
+  try {
+    return await open(stored, (at) => settle(() => redis.hgetBuffer(key, `${field}:${at}`)));
+  } catch (error) {
+    if (await settle(() => redis.hexists(key, field))) throw error;
+    return undefined;
+  }
 }

@@ -6,20 +6,23 @@ import { asCached, type Run, sizeOfRun } from '#protocol/outcome.js';
 import type { Chunk, ChunkReport, RunCache } from '#queue/work.js';
 import { fingerprintFor, worthKeeping } from '../lifecycle/caching.js';
 import type { Pool } from '../pool/pool.js';
+import type { Stop } from '../stop.js';
 import type { ChunkResult, ChunkWork } from '../thread/messages.js';
 import { randomStreams } from './random-streams.js';
 
 /** A chunk should last long enough to hide its trip through the queue, and not keep single calls waiting. */
-const TARGET_MS = { least: 150, most: 750 };
+const TARGET_MS = { least: 250, most: 750 };
 /** A chunk that proves much slower than the last hands the rest of its items back, for other threads to share. */
 const BUDGET_MS = 1000;
 const HANDED_BACK_PARTS = 8;
+/** The last chunks are smaller, so that the threads end together. */
+const TAIL = { parts: 4, leastItems: 32 };
 const MAX_ITEMS = 1000;
 /** Cache hits take no time, so only this bounds what a chunk of them reads, and then writes, in one command. */
 const TARGET_BYTES = 16 * MIB;
 
 /** A claimed chunk, with its call read. */
-type ChunkToRun = Pick<Chunk, 'key' | 'items' | 'attempts' | 'fixedSize'> & { call: Call; from: number };
+type ChunkToRun = Pick<Chunk, 'key' | 'items' | 'itemsAfter' | 'attempts' | 'fixedSize'> & { call: Call; from: number };
 
 type Planned = ChunkWork['items'][number] & { at: number; key: string };
 
@@ -28,7 +31,7 @@ export async function runChunk(
   pool: Pool,
   cache: RunCache,
   chunk: ChunkToRun,
-  signal: AbortSignal,
+  stop: Stop,
 ): Promise<ChunkReport | undefined> {
   const { call, from, items, attempts } = chunk;
   const runs = new Array<Run | undefined>(items.length).fill(undefined);
@@ -50,8 +53,8 @@ export async function runChunk(
     budgetMs: chunk.fixedSize ? Infinity : BUDGET_MS,
     batch: chunk.fixedSize ? undefined : chunk.key,
   };
-  const result = misses.length > 0 ? await pool.runChunk(work, { signal }) : undefined;
-  if (signal.aborted || result?.runs.length === 0) return undefined;
+  const result = misses.length > 0 ? await pool.runChunk(work, { stop }) : undefined;
+  if (stop.stopped || result?.runs.length === 0) return undefined;
   const ran = result?.runs.map((run, index) => ({ ...misses[index], run })) ?? [];
   for (const { at, run } of ran) runs[at] = run;
   const entries = worthKeeping(call, ran, pool.installation, fingerprint).map(({ key, run }): [string, Run] => [
@@ -62,7 +65,8 @@ export async function runChunk(
   const done = runs.includes(undefined) ? runs.indexOf(undefined) : runs.length;
   const starts = split(from + done, from + items.length);
   const finished = runs.slice(0, done) as Run[];
-  return { from, runs: finished, starts, nextSize: nextSize(finished, result) };
+  const nearEnd = Math.max(TAIL.leastItems, Math.ceil(chunk.itemsAfter / TAIL.parts));
+  return { from, runs: finished, starts, nextSize: Math.min(nearEnd, nextSize(finished, result)) };
 }
 
 /** Decodes the items. One that is bad gets its failure in `runs`, and is left out. */

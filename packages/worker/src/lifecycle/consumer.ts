@@ -1,40 +1,54 @@
 import { setImmediate as nextTurn } from 'node:timers/promises';
 import pTimeout from 'p-timeout';
 import type { Disposal, Subscription, Ticket } from '#queue/work.js';
-import { CallsTurn } from './calls-turn.js';
+import { Stop } from '../stop.js';
+import { CallsFirst } from './calls-first.js';
 import type { Context } from './context.js';
 import { handleChunk } from './handle-chunk.js';
-import { handleJob } from './handle-job.js';
+import { handleJob, type Place } from './handle-job.js';
+import { Turn } from './turn.js';
 
 const HAND_BACK_MS = 2000;
 /** How far into a drain work may wait for R to start. The grace is for work that is running. */
 const LAST_START_MS = 2000;
 
-/** Takes a store's tickets, one a thread and none ahead, so that a new worker gets its share at once. */
+/**
+ * Takes a store's tickets, in a lane for each thread. A lane takes one ticket at a time, so that a new worker gets its
+ * share at once, and several only while its calls prove quick.
+ */
 export class Consumer {
   readonly #context: Context;
   readonly #subscription: Subscription;
   /** The work in hand, by what stops it. */
-  readonly #active = new Map<AbortController, Promise<unknown>>();
-  readonly #callsTurn = new CallsTurn();
-  #limit: number;
+  readonly #active = new Map<Stop, Promise<unknown>>();
+  readonly #callsFirst = new CallsFirst();
+  readonly #takesAhead: boolean;
+  #limit = 0;
+  #lanes = 0;
+  #busy = 0;
+  /** The sum of each lane's last number of tickets. */
+  #lastTurns = 0;
   #draining = false;
+  #closed = false;
 
   constructor(context: Context) {
     this.#context = context;
-    this.#limit = context.pool.threads;
-    this.#subscription = context.store.subscribe(this.#limit, (ticket) => this.#take(ticket));
+    // A new process is never ready at once. And a worker that dies stalls all that it holds, begun or not.
+    this.#takesAhead = context.pool.settings.isolation !== 'process' && context.maxStalls > 0;
+    this.#subscription = context.store.subscribe();
+    this.limitTo(context.pool.threads);
   }
 
   get busy(): number {
-    return Math.min(this.#active.size, this.#context.pool.threads);
+    return this.#busy;
   }
 
-  /** Takes no ticket while it holds this many. */
-  limitTo(tickets: number): void {
-    if (this.#draining || tickets === this.#limit) return;
-    this.#limit = tickets;
-    this.#subscription.limitTo(tickets);
+  /** Keeps at most this many threads at work. The work in hand goes on. */
+  limitTo(threads: number): void {
+    if (this.#draining || threads === this.#limit) return;
+    this.#limit = threads;
+    if (this.#lanes > threads) this.#subscription.interrupt();
+    while (this.#lanes < threads) void this.#runLane();
   }
 
   /** Stops taking work, and resolves when the work in hand is over. */
@@ -49,16 +63,13 @@ export class Consumer {
 
   /** Stops the work in hand, and gives it back to the store if that is there to take it. */
   async close(): Promise<void> {
-    const settle = async (): Promise<void> => {
-      await this.#subscription.flush();
-      await pTimeout(this.#idle(), { milliseconds: HAND_BACK_MS, message: false });
-      await this.#subscription.flush();
-    };
-    for (const stop of this.#active.keys()) stop.abort();
-    await settle();
+    this.limitTo(0);
+    this.#draining = this.#closed = true;
+    for (const stop of this.#active.keys()) stop.stop();
+    // A ticket may be on its way here.
+    await this.#subscription.flush();
+    await pTimeout(this.#idle(), { milliseconds: HAND_BACK_MS, message: false });
     await this.#subscription.close();
-    // A ticket may have been on its way here.
-    await settle();
   }
 
   async #idle(): Promise<void> {
@@ -68,32 +79,54 @@ export class Consumer {
     } while (this.#active.size > 0);
   }
 
-  async #take(ticket: Ticket): Promise<Disposal> {
-    // It was on its way here when the limit fell.
-    if (this.#active.size >= this.#limit) return { next: 'handBack' };
-    const stop = new AbortController();
-    const handling = this.#handle(ticket, stop);
-    this.#active.set(stop, handling);
-    try {
-      return await handling;
-    } catch (error) {
-      stop.abort();
-      throw error;
-    } finally {
-      this.#active.delete(stop);
+  async #runLane(): Promise<void> {
+    this.#lanes++;
+    let last = 0;
+    for (let size = 1; this.#lanes <= this.#limit; ) {
+      const tickets = await this.#subscription.take(size);
+      if (tickets.length === 0) continue;
+      const turn = new Turn(this.#context.pool, tickets.length);
+      this.#busy++;
+      this.#lastTurns += tickets.length - last;
+      last = tickets.length;
+      for (const ticket of tickets) this.#hold(ticket, turn);
+      await turn.over;
+      this.#busy--;
+      const [{ kind }] = tickets;
+      size = kind === 'job' && this.#takesAhead ? turn.nextSize(this.#lastTurns / this.#lanes) : 1;
+      if (kind === 'chunk') this.#callsFirst.open();
+      if (this.#callsFirst.isOpen && this.#limit > 0) {
+        if (!(await this.#subscription.putCallFirst().catch(() => false))) this.#callsFirst.close();
+      }
     }
+    this.#lastTurns -= last;
+    this.#lanes--;
   }
 
-  async #handle(ticket: Ticket, stop: AbortController): Promise<Disposal> {
-    const context = this.#context;
-    const disposal = await (ticket.kind === 'job'
-      ? handleJob(context, ticket, stop)
-      : handleChunk(context, ticket, stop));
-    if (ticket.kind === 'chunk' && disposal.next === 'end') this.#callsTurn.open();
-    // Just before the store gives out this thread's next ticket.
-    if (this.#callsTurn.isOpen && this.#limit > 0) {
-      if (!(await this.#subscription.putCallFirst().catch(() => false))) this.#callsTurn.close();
+  #hold(ticket: Ticket, turn: Turn): void {
+    const stop = new Stop();
+    if (this.#closed) stop.stop();
+    let left = false;
+    const leave = (): void => {
+      if (!left) turn.leave();
+      left = true;
+    };
+    const done = (): void => {
+      this.#active.delete(stop);
+      leave();
+    };
+    this.#active.set(stop, ticket.hold(this.#handle(ticket, { stop, turn, leave })).then(done));
+  }
+
+  async #handle(ticket: Ticket, place: Place): Promise<Disposal> {
+    try {
+      const context = this.#context;
+      return await (ticket.kind === 'job'
+        ? handleJob(context, ticket, place)
+        : handleChunk(context, ticket, place.stop));
+    } catch (error) {
+      place.stop.stop();
+      throw error;
     }
-    return disposal;
   }
 }

@@ -3,10 +3,11 @@ import { DroverError, toFailure } from '#protocol/errors.js';
 import type { Outcome } from '#protocol/outcome.js';
 import type { Chunk, ChunkReport, ChunkTicket, Disposal } from '#queue/work.js';
 import { runChunk } from '../batch/chunk.js';
+import type { Stop } from '../stop.js';
 import { type Context, stalledOut } from './context.js';
 
 /** Runs one chunk of a batch, and decides what its items do next. `stop` ends the run. */
-export async function handleChunk(context: Context, ticket: ChunkTicket, stop: AbortController): Promise<Disposal> {
+export async function handleChunk(context: Context, ticket: ChunkTicket, stop: Stop): Promise<Disposal> {
   const { id, from } = ticket;
   const cancelled = stopIfCancelled(ticket, stop);
   try {
@@ -16,7 +17,7 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: A
     const suspect = ticket.stalls > 0 && context.maxStalls > 0;
     const items = suspect ? chunk.items.slice(0, 1) : chunk.items;
     const others = chunk.items.slice(items.length).map((_, at) => from + items.length + at);
-    const report = await run(context, ticket, { ...chunk, items }, stop.signal);
+    const report = await run(context, ticket, { ...chunk, items }, stop);
     if (!report) return { next: cancelled.happened ? 'end' : 'handBack' };
     await chunk.record({ ...report, starts: [...report.starts, ...others] });
     const failed = report.runs.filter(({ outcome }) => 'failure' in outcome).length;
@@ -27,12 +28,7 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: A
   }
 }
 
-async function run(
-  context: Context,
-  ticket: ChunkTicket,
-  chunk: Chunk,
-  signal: AbortSignal,
-): Promise<ChunkReport | undefined> {
+async function run(context: Context, ticket: ChunkTicket, chunk: Chunk, stop: Stop): Promise<ChunkReport | undefined> {
   const { from } = ticket;
   const failAll = (outcome: Outcome): ChunkReport => ({
     from,
@@ -49,10 +45,10 @@ async function run(
     if (error instanceof DroverError && error.code === 'UNAVAILABLE') throw error;
     return failAll({ failure: toFailure(error) });
   }
-  return runChunk(context.pool, context.store.cache, { ...chunk, call, from }, signal);
+  return runChunk(context.pool, context.store.cache, { ...chunk, call, from }, stop);
 }
 
-function stopIfCancelled(ticket: ChunkTicket, stop: AbortController): { happened: boolean; stopWatching(): void } {
+function stopIfCancelled(ticket: ChunkTicket, stop: Stop): { happened: boolean; stopWatching(): void } {
   const watch = ticket.watch();
   let watching = true;
   const state = {
@@ -65,9 +61,9 @@ function stopIfCancelled(ticket: ChunkTicket, stop: AbortController): { happened
   const follow = async (): Promise<void> => {
     for (await watch.next(); watching && !state.happened; await watch.next()) {
       state.happened = await ticket.isCancelled();
-      if (state.happened) stop.abort();
+      if (state.happened) stop.stop();
     }
   };
-  follow().catch(() => stop.abort());
+  follow().catch(() => stop.stop());
   return state;
 }

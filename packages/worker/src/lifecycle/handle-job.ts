@@ -1,25 +1,40 @@
 import { type Call, cacheKey } from '#protocol/call.js';
 import { type ErrorCode, toFailure } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
-import { asCached, CANCELLED, isRetryable, type Outcome, type Run } from '#protocol/outcome.js';
+import { asCached, CANCELLED, isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
 import type { Watch } from '#queue/wakeups.js';
 import type { Attempt, Caching, Disposal, JobTicket, Start } from '#queue/work.js';
+import type { Stop } from '../stop.js';
 import { fingerprintFor, worthKeeping } from './caching.js';
 import { type Context, stalledOut } from './context.js';
+import type { Turn } from './turn.js';
+
+/** The store writes a result of up to this size in one step. */
+const SMALL_RUN_BYTES = 65_536;
+
+/** A job's place in a turn. */
+export interface Place {
+  /** Ends the run. */
+  stop: Stop;
+  turn: Turn;
+  /** Lets the lane take its next tickets before this one has been disposed of. */
+  leave(): void;
+}
 
 /** A job that has started, and what running it needs. */
-type Running = Extract<Start, { verdict: 'run' }> & {
+interface Running {
+  start: Extract<Start, { verdict: 'run' }>;
   ticket: JobTicket;
-  stop: AbortController;
+  place: Place;
   watch: Watch;
   fingerprint: string;
-};
+}
 
-/** A run whose `events` are those not yet stored. `interrupted` if its worker is closing, or has no R for it. */
+/** A run whose `events` are those not yet stored. `interrupted` if its worker is closing, or has no R or time for it. */
 type Ended = Run & { caching?: Caching; interrupted?: boolean; lastChance?: boolean };
 
-/** Runs one attempt of a job, and decides what the job does next. `stop` ends the run. */
-export async function handleJob(context: Context, ticket: JobTicket, stop: AbortController): Promise<Disposal> {
+/** Runs one attempt of a job, and decides what the job does next. */
+export async function handleJob(context: Context, ticket: JobTicket, place: Place): Promise<Disposal> {
   const { id, name, cached } = ticket;
   const fingerprint = fingerprintFor(context.pool.installation, cached);
   const watch = ticket.watch();
@@ -30,8 +45,13 @@ export async function handleJob(context: Context, ticket: JobTicket, stop: Abort
       return { next: 'wait', milliseconds: Math.min(1000, 25 + Math.floor(start.elapsed / 4)) };
     if (start.verdict !== 'run') return { next: start.verdict === 'lost' ? 'leave' : 'end' };
     const began = performance.now();
-    const ended = await run(context, { ...start, ticket, stop, watch, fingerprint });
-    const state = await store(ticket, start.attempt, ended);
+    const ended = await run(context, { start, ticket, place, watch, fingerprint });
+    if (ended.interrupted) place.turn.noteHandBack();
+    if (ended.interrupted && !start.attempt.begun) return { next: 'handBack' };
+    const storing = store(ticket, start.attempt, ended);
+    // The result and the request for more then go to the store together.
+    if (!('failure' in ended.outcome) && sizeOfRun(ended) <= SMALL_RUN_BYTES) place.leave();
+    const state = await storing;
     if (!ended.interrupted) {
       context.activity.emit('job', {
         id,
@@ -49,13 +69,14 @@ export async function handleJob(context: Context, ticket: JobTicket, stop: Abort
   }
 }
 
-async function run(context: Context, running: Running): Promise<Ended> {
-  const { hit, ticket, attempt, stop, watch, fingerprint } = running;
+async function run(context: Context, { start, ticket, place, watch, fingerprint }: Running): Promise<Ended> {
+  const { hit, attempt, disposable } = start;
+  const { stop, turn } = place;
   const { pool } = context;
   if (hit) return asCached(hit);
   let call: Call;
   try {
-    call = running.readCall();
+    call = start.readCall();
   } catch (error) {
     return { outcome: { failure: toFailure(error) }, events: [] };
   }
@@ -71,19 +92,22 @@ async function run(context: Context, running: Running): Promise<Ended> {
     for (const event of more) events.push(event);
     watch.wake();
   };
-  void pool.run(call, { signal: stop.signal, onEvents }).then((last) => {
+  const onEnd = (last: Run): void => {
     outcome = last.outcome;
     onEvents(last.events);
-  });
+  };
+  turn.run({ call, stop, disposable, onEvents, onEnd });
   // Woken by output, by a cancel, and in Redis once a second: each write also tells whether to go on.
   for (await watch.next(); !outcome; await watch.next()) {
     const fresh = events.slice(stored);
     stored = events.length;
     wanted = (await attempt.append(fresh)) === 'go';
-    if (!wanted) stop.abort();
+    if (!wanted) stop.stop();
   }
-  const [kept] = worthKeeping(call, [{ run: { outcome, events } }], pool.installation, fingerprint);
-  if (caching && kept && call.cache) caching.entry = { run: kept.run, ttl: call.cache.ttl };
+  if (caching && call.cache) {
+    const [kept] = worthKeeping(call, [{ run: { outcome, events } }], pool.installation, fingerprint);
+    if (kept) caching.entry = { run: kept.run, ttl: call.cache.ttl };
+  }
   return { outcome, events: events.slice(stored), caching, interrupted: wanted && outcome === CANCELLED };
 }
 

@@ -1,29 +1,34 @@
-import { randomUUID } from 'node:crypto';
 import { EventEmitter } from 'node:events';
 import { mkdtempSync, realpathSync } from 'node:fs';
 import { hostname, tmpdir } from 'node:os';
 import { join } from 'node:path';
-import { BroadcastChannel } from 'node:worker_threads';
-import pTimeout from 'p-timeout';
-import { Piscina, queueOptionsSymbol } from 'piscina';
 import type { Call } from '#protocol/call.js';
 import { fromFailure, messageOf } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
-import { CANCELLED, failed, type Outcome } from '#protocol/outcome.js';
+import { CANCELLED, failed, type Run } from '#protocol/outcome.js';
 import type { WorkerInfo } from '#queue/backend.js';
 import { Installation } from '../libraries/installation.js';
 import type { RuntimeOptions } from '../options.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 import { Watchdog } from '../runtime/watchdog.js';
-import type { ChunkResult, ChunkWork, Command, Report, Settings, Task, ThreadData, Work } from '../thread/messages.js';
+import type { Stop } from '../stop.js';
+import type { ChunkResult, ChunkWork, Finished, Report, Settings, Task, Work } from '../thread/messages.js';
 import { Health } from './health.js';
 import { toSettings } from './settings.js';
-import { TaskLine } from './task-line.js';
+import { type Sending, Threads } from './threads.js';
 
 export interface RunOptions {
   /** Stops the work, whether it is waiting or running. */
-  signal?: AbortSignal;
+  stop?: Stop;
   onEvents?: (events: OutputEvent[]) => void;
+  /** Memory of the work's that no one reads afterwards, which the thread may have without a copy. */
+  disposable?: ArrayBuffer;
+}
+
+export interface CallToRun extends RunOptions {
+  call: Call;
+  /** Its `events` are those not yet given to `onEvents`. A call that was stopped, or not begun, ends as `CANCELLED`. */
+  onEnd(run: Run): void;
 }
 
 interface PoolEvents {
@@ -33,17 +38,15 @@ interface PoolEvents {
   trouble: [message: string];
 }
 
-type Finished = Extract<Report, { type: 'finished' }>;
-type Balancer = NonNullable<NonNullable<ConstructorParameters<typeof Piscina>[0]>['loadBalancer']>;
-
-/** A task that has not finished. */
-interface Pending extends RunOptions {
-  task: Task;
-  /** Whether a thread has been given it. */
-  taken: boolean;
-  finish(report: Finished | undefined): void;
+/** A task, or a call taken ahead, that has not finished. */
+interface Pending {
+  sending?: Sending;
+  onEvents: RunOptions['onEvents'];
+  finish(end: Finished | undefined): void;
   cancel(): void;
 }
+
+const NOT_RUN: Run = { outcome: CANCELLED, events: [] };
 
 /** Piscina threads that each host one R. This side runs on the main thread. */
 export class Pool extends EventEmitter<PoolEvents> {
@@ -55,13 +58,8 @@ export class Pool extends EventEmitter<PoolEvents> {
   handsBack = false;
   readonly #root: string;
   readonly #watchdog: Watchdog;
-  readonly #commands: BroadcastChannel;
-  readonly #channelName = `drover-${randomUUID()}`;
-  readonly #tasks = new Map<number, Pending>();
-  readonly #queue = new TaskLine();
-  /** The ids of the threads that have loaded. */
-  readonly #loaded = new Set<number>();
-  #piscina: Piscina<Task, Finished | undefined> | undefined;
+  readonly #pending = new Map<number, Pending>();
+  #threads: Threads | undefined;
   readonly #startedAt = Date.now();
   #nextId = 1;
   #closing: Promise<void> | undefined;
@@ -88,9 +86,7 @@ export class Pool extends EventEmitter<PoolEvents> {
     this.#root = realpathSync(mkdtempSync(join(tmpdir(), 'drover-')));
     this.#watchdog = Watchdog.removing(this.#root);
     this.installation = new Installation(this.#root, settings);
-    this.#commands = new BroadcastChannel(this.#channelName);
-    this.#commands.unref();
-    this.installation.on('change', () => this.#command({ type: 'code', code: this.installation.code }));
+    this.installation.on('change', () => this.#threads?.command({ type: 'code', code: this.installation.code }));
   }
 
   /** How many calls it can run at once now. */
@@ -98,18 +94,23 @@ export class Pool extends EventEmitter<PoolEvents> {
     return this.threads - this.health.sickThreads;
   }
 
-  /** Runs a call. The events that it resolves with are those not yet given to `onEvents`. It never rejects. */
-  async run(call: Call, options: RunOptions): Promise<{ outcome: Outcome; events: OutputEvent[] }> {
+  /** Runs calls in order on one thread. Those after the first are begun only while the ones before them prove quick. */
+  runTurn([first, ...ahead]: CallToRun[]): void {
     // A pinned call must meet the package that is on disk now.
-    if (call.hash) this.installation.refresh();
-    const report = await this.#runOnWellThread({ kind: 'call', call }, options);
-    return report?.runs[0] ?? { outcome: CANCELLED, events: [] };
+    if (first.call.hash || ahead.some(({ call }) => call.hash)) this.installation.refresh();
+    this.#runOnWellThread(
+      { kind: 'call', call: first.call },
+      first,
+      (end) => first.onEnd(end?.runs[0] ?? NOT_RUN),
+      ahead,
+    );
   }
 
   /** Runs a chunk's items in order. It may stop early, and then resolves with fewer runs than items. */
   async runChunk(work: ChunkWork, options: RunOptions): Promise<ChunkResult> {
     if (work.call.hash) this.installation.refresh();
-    return (await this.#runOnWellThread(work, options)) ?? { runs: [], runMs: 0, totalMs: 0 };
+    const end = await new Promise<Finished | undefined>((resolve) => this.#runOnWellThread(work, options, resolve));
+    return end ?? { runs: [], runMs: 0, totalMs: 0 };
   }
 
   describe(id: string, busy: number): WorkerInfo {
@@ -122,7 +123,7 @@ export class Pool extends EventEmitter<PoolEvents> {
 
   /** Gives up every start of R, now and later, so that no work waits for one. Running calls go on. */
   stopStarting(): void {
-    this.#command({ type: 'stopStarting' });
+    this.#threads?.command({ type: 'stopStarting' });
   }
 
   /** Stops all work and every R. */
@@ -131,171 +132,119 @@ export class Pool extends EventEmitter<PoolEvents> {
     return this.#closing;
   }
 
-  #spawn(minThreads: number): void {
-    const { settings } = this;
-    const workerData: ThreadData = {
-      settings,
-      root: this.#root,
-      channel: this.#channelName,
-      code: this.installation.code,
-    };
-    this.#piscina = new Piscina({
-      filename: new URL('../thread/thread.js', import.meta.url).href,
-      minThreads,
-      maxThreads: this.threads,
-      idleTimeout: Infinity,
-      // A thread that sleeps in Atomics.wait would not hear a command, or that its R has died.
-      atomics: 'disabled',
-      recordTiming: false,
-      trackUnmanagedFds: false,
-      stricterFIFO: true,
-      taskQueue: this.#queue,
-      loadBalancer: (task, threads) => this.#chooseThread(task, threads),
-      env: settings.env,
-      execArgv: [],
-      workerData,
+  #spawn(least: number): void {
+    this.#threads = new Threads({
+      least,
+      most: this.threads,
+      data: { settings: this.settings, root: this.#root },
+      health: this.health,
+      code: () => this.installation.code,
+      onReport: (report) => this.#onReport(report),
+      onError: (error) => this.emit('trouble', `A pool thread failed: ${messageOf(error)}`),
     });
-    this.#piscina.on('workerCreate', ({ id }) => this.#loaded.add(id));
-    this.#piscina.on('workerDestroy', () => queueMicrotask(() => this.#forgetEndedThreads()));
-    this.#piscina.on('message', (report: Report) => this.#onReport(report));
-    this.#piscina.on('error', (error) => this.emit('trouble', `A pool thread failed: ${messageOf(error)}`));
   }
 
   async #warm(): Promise<void> {
-    const report = await this.#dispatch({ kind: 'start' }, {});
-    if (report?.startFailure) throw fromFailure(report.startFailure);
-    const outcome = report?.runs[0]?.outcome;
+    const end = await new Promise<Finished | undefined>((resolve) => this.#dispatch({ kind: 'start' }, {}, resolve));
+    if (end?.startFailure) throw fromFailure(end.startFailure);
+    const outcome = end?.runs[0]?.outcome;
     if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
-    if (report?.info) this.installation.identify(report.info);
+    if (end?.info) this.installation.identify(end.info);
   }
 
   #watch(): void {
     const report = (error: unknown): boolean => this.emit('trouble', `Reloading failed: ${messageOf(error)}`);
-    const warmAll = (): Promise<unknown> => Promise.all([...this.#loaded].map(() => this.#warm()));
+    const warmAll = (): Promise<unknown> =>
+      Promise.all(Array.from({ length: this.#threads?.loaded ?? 0 }, () => this.#warm()));
     this.installation.watch(() => warmAll().catch(report), report);
   }
 
   /** Work whose thread could not start R goes to another thread. With none left, its call or first item fails. */
-  async #runOnWellThread(work: Work, options: RunOptions): Promise<Finished | undefined> {
-    const report = await this.#dispatch(work, options);
-    if (!report?.startFailure || report.runs.length > 0) return report;
-    if (this.handsBack) return undefined;
-    if (this.#hasWellThread()) return this.#runOnWellThread(work, options);
-    return { ...report, runs: [{ outcome: { failure: report.startFailure }, events: [] }] };
+  #runOnWellThread(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead?: CallToRun[]): void {
+    // Work that has given its memory away cannot be sent again.
+    const disposable = this.handsBack ? options.disposable : undefined;
+    const onThisEnd = (end: Finished | undefined): void => {
+      if (!end?.startFailure || end.runs.length > 0) onEnd(end);
+      else if (this.handsBack || disposable) onEnd(undefined);
+      else if (this.#threads?.hasWellThread) this.#runOnWellThread(work, options, onEnd);
+      else onEnd({ ...end, runs: [{ outcome: { failure: end.startFailure }, events: [] }] });
+    };
+    this.#dispatch(work, { stop: options.stop, onEvents: options.onEvents, disposable }, onThisEnd, ahead);
   }
 
-  #dispatch(work: Work, options: RunOptions): Promise<Finished | undefined> {
-    const piscina = this.#piscina;
-    const { signal } = options;
-    if (!piscina || this.#closing || signal?.aborted) return Promise.resolve(undefined);
+  #dispatch(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead: CallToRun[] = []): void {
+    const threads = this.#threads;
+    if (!threads || this.#closing || options.stop?.stopped) {
+      for (const each of ahead.toReversed()) each.onEnd(NOT_RUN);
+      onEnd(undefined);
+      return;
+    }
+    const handBack = this.handsBack && work.kind !== 'start';
+    const task: Task = { id: 0, work, ahead: [], code: undefined, sentAt: Date.now(), handBack };
+    const sending = { task, taken: false };
+    task.id = this.#expect(options, onEnd, sending);
+    for (const each of ahead) {
+      if (each.stop?.stopped) each.onEnd(NOT_RUN);
+      else task.ahead.push({ id: this.#expect(each, (end) => each.onEnd(end?.runs[0] ?? NOT_RUN)), call: each.call });
+    }
+    const handBackAhead = (): void => {
+      for (const { id } of task.ahead.splice(0).reverse()) this.#pending.get(id)?.finish(undefined);
+    };
+    threads.run(sending, options.disposable && [options.disposable]).then(
+      (report) => report && this.#onReport(report),
+      (error) => {
+        const outcome = failed('CRASHED', `The thread that hosted R failed: ${messageOf(error)}`);
+        handBackAhead();
+        this.#pending.get(task.id)?.finish({ id: task.id, runs: [{ outcome, events: [] }], runMs: 0, totalMs: 0 });
+      },
+    );
+    // No thread is ready, and one may not be for long.
+    if (!sending.taken) handBackAhead();
+    this.#handBackExcess();
+  }
+
+  /** Returns the id under which a thread is to report. */
+  #expect({ stop, onEvents }: RunOptions, onEnd: Pending['finish'], sending?: Sending): number {
     const id = this.#nextId++;
-    const task = this.#toTask(work, id);
-    return new Promise((resolve) => {
-      const finish = (report: Finished | undefined): void => {
-        this.#tasks.delete(id);
-        signal?.removeEventListener('abort', cancel);
-        resolve(report);
-      };
-      // Piscina's own `signal` would terminate the thread, and leave its R running.
-      const cancel = (): void => {
-        task.work = undefined;
-        this.#command({ type: 'cancel', id });
-        finish(undefined);
-      };
-      this.#tasks.set(id, { ...options, task, taken: false, finish, cancel });
-      signal?.addEventListener('abort', cancel);
-      piscina.run(task).then(
-        (report) => report && finish(report),
-        (error) => {
-          const outcome = failed('CRASHED', `The thread that hosted R failed: ${messageOf(error)}`);
-          finish({ type: 'finished', id, runs: [{ outcome, events: [] }], runMs: 0, totalMs: 0 });
-        },
-      );
-      this.#handBackExcess();
-    });
-  }
-
-  /** Piscina copies a task only as a thread takes it, so a waiting one sees later changes to `work` and `code`. */
-  #toTask(work: Work | undefined, id: number): Task {
-    const handBack = this.handsBack && work?.kind !== 'start';
-    const task = { id, work, code: this.installation.code, sentAt: Date.now(), handBack };
-    return Object.assign(task, { [queueOptionsSymbol]: { id } });
-  }
-
-  /** Piscina's own balancer would give a task to a thread whose R is still starting, or cannot. */
-  #chooseThread(...[queued, threads]: Parameters<Balancer>): ReturnType<Balancer> {
-    const { id } = queued[queueOptionsSymbol] as { id: number };
-    const pending = this.#tasks.get(id);
-    const loaded = this.#loaded;
-    const free = threads.filter(({ id, currentUsage }) => currentUsage === 0 && (loaded.has(id) || loaded.size === 0));
-    const anyWillDo = !pending || pending.task.work?.kind === 'start' || !this.#hasWellThread();
-    const thread = free.find(({ id }) => !this.health.isSick(id)) ?? (anyWillDo ? free[0] : undefined);
-    if (!thread || !pending) return thread ?? null;
-    pending.taken = true;
-    return thread;
-  }
-
-  #hasWellThread(): boolean {
-    return [...this.#loaded].some((id) => !this.health.isSick(id));
-  }
-
-  #forgetEndedThreads(): void {
-    // An ended thread no longer knows its id.
-    const live = new Set(this.#piscina?.threads.map(({ threadId }) => threadId));
-    for (const id of this.#loaded) if (!live.has(id) && this.#loaded.delete(id)) this.health.record(id);
+    const finish = (end: Finished | undefined): void => {
+      this.#pending.delete(id);
+      if (stop) stop.onStop = undefined;
+      onEnd(end);
+    };
+    // Piscina's own `signal` would terminate the thread, and leave its R running.
+    const cancel = (): void => {
+      if (sending) sending.task.work = undefined;
+      this.#threads?.command({ type: 'cancel', id });
+      finish(undefined);
+    };
+    this.#pending.set(id, { sending, onEvents, finish, cancel });
+    if (stop) stop.onStop = cancel;
+    return id;
   }
 
   /** What would wait for a sick thread is better off on another worker. */
   #handBackExcess(): void {
     if (!this.handsBack || this.health.sickThreads === 0) return;
-    const held = [...this.#tasks.values()].filter(({ task }) => task.work?.kind !== 'start');
-    for (const pending of held.slice(this.capacity)) if (!pending.taken) pending.cancel();
-  }
-
-  #onHealth({ thread, failure }: Extract<Report, { type: 'health' }>): void {
-    if (this.#closing) return;
-    this.health.record(thread, failure);
-    this.#handBackExcess();
-    if (this.#queue.size === 0) return;
-    // Which threads may take a task has changed, and Piscina looks at its queue only when a task ends.
-    const empty = this.#toTask(undefined, 0);
-    this.#queue.bypass(() => void this.#piscina?.run(empty).catch(() => {}));
-  }
-
-  #command(command: Command): void {
-    if (!this.#closing) this.#commands.postMessage(command);
+    const held = [...this.#pending.values()].filter(({ sending }) => sending && sending.task.work?.kind !== 'start');
+    for (const { sending, cancel } of held.slice(this.capacity)) if (!sending?.taken) cancel();
   }
 
   #onReport(report: Report): void {
-    if (report.type === 'health') this.#onHealth(report);
-    if (report.type === 'restart') this.emit('restart', report.reason);
-    if (report.type === 'events') this.#tasks.get(report.id)?.onEvents?.(report.events);
-    if (report.type === 'finished') this.#tasks.get(report.id)?.finish(report);
+    if (report.type === 'finished') for (const end of report.ends) this.#pending.get(end.id)?.finish(end);
+    else if (report.type === 'events') this.#pending.get(report.id)?.onEvents?.(report.events);
+    else if (report.type === 'restart') this.emit('restart', report.reason);
+    else if (report.type === 'health' && !this.#closing) {
+      this.health.record(report.thread, report.failure);
+      this.#handBackExcess();
+      this.#threads?.reconsider();
+    }
   }
 
   async #close(): Promise<void> {
-    for (const task of this.#tasks.values()) task.finish(undefined);
+    for (const pending of this.#pending.values()) pending.finish(undefined);
     this.installation.close();
-    if (this.#piscina) await this.#stopThreads(this.#piscina);
-    this.#commands.close();
+    await this.#threads?.close();
     removeFolder(this.#root);
     await this.#watchdog.dismiss();
-  }
-
-  /** Each thread ends its own R, as only it can reap the process. */
-  async #stopThreads(piscina: Piscina<Task, Finished | undefined>): Promise<void> {
-    const open = new Set(piscina.threads.map((thread) => thread.threadId));
-    const closed = new Promise<void>((resolve) => {
-      piscina.on('message', (report: Report) => {
-        if (report.type === 'closed' && open.delete(report.thread) && open.size === 0) resolve();
-      });
-    });
-    // Repeated, for a thread that is still loading and does not listen yet.
-    const ask = (): void => this.#commands.postMessage({ type: 'close' } satisfies Command);
-    const asking = setInterval(ask, 25);
-    ask();
-    await pTimeout(closed, { milliseconds: 5000, message: false });
-    clearInterval(asking);
-    await piscina.destroy();
   }
 }

@@ -26,6 +26,7 @@ export function toSettings(options: RuntimeOptions): Settings {
     preload: options.preload ?? [],
     prologue: options.prologue,
     directory: process.cwd(),
+    cacheFolder: cacheFolder(),
     mounts: Object.fromEntries(mounts),
     allow: options.allow,
     allowCode: options.allowCode ?? options.allow === undefined,
@@ -61,4 +62,10 @@ function isExecutable(path: string): boolean {
   } catch {
     return false;
   }
+}
+
+function cacheFolder(): string | undefined {
+  const { XDG_CACHE_HOME, HOME } = process.env;
+  const base = XDG_CACHE_HOME || (HOME && resolve(HOME, '.cache'));
+  return base ? resolve(base, 'drover') : undefined;
 }

@@ -42,6 +42,11 @@ export class Channel {
     });
   }
 
+  /** Whether `expect` is still waiting. */
+  get isWaiting(): boolean {
+    return this.#waiter !== undefined;
+  }
+
   /** R is gone: whoever waits, now or later, gets this error. */
   fail(error: Error): void {
     this.#failure ??= error;

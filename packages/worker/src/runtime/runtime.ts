@@ -1,14 +1,15 @@
-import { readFileSync, unlinkSync } from 'node:fs';
+import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { LIMITS } from '#protocol/limits.js';
+import { takeMemory } from '#protocol/spare-memory.js';
 import { fromJs, list } from '#protocol/values/from-js.js';
 import { brand } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
-import type { Condition } from '../thread/slot.js';
+import type { Aftermath } from '../thread/slot.js';
 import type { Channel } from './channel.js';
 
 export const R_PACKAGE = fileURLToPath(new URL('../../../../r', import.meta.url));
@@ -19,7 +20,7 @@ export interface Launch {
   code: Code;
   /** The pool's temporary folder, and within it this runtime's. */
   root: string;
-  home: string;
+  scratchFolder: string;
 }
 
 /** One R that runs the harness. */
@@ -28,7 +29,7 @@ export interface Runtime {
   start(): Promise<RuntimeInfo>;
   /** Where R sees a path that is inside the pool's folder. */
   pathInR(hostPath: string): string;
-  send(request: Uint8Array): void;
+  send(request: Uint8Array[]): void;
   /** If R has died, this also fails the channel with the cause. */
   isAlive(): boolean;
   /** Bytes in use, or 0 where that cannot be told. */
@@ -40,22 +41,26 @@ export interface Runtime {
    * Resolves to whether R, which has said whether it is `reusable`, may run another call.
    */
   endChildren(reusable: boolean): Promise<boolean>;
-  /** Takes back a process that has reset itself, if that needs no wait. */
-  reuse(): boolean;
+  /** Compiles the harness, if that makes it quicker. */
+  compile(info: RuntimeInfo, signal: AbortSignal): Promise<void>;
   /** Gets ready for another call. Resolves to `false` if only a new runtime will do. */
-  renew(condition: Condition): Promise<boolean>;
+  renew(aftermath: Aftermath): Promise<boolean>;
   close(): Promise<void>;
 }
 
 /** Gives the harness its settings, and waits until R is warm. */
-export async function greet(runtime: Runtime, { settings, code, home }: Launch): Promise<RuntimeInfo> {
+export async function greet(
+  runtime: Runtime,
+  { settings, code, scratchFolder }: Launch,
+  built?: string,
+): Promise<RuntimeInfo> {
   const packages = code.packages.map((source) => ({ ...source, path: runtime.pathInR(source.path) }));
-  const valueFile = join(home, 'value');
+  const valueFile = join(scratchFolder, 'value');
   const strings = (items: string[]): string[] | null => (items.length > 0 ? items : null);
   runtime.send(
     encodeRequest({
       token: runtime.channel.token,
-      home: runtime.pathInR(home),
+      scratch_folder: runtime.pathInR(scratchFolder),
       staged: runtime.pathInR(code.staged),
       libraries: strings(code.libraries.map((library) => runtime.pathInR(library))),
       packages: brand(list(packages)),
@@ -63,6 +68,7 @@ export async function greet(runtime: Runtime, { settings, code, home }: Launch):
       prologue: settings.prologue ?? null,
       directory: settings.runtime === 'rscript' ? settings.directory : null,
       value_file: runtime.pathInR(valueFile),
+      built,
       fork: settings.fork,
       max_depth: LIMITS.depth,
       max_result: settings.maxResult,
@@ -73,19 +79,30 @@ export async function greet(runtime: Runtime, { settings, code, home }: Launch):
   return toPlain(unserialize(readPayload(payload, valueFile))) as RuntimeInfo;
 }
 
-export function encodeRequest(fields: Record<string, unknown>): Uint8Array {
-  return serialize(fromJs(fields));
+export function encodeRequest(fields: Record<string, unknown>): Uint8Array[] {
+  return [serialize(fromJs(fields))];
 }
 
 /** Undoes the harness's `encode_payload`. */
 export function readPayload(text: string, file: string): Uint8Array {
-  if (text === '') {
-    const bytes = readFileSync(file);
-    unlinkSync(file);
-    return bytes;
-  }
+  if (text === '') return takeFile(file);
   const bytes = new Uint8Array(text.length / 2);
   for (let at = 0; at < bytes.length; at++)
     bytes[at] = (text.charCodeAt(at) << 4) | (text.charCodeAt(bytes.length + at) & 15);
   return bytes;
+}
+
+function takeFile(path: string): Uint8Array {
+  const descriptor = openSync(path, 'r');
+  try {
+    const bytes = takeMemory(fstatSync(descriptor).size);
+    let filled = 0;
+    for (let size = 1; size > 0 && filled < bytes.length; filled += size) {
+      size = readSync(descriptor, bytes, filled, bytes.length - filled, filled);
+    }
+    return bytes.subarray(0, filled);
+  } finally {
+    closeSync(descriptor);
+    unlinkSync(path);
+  }
 }

@@ -15,27 +15,27 @@ export class Splitter {
   /** The pieces so far of each process's unfinished frame. */
   readonly #pieces = new Map<string, Buffer[]>();
   /** Bytes that may be the start of a token, or are an unfinished piece. */
-  #unread: Buffer = Buffer.alloc(0);
+  #unread: Buffer | undefined;
+  #afterText = false;
   #skipping = false;
 
   constructor(token: string) {
     this.#token = Buffer.from(token);
   }
 
+  /** The chunk's memory may be used again once this returns. */
   push(chunk: Uint8Array): void {
-    const token = this.#token;
-    const fresh = Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
-    const bytes = this.#unread.length > 0 ? Buffer.concat([this.#unread, fresh]) : fresh;
+    const fresh = Buffer.isBuffer(chunk) ? chunk : Buffer.from(chunk.buffer, chunk.byteOffset, chunk.length);
+    const bytes = this.#unread ? Buffer.concat([this.#unread, fresh]) : fresh;
     let from = 0;
-    for (;;) {
-      const start = bytes.indexOf(token, from);
+    while (from < bytes.length) {
+      const start = bytes.indexOf(this.#token, from);
       const textEnd = start < 0 ? this.#startOfPartialToken(bytes, from) : start;
-      this.#addText(bytes.subarray(from, textEnd));
-      const length = start < 0 ? 0 : this.#readPart(bytes.subarray(start));
-      from = textEnd + length;
-      if (length === 0) break;
+      if (textEnd > from) this.#addText(bytes.subarray(from, textEnd));
+      from = start < 0 ? textEnd : this.#readPart(bytes, start);
+      if (from === textEnd) break;
     }
-    this.#unread = bytes.subarray(from);
+    this.#unread = from < bytes.length ? Buffer.from(bytes.subarray(from)) : undefined;
   }
 
   /** Drops all that has come, and will come, before the next fence. */
@@ -51,31 +51,40 @@ export class Splitter {
     return isPartial ? at : this.#startOfPartialToken(bytes, at + 1);
   }
 
-  /** Reads the part that `bytes` start with. Returns its length, or 0 if it is not all here. */
-  #readPart(bytes: Buffer): number {
+  /** Reads the part at `start`. Returns where it ends, or `start` if it is not all here. */
+  #readPart(bytes: Buffer, start: number): number {
     const token = this.#token;
-    const kind = bytes.toString('latin1', token.length, token.length + 1);
-    if (kind === '') return 0;
+    const kindAt = start + token.length;
+    if (kindAt === bytes.length) return start;
+    const kind = String.fromCharCode(bytes[kindAt]);
     if (kind === '|') this.#add({ kind: 'marker' });
     if (kind === '!') this.#onFence();
-    if (kind !== '+' && kind !== '=') return token.length + 1;
-    const end = bytes.indexOf(token, token.length);
-    if (end < 0 || end + token.length === bytes.length) return 0;
+    if (kind !== '+' && kind !== '=') return kindAt + 1;
+    const end = bytes.indexOf(token, kindAt);
+    if (end < 0 || end + token.length === bytes.length) return start;
     // Its writer was killed halfway through it.
-    if (bytes.toString('latin1', end + token.length, end + token.length + 1) !== '.') return end;
-    const space = bytes.indexOf(' ', token.length);
-    this.#onPiece(bytes.toString('latin1', token.length + 1, space), bytes.subarray(space + 1, end), kind === '=');
+    if (String.fromCharCode(bytes[end + token.length]) !== '.') return end;
+    if (kind === '=' && this.#pieces.size === 0) {
+      const text = bytes.toString('utf8', kindAt, end);
+      this.#addFrame(text.slice(text.indexOf(' ') + 1));
+    } else {
+      const space = bytes.indexOf(' ', kindAt);
+      this.#onPiece(bytes.toString('latin1', kindAt + 1, space), bytes.subarray(space + 1, end), kind === '=');
+    }
     return end + token.length + 1;
   }
 
   #onPiece(writer: string, piece: Buffer, isLast: boolean): void {
     const pieces = this.#pieces.get(writer) ?? [];
-    pieces.push(piece);
+    pieces.push(Buffer.from(piece));
     this.#pieces.set(writer, pieces);
     if (!isLast) return;
     this.#pieces.delete(writer);
-    const frame = pieces.length === 1 ? piece : Buffer.concat(pieces);
-    this.#add({ kind: 'frame', fields: frame.toString().split('\x1f') });
+    this.#addFrame(Buffer.concat(pieces).toString());
+  }
+
+  #addFrame(text: string): void {
+    this.#add({ kind: 'frame', fields: text.split('\x1f') });
   }
 
   #onFence(): void {
@@ -85,13 +94,16 @@ export class Splitter {
   }
 
   #addText(bytes: Buffer): void {
-    const text = bytes.length > 0 ? this.#decoder.write(bytes) : '';
+    const text = this.#decoder.write(bytes);
+    this.#afterText = true;
     if (text) this.#add({ kind: 'text', text });
   }
 
   #add(part: Part): void {
     // Half a character, left at the end of a call, must not join the next call's output.
-    const rest = part.kind === 'text' ? '' : this.#decoder.end();
+    const endsText = this.#afterText && part.kind !== 'text';
+    const rest = endsText ? this.#decoder.end() : '';
+    if (endsText) this.#afterText = false;
     if (this.#skipping) return;
     if (rest) this.parts.push({ kind: 'text', text: rest });
     this.parts.push(part);

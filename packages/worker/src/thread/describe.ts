@@ -7,8 +7,8 @@ import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import type { Stop } from '../stop.js';
 import { execute } from './execute.js';
-import { JobFolder } from './job-folder.js';
 import type { Settings } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { vetArguments } from './policy.js';
@@ -28,13 +28,11 @@ export function toDescription(success: Success, name: string, settings: Settings
 }
 
 /** Refuses a call that is pinned to another hash than its package's. */
-export async function checkPin(slot: Slot, pinned: Call, signal: AbortSignal): Promise<void> {
+export async function checkPin(slot: Slot, pinned: Call, stop: Stop): Promise<void> {
   if (!pinned.hash || pinned.target.kind !== 'call') return;
   const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
-  const folder = new JobFolder();
-  const args = vetArguments([], slot.settings);
-  const step = { call, args, folder, signal, log: new OutputLog(1024), reset: true };
-  const { hash, version } = read(await execute(slot, { ...step, kind: 'identify' }).finally(() => folder.remove()));
+  const step = { call, args: vetArguments([], slot.settings), reset: true, kind: 'identify' } as const;
+  const { hash, version } = read(await execute(slot, step, new OutputLog(1024), stop));
   if (hash === pinned.hash) return;
   throw new DroverError(
     'PACKAGE_CHANGED',

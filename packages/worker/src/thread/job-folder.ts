@@ -4,8 +4,10 @@ import {
   readdirSync,
   readFileSync,
   realpathSync,
+  renameSync,
   type Stats,
   statSync,
+  utimesSync,
   writeFileSync,
 } from 'node:fs';
 import { dirname, join, sep } from 'node:path';
@@ -20,22 +22,31 @@ let count = 0;
 export interface JobPaths {
   /** Its working directory. */
   directory: string;
+  /** If it is empty, the time in seconds that it was set back to. R sees by that whether the call has touched it. */
+  directoryTime: number | undefined;
   /** The folder that R makes for its pages, and the file that R writes a large value to. */
   plots: string;
   value: string;
 }
 
-/** A call's working directory. The items of a chunk share one for as long as they leave it empty. */
+/** The working directory of a thread's calls. One that a call leaves untouched serves the next, under a new name. */
 export class JobFolder {
+  #parent = '';
   #path: string | undefined;
+  #time: number | undefined;
+  #renaming: NodeJS.Immediate | undefined;
 
-  open(home: string, files: JobFile[]): JobPaths {
-    if (this.#path && dirname(this.#path) === home) return pathsOf(this.#path);
-    const path = join(home, `job-${++count}`);
-    mkdirSync(path);
-    this.#path = path;
-    for (const file of files) write(path, file);
-    return pathsOf(path);
+  open(scratchFolder: string, files: JobFile[]): JobPaths {
+    if (files.length > 0 || scratchFolder !== this.#parent) this.remove();
+    if (this.#renaming) this.#rename();
+    this.#parent = scratchFolder;
+    const directory = this.#path ?? this.#create(files);
+    return { directory, directoryTime: this.#time, plots: `${directory}-plots`, value: `${directory}-value` };
+  }
+
+  /** Takes the path from the calls that have had it, once their answer is on its way. */
+  retire(): void {
+    if (this.#path) this.#renaming ??= setImmediate(() => this.#rename());
   }
 
   /** What the call left, or `undefined` if that is more than `room` bytes. What cannot be returned is warned of. */
@@ -44,10 +55,8 @@ export class JobFolder {
     const files: JobFile[] = [];
     const folders = [''];
     let left = room;
-    let untouched = true;
     for (const folder of folders) {
       const entries = list(root, folder);
-      if (entries?.length !== 0) untouched = false;
       if (folder && entries?.length === 0) files.push({ path: folder.slice(0, -1), data: null, executable: false });
       for (const entry of entries ?? []) {
         const path = folder + entry.name;
@@ -66,7 +75,7 @@ export class JobFolder {
         }
       }
     }
-    if (!untouched) this.remove();
+    this.remove();
     return files;
   }
 
@@ -77,13 +86,41 @@ export class JobFolder {
 
   /** Also removes the plots and the value of a call that failed. */
   abandon(): void {
-    for (const path of this.#path ? Object.values(pathsOf(this.#path)) : []) removeFolder(path);
-    this.#path = undefined;
+    for (const ending of this.#path ? ['-plots', '-value'] : []) removeFolder(this.#path + ending);
+    this.remove();
   }
-}
 
-function pathsOf(directory: string): JobPaths {
-  return { directory, plots: `${directory}-plots`, value: `${directory}-value` };
+  #rename(): void {
+    clearImmediate(this.#renaming);
+    this.#renaming = undefined;
+    if (!this.#path) return;
+    const path = this.#newPath();
+    try {
+      renameSync(this.#path, path);
+      this.#path = path;
+    } catch {
+      this.remove();
+    }
+  }
+
+  #newPath(): string {
+    return `${this.#parent}${sep}call-${++count}`;
+  }
+
+  #create(files: JobFile[]): string {
+    const path = this.#newPath();
+    mkdirSync(path);
+    this.#time = files.length > 0 ? undefined : Math.floor(Date.now() / 1000) - 10;
+    if (this.#time) utimesSync(path, this.#time, this.#time);
+    this.#path = path;
+    try {
+      for (const file of files) write(path, file);
+    } catch (error) {
+      this.remove();
+      throw error;
+    }
+    return path;
+  }
 }
 
 function write(root: string, { path, data, executable }: JobFile): void {

@@ -15,6 +15,8 @@ export interface Settings {
   prologue: string | undefined;
   /** The worker's own folder, in which native R runs the prologue. */
   directory: string;
+  /** Where what is built for R is kept between runs. */
+  cacheFolder: string | undefined;
   mounts: Record<string, string>;
   allow: string[] | undefined;
   allowCode: boolean;
@@ -56,6 +58,12 @@ export interface ThreadData {
 
 export interface RuntimeInfo {
   version: string;
+  /** `R.home()`. */
+  home: string;
+  /** Where the harness looks for its C routines. */
+  library: string | null;
+  /** Whether it found those, and its own bytecode. */
+  isCompiled: boolean;
   /** R's library folders on the host. */
   libraries: string[];
 }
@@ -78,7 +86,10 @@ export interface Task {
   id: number;
   /** Gone if the task was cancelled while it waited. */
   work: Work | undefined;
-  code: Code;
+  /** Calls for the same thread to go on to, for as long as its turn lasts. */
+  ahead: { id: number; call: Call }[];
+  /** Left out if the thread has had it with an earlier task. */
+  code: Code | undefined;
   /** When it began to wait for a thread, in milliseconds since the epoch. */
   sentAt: number;
   /** Whether it would rather go back to its queue than wait while a sick thread tries to start R. */
@@ -105,9 +116,15 @@ export interface TaskResult extends ChunkResult {
   startFailure?: Failure;
 }
 
+/** The end of a task, or of a call that was taken ahead. One that was not begun has no runs. */
+export interface Finished extends TaskResult {
+  id: number;
+}
+
 export type Report =
+  /** With no events, it says that a call which was taken ahead is running, and proves long. */
   | { type: 'events'; id: number; events: OutputEvent[] }
-  | ({ type: 'finished'; id: number } & TaskResult)
+  | { type: 'finished'; ends: Finished[] }
   /** A start failed or, with no `failure`, one worked after that. */
   | { type: 'health'; thread: number; failure?: Failure }
   | { type: 'restart'; reason: string }

@@ -3,23 +3,29 @@ import { labelOf, type Target } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
-import { character, extentsOf, lengthOf, type RValue, visit } from '#protocol/values/r-value.js';
-import { serialize } from '#protocol/values/serialize.js';
+import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
+import { character, extentsOf, lengthOf, namedList, type RValue, visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import type { Settings } from './messages.js';
 import { Needs } from './needs/needs.js';
+import { type Written, write, writeAsRaw } from './request-writer.js';
 
-type Policy = Pick<Settings, 'allow' | 'allowCode'>;
+type Policy = Pick<Settings, 'allow' | 'allowCode' | 'maxMemory'>;
 
 /** Arguments that have been parsed, checked and written anew: R never sees a client's own bytes. */
 export interface Vetted {
   names: string[];
-  values: RValue[];
+  values: Written[];
   /** References that are not on the allow list. R refuses them unless they are plain data. */
   dataOnly: string[];
   needs: Needs;
 }
 
+/** By position, the last formula, reference or code that was vetted. A batch's items tend to have the same. */
+export type VettedHooks = { bytes: Uint8Array; written: Written; dataOnly: string[] }[];
+
+/** A plain vector of up to this size stands in the call itself, and is bound to no name. */
+const SMALL_BYTES = 256;
 const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
@@ -28,21 +34,42 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
   else if (!allowCode) throw codeRefused('R source');
 }
 
-export function vetArguments(args: Argument[], policy: Policy, needs = new Needs()): Vetted {
+export function vetArguments(args: Argument[], policy: Policy, needs = new Needs(), hooks?: VettedHooks): Vetted {
   const dataOnly: string[] = [];
-  const values = args.map(([name, bytes], index): RValue => {
+  const values = args.map(([name, bytes], index): Written => {
+    const known = hooks?.[index];
+    if (known && Buffer.compare(known.bytes, bytes) === 0) {
+      dataOnly.push(...known.dataOnly);
+      return known.written;
+    }
     try {
-      const value = unserialize(bytes);
+      const earlier = dataOnly.length;
+      const value = unserialize(bytes, { inPlace: 'all' });
       let namesVariables = false;
+      let isData = true;
       visit(value, (part) => {
         if (part.type === 'symbol') namesVariables = true;
-        if (!policy.allowCode && (part.s4 || !DATA.has(part.type)))
+        const isCode = part.s4 || !DATA.has(part.type);
+        if (isCode || 'source' in part) isData = false;
+        if (isCode && !policy.allowCode)
           throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
         if (part.attributes) checkShape(part, part.attributes);
       });
       if (namesVariables) needs.take(value);
-      return 'source' in value ? character([value.type, value.source]) : { type: 'raw', values: serialize(value) };
+      if ('source' in value) {
+        const written = write(character([value.type, value.source]));
+        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier) };
+        return written;
+      }
+      if (isData && bytes.length <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
+        return write(namedList(['expression'], [value]));
+      }
+      // This spares R a copy. But R reads a request before the call begins, and cannot then report a lack of memory.
+      if (isData && bytes.length >= LARGE_BLOCK && policy.maxMemory === undefined) {
+        return write(namedList(['bound'], [{ type: 'list', values: [value] }]));
+      }
+      return writeAsRaw(value);
     } catch (error) {
       const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
       throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);

@@ -1,14 +1,26 @@
 import { randomFillSync } from 'node:crypto';
 import type { Call } from '#protocol/call.js';
-import { fromJs } from '#protocol/values/from-js.js';
 import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#protocol/values/r-value.js';
-import { serialize } from '#protocol/values/serialize.js';
 import type { JobPaths } from './job-folder.js';
 import type { Vetted } from './policy.js';
+import { RequestWriter, writeNames } from './request-writer.js';
 import type { Session } from './slot.js';
 
 /** The words of the Mersenne Twister's state. */
 const STATE_WORDS = 624;
+const USUAL_ITEM_BYTES = 4000;
+
+const ITEM_FIELDS = ['args', 'needs', 'data_only', 'seed', 'shared'];
+const REQUEST_FIELDS = [
+  ...ITEM_FIELDS,
+  ...'following kind package name source batched output plots reset sent timeout'.split(' '),
+  ...'directory directory_time plot_folder value_file'.split(' '),
+];
+const NAMES = {
+  item: writeNames(ITEM_FIELDS),
+  request: writeNames(REQUEST_FIELDS),
+  shared: writeNames(['args', 'needs']),
+};
 
 export interface Item {
   args: Vetted;
@@ -22,60 +34,99 @@ export interface Step {
   shared?: Vetted;
   /** The batch's next items, which R may go on to by itself. */
   following?: Item[];
+  /** While R runs ahead, its answers are left to gather for this long: waking for each takes CPU from R. */
+  napMs?: number;
   /** Whether R must put its state back afterwards. */
   reset: boolean;
+  /** Called when R has read the request, and before its value is. */
+  onAnswer?(): void;
   /** What to ask of R instead of the call's own target. */
   kind?: 'identify';
 }
 
 /** The list that the harness's `run_job` takes. */
-export function buildRequest(step: Step, session: Session, paths: JobPaths, timeoutMs: number): Uint8Array {
+export function buildRequest(step: Step, session: Session, paths: JobPaths, timeoutMs: number): Uint8Array[] {
   const { call, shared, following = [], reset, kind } = step;
-  const { target } = call;
-  const sendShared = shared && session.shared !== shared;
+  const { target, plots } = call;
+  const sendsShared = session.shared !== shared;
   if (shared) session.shared = shared;
-  const list = (values: RValue[]): RValue => ({ type: 'list', values });
-  const path = (hostPath: string): RValue => character([session.runtime.pathInR(hostPath)]);
-  return serialize(
-    record({
-      kind: character([kind ?? target.kind]),
-      package: 'package' in target ? character([target.package]) : NULL,
-      name: 'name' in target ? character([target.name]) : NULL,
-      source: 'source' in target ? character([target.source]) : NULL,
-      ...fieldsOf({ args: step.args, seed: call.seed }, shared),
-      batched: fromJs(shared !== undefined),
-      shared: sendShared ? record({ args: list(shared.values), needs: shared.needs.encode() }) : NULL,
-      following: list(following.map((item) => record({ ...fieldsOf(item, shared), shared: NULL }))),
-      output: character([call.output]),
-      plots: fromJs(call.plots),
-      directory: path(paths.directory),
-      plot_folder: path(paths.plots),
-      value_file: path(paths.value),
-      reset: fromJs(reset),
-      sent: fromJs(Date.now() / 1000),
-      timeout: fromJs(timeoutMs / 1000),
-    }),
-  );
+  const path = (hostPath: string): RValue => text(session.runtime.pathInR(hostPath));
+  const out = new RequestWriter(USUAL_ITEM_BYTES * (1 + following.length));
+  out.list(REQUEST_FIELDS.length, NAMES.request, () => {
+    writeItem(out, { args: step.args, seed: call.seed }, shared, sendsShared);
+    out.list(following.length, undefined, () => {
+      for (const item of following) out.list(ITEM_FIELDS.length, NAMES.item, () => writeItem(out, item, shared, false));
+    });
+    const rest = [
+      text(kind ?? target.kind),
+      'package' in target ? text(target.package) : NULL,
+      'name' in target ? text(target.name) : NULL,
+      'source' in target ? text(target.source) : NULL,
+      shared ? TRUE : FALSE,
+      text(call.output),
+      plots
+        ? namedList(PLOT_FIELDS, [text(plots.format), ...[plots.width, plots.height, plots.dpi].map(number)])
+        : NULL,
+      reset ? TRUE : FALSE,
+      number(Date.now() / 1000),
+      number(timeoutMs / 1000),
+      path(paths.directory),
+      paths.directoryTime === undefined ? NULL : number(paths.directoryTime),
+      path(paths.plots),
+      path(paths.value),
+    ];
+    for (const value of rest) out.data(value);
+  });
+  return out.finish();
 }
 
-function record(fields: Record<string, RValue>): RValue {
-  return namedList(Object.keys(fields), Object.values(fields));
+const PLOT_FIELDS = ['format', 'width', 'height', 'dpi'];
+const [FALSE, TRUE] = [0, 1].map((flag): RValue => ({ type: 'logical', values: Int32Array.of(flag) }));
+
+function text(value: string): RValue {
+  return character([value]);
 }
 
-function fieldsOf({ args, seed }: Item, shared: Vetted | undefined): Record<string, RValue> {
-  const names = [...args.names, ...(shared?.names ?? [])];
-  const values = [...args.values, ...(shared?.values ?? []).map((_, index) => integer([index + 1]))];
-  return {
-    args: namedList(names, values),
-    needs: args.needs.encode(),
-    data_only: character([...args.dataOnly, ...(shared?.dataOnly ?? [])]),
-    seed: seed === null ? randomState() : integer([seed].flat()),
-  };
+function number(value: number): RValue {
+  return { type: 'double', values: Float64Array.of(value) };
 }
 
-/** A whole state: a seed has 31 bits, so among 50,000 calls two would likely draw the same numbers. */
+/** The values of `ITEM_FIELDS`. */
+function writeItem(out: RequestWriter, { args, seed }: Item, shared: Vetted | undefined, sendsShared: boolean): void {
+  const names = shared ? [...args.names, ...shared.names] : args.names;
+  out.list(names.length, names.some(Boolean) ? writeNames(names) : undefined, () => {
+    for (const value of args.values) out.written(value);
+    shared?.values.forEach((_, index) => void out.data(integer([index + 1])));
+  });
+  out.data(args.needs.encode());
+  out.data(character(shared ? [...args.dataOnly, ...shared.dataOnly] : args.dataOnly));
+  out.data(seed === null ? randomState() : integer([seed].flat()));
+  if (shared && sendsShared) writeShared(out, shared);
+  else out.data(NULL);
+}
+
+function writeShared(out: RequestWriter, shared: Vetted): void {
+  out.list(2, NAMES.shared, () => {
+    out.list(shared.values.length, undefined, () => {
+      for (const value of shared.values) out.written(value);
+    });
+    out.data(shared.needs.encode());
+  });
+}
+
+const randomWords = new Int32Array(64 * STATE_WORDS);
+let wordsUsed = randomWords.length;
+
+/**
+ * A whole state: a seed has 31 bits, so among 50,000 calls two would likely draw the same numbers.
+ * It is a view, to be written at once.
+ */
 function randomState(): RValue {
-  const values = randomFillSync(new Int32Array(STATE_WORDS));
-  for (let at = values.indexOf(NA_INTEGER); at >= 0; at = values.indexOf(NA_INTEGER)) values[at] = 1;
-  return { type: 'integer', values };
+  if (wordsUsed === randomWords.length) {
+    randomFillSync(randomWords);
+    for (let at = 0; at < randomWords.length; at++) if (randomWords[at] === NA_INTEGER) randomWords[at] = 1;
+    wordsUsed = 0;
+  }
+  wordsUsed += STATE_WORDS;
+  return { type: 'integer', values: randomWords.subarray(wordsUsed - STATE_WORDS, wordsUsed) };
 }

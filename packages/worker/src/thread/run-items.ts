@@ -1,56 +1,55 @@
 import { toFailure } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
-import { isRetryable, type Run, sizeOfRun } from '#protocol/outcome.js';
+import { isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
 import type { Argument } from '#protocol/values/arguments.js';
+import type { Stop } from '../stop.js';
 import { checkPin } from './describe.js';
 import { execute, NotBegun } from './execute.js';
-import { JobFolder } from './job-folder.js';
 import type { ChunkResult, ChunkWork } from './messages.js';
 import { Needs } from './needs/needs.js';
 import { OutputLog } from './output-log.js';
-import { checkTarget, type Vetted, vetArguments } from './policy.js';
+import { checkTarget, type Vetted, type VettedHooks, vetArguments } from './policy.js';
 import type { Item, Step } from './request.js';
-import { attempt } from './run.js';
 import type { Slot } from './slot.js';
 
 /** A chunk ends early once its results are this large. */
 const CHUNK_BYTES = 16 * MIB;
 /** After an item that is quick and small, this many that are small are sent at once, so that R need not wait for each. */
-const LIGHT = { ms: 5, bytes: 8192, ahead: 48 };
+const LIGHT = { ms: 5, bytes: 8192, ahead: 96 };
+const LONGEST_NAP_MS = 20;
 
 /** Runs a chunk's items in order, in one R process for as long as it can be reset. */
-export async function runItems(slot: Slot, work: ChunkWork, signal: AbortSignal): Promise<ChunkResult> {
+export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise<ChunkResult> {
+  await slot.tune();
   const began = performance.now();
   const { settings } = slot;
   const { call, items } = work;
   const result: ChunkResult = { runs: [], runMs: 0, totalMs: 0 };
-  const folder = new JobFolder();
   try {
     checkTarget(call.target, settings);
     const shared = vetArguments(call.args, settings);
-    await checkPin(slot, call, signal);
+    await checkPin(slot, call, stop);
     const reset = settings.isolation === 'reset' || items.length > 1 || work.batch !== undefined;
-    const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs));
+    const hooks: VettedHooks = [];
+    const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs), hooks);
     let bytes = 0;
-    for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !signal.aborted); tries++) {
+    let sentUpTo = 0;
+    for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !stop.stopped); tries++) {
       const at = result.runs.length;
       const log = new OutputLog(settings.maxOutput);
       const started = performance.now();
-      const step = (): Step => ({
-        call: { ...call, seed: items[at].seed },
-        args: vet(slot.isAhead ? [] : items[at].args),
-        following: !slot.isAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet) : [],
-        shared,
-        reset,
-      });
-      const outcome = await attempt(async () => {
-        try {
-          return await execute(slot, { ...step(), folder, log, signal });
-        } catch (error) {
-          if (!(error instanceof NotBegun)) throw error;
-          return execute(slot, { ...step(), folder, log, signal });
+      const step = (): Step => {
+        const itemCall = { ...call, seed: items[at].seed };
+        if (slot.isAhead) {
+          // Short of the time that R needs for the rest, so that it never waits for Node.
+          const napMs = Math.min(LONGEST_NAP_MS, call.timeout / 20, (0.7 * (sentUpTo - at) * result.runMs) / at);
+          return { call: itemCall, args: shared, shared, reset, napMs };
         }
-      });
+        const following = isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet) : [];
+        sentUpTo = at + following.length;
+        return { call: itemCall, args: vet(items[at].args), following, shared, reset };
+      };
+      const outcome = await runItem(slot, step, log, stop);
       result.runMs += 'failure' in outcome ? performance.now() - started : outcome.durationMs;
       if (isRetryable(outcome) && tries < work.attempts) continue;
       tries = 0;
@@ -62,8 +61,16 @@ export async function runItems(slot: Slot, work: ChunkWork, signal: AbortSignal)
   } catch (error) {
     result.runs = items.map(() => ({ outcome: { failure: toFailure(error) }, events: [] }));
   }
-  folder.remove();
+  slot.folder.retire();
   return { ...result, totalMs: performance.now() - began };
+}
+
+async function runItem(slot: Slot, step: () => Step, log: OutputLog, stop: Stop): Promise<Outcome> {
+  try {
+    return await execute(slot, step(), log, stop);
+  } catch (error) {
+    return error instanceof NotBegun ? runItem(slot, step, log, stop) : { failure: toFailure(error) };
+  }
 }
 
 function isLight(run: Run | undefined): boolean {

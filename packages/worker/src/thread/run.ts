@@ -1,34 +1,33 @@
 import type { Call } from '#protocol/call.js';
 import { toFailure } from '#protocol/errors.js';
 import type { Outcome, Run } from '#protocol/outcome.js';
+import { giveUpMemory } from '#protocol/spare-memory.js';
+import type { Stop } from '../stop.js';
 import { checkPin, toDescription } from './describe.js';
 import { execute } from './execute.js';
-import { JobFolder } from './job-folder.js';
 import { Needs } from './needs/needs.js';
 import type { OutputLog } from './output-log.js';
 import { checkTarget, vetArguments } from './policy.js';
 import type { Slot } from './slot.js';
 
-export async function runCall(slot: Slot, call: Call, log: OutputLog, signal: AbortSignal): Promise<Run> {
+export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop): Promise<Run> {
   const { settings } = slot;
-  const folder = new JobFolder();
-  const outcome = await attempt(async () => {
-    checkTarget(call.target, settings);
-    const variables = call.target.kind === 'eval' ? call.args.map(([name]) => name) : [];
-    const args = vetArguments(call.args, settings, new Needs(variables));
-    await checkPin(slot, call, signal);
-    const reset = settings.isolation === 'reset';
-    const success = await execute(slot, { call, args, folder, log, signal, reset });
-    return call.target.kind === 'describe' ? toDescription(success, call.target.package, settings) : success;
-  });
-  folder.remove();
-  return { outcome, events: log.finish() };
-}
-
-export async function attempt(action: () => Promise<Outcome>): Promise<Outcome> {
+  const { target } = call;
+  let outcome: Outcome;
   try {
-    return await action();
+    checkTarget(target, settings);
+    const variables = target.kind === 'eval' ? call.args.map(([name]) => name) : [];
+    const args = vetArguments(call.args, settings, new Needs(variables));
+    if (call.hash) await checkPin(slot, call, stop);
+    // The thread has a copy of its own, or was given the memory.
+    const onAnswer = (): void => {
+      for (const [, bytes] of call.args) giveUpMemory(bytes);
+    };
+    const success = await execute(slot, { call, args, reset: settings.isolation === 'reset', onAnswer }, log, stop);
+    outcome = target.kind === 'describe' ? toDescription(success, target.package, settings) : success;
   } catch (error) {
-    return { failure: toFailure(error) };
+    outcome = { failure: toFailure(error) };
   }
+  slot.folder.retire();
+  return { outcome, events: log.finish() };
 }

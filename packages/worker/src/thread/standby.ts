@@ -39,10 +39,9 @@ export class Standby {
   }
 
   /** Leaves R to a task, once a start that is under way has ended. Resolves to the failure that the task must take. */
-  async pauseFor({ code, sentAt, handBack }: Task): Promise<DroverError | undefined> {
+  async pauseFor({ sentAt, handBack }: Task): Promise<DroverError | undefined> {
     this.pause();
-    this.learn(code);
-    if (!(handBack && this.#slot.failure)) await this.#preparing;
+    if (this.#preparing && !(handBack && this.#slot.failure)) await this.#preparing;
     const { failure } = this.#slot;
     const failed = this.#failed;
     this.#failed = undefined;

@@ -2,14 +2,21 @@
 import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { toFailure } from '#protocol/errors.js';
 import type { Run } from '#protocol/outcome.js';
+import { Stop } from '../stop.js';
 import type { Command, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { runCall } from './run.js';
 import { runItems } from './run-items.js';
 import { Slot } from './slot.js';
 import { Standby } from './standby.js';
+import { NOTHING_RUN, Turn } from './turn.js';
 
-const NOTHING_RUN = { runs: [], runMs: 0, totalMs: 0 };
+/** The task, or the call taken ahead, that has the thread now. */
+interface Current {
+  id: number;
+  stop: Stop;
+  begun?: true;
+}
 
 const data = workerData as ThreadData;
 const report = (message: Report): void => parentPort?.postMessage(message, largeValuesOf(message));
@@ -18,14 +25,14 @@ const slot = new Slot(data, {
   onHealth(failure) {
     report({ type: 'health', thread: threadId, failure: failure && toFailure(failure) });
     // A chunk would otherwise try to start R for each of its items.
-    if (failure && current?.begun) current.stop.abort();
+    if (failure && current?.begun) current.stop.stop();
   },
 });
 const standby = new Standby(slot, data.code);
 
 /** A cancel can arrive before its task does. */
 const cancelled = new Set<number>();
-let current: { id: number; stop: AbortController; begun?: true } | undefined;
+let current: Current | undefined;
 let closing = false;
 
 new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
@@ -33,16 +40,18 @@ new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
   if (command.type === 'close') void close();
   else if (command.type === 'code') standby.learn(command.code);
   else if (command.type === 'stopStarting') slot.stopStarting();
-  else if (command.id === current?.id) current.stop.abort();
+  else if (command.id === current?.id) current.stop.stop();
   else if (cancelled.add(command.id).size > 10_000) cancelled.delete(cancelled.values().next().value ?? 0);
 };
 
 /** These came by file, each in a buffer of its own, which can be handed over with no copy. */
 function largeValuesOf(message: Report): ArrayBuffer[] {
   if (message.type !== 'finished') return [];
-  return message.runs.flatMap(({ outcome }) =>
-    'value' in outcome && outcome.value.length > 65_536 ? [outcome.value.buffer as ArrayBuffer] : [],
-  );
+  return message.ends
+    .flatMap(({ runs }) => runs)
+    .flatMap(({ outcome }) =>
+      'value' in outcome && outcome.value.length > 65_536 ? [outcome.value.buffer as ArrayBuffer] : [],
+    );
 }
 
 async function close(): Promise<void> {
@@ -56,43 +65,51 @@ async function close(): Promise<void> {
 /** Settles only when R is ready for another call, so that Piscina gives the next one to a thread that can start it. */
 async function handle(task: Task): Promise<Report | undefined> {
   const { id, work } = task;
-  if (!work || closing || cancelled.delete(id)) return undefined;
-  const stop = new AbortController();
-  current = { id, stop };
-  const batch = work.kind === 'chunk' ? work.batch : undefined;
-  let reported = false;
-  const tell = (message: Report): void => {
-    reported = true;
-    report(message);
-  };
+  if (closing) return undefined;
+  const turn = new Turn(task, report);
+  if (task.code) standby.learn(task.code);
+  if (!work || cancelled.delete(id)) return turn.finish();
   const wasSick = slot.failure !== undefined;
+  current = { id, stop: new Stop() };
   const refusal = await standby.pauseFor(task);
-  let result: TaskResult = { ...NOTHING_RUN, startFailure: refusal && toFailure(refusal) };
-  if (!refusal && !stop.signal.aborted) {
-    const earlier = slot.failure;
-    current.begun = true;
-    slot.begin(standby.code, batch);
-    result = await perform(id, work, stop.signal, tell).catch((error) => ({
-      ...NOTHING_RUN,
-      runs: [{ outcome: { failure: toFailure(error) }, events: [] }],
-    }));
-    if (slot.failure && slot.failure !== earlier) {
-      const runs = result.runs.slice(0, result.runs.findLastIndex(reachedR) + 1);
-      result = { ...result, runs, startFailure: toFailure(slot.failure) };
-    }
+  turn.add({
+    id,
+    ...(refusal ? { ...NOTHING_RUN, startFailure: toFailure(refusal) } : await run(current, work, turn)),
+  });
+  while (task.ahead.length > 0 && !slot.failure && !closing && slot.isReady()) {
+    const next = turn.next();
+    if (!next) break;
+    current = { id: next.id, stop: new Stop() };
+    if (cancelled.delete(next.id)) current.stop.stop();
+    turn.add({ id: next.id, ...(await run(current, { kind: 'call', call: next.call }, turn)) });
   }
   current = undefined;
+  const finished = turn.finish();
   if (closing) return undefined;
-  const finished: Report = { type: 'finished', id, ...result };
-  const kept = batch !== undefined && slot.keepFor(batch);
+  const kept = work.kind === 'chunk' && work.batch !== undefined && slot.keepFor(work.batch);
   standby.resume({ kept });
   if (kept) return finished;
-  // Piscina's reply takes another port, and could overtake an earlier report.
-  const alone = !reported && !wasSick && !slot.failure;
+  const alone = !turn.reported && !wasSick && !slot.failure;
   if (alone && largeValuesOf(finished).length === 0 && slot.isReady()) return finished;
   report(finished);
   if (!slot.failure) await standby.prepare();
   return undefined;
+}
+
+async function run(task: Current, work: Work, turn: Turn): Promise<TaskResult> {
+  if (task.stop.stopped) return NOTHING_RUN;
+  const earlier = slot.failure;
+  task.begun = true;
+  slot.begin(standby.code, work.kind === 'chunk' ? work.batch : undefined);
+  let result: TaskResult;
+  try {
+    result = await perform(task, work, turn);
+  } catch (error) {
+    result = { ...NOTHING_RUN, runs: [{ outcome: { failure: toFailure(error) }, events: [] }] };
+  }
+  if (!slot.failure || slot.failure === earlier) return result;
+  const runs = result.runs.slice(0, result.runs.findLastIndex(reachedR) + 1);
+  return { ...result, runs, startFailure: toFailure(slot.failure) };
 }
 
 /** Once a start has failed, the work that is left ends with that failure, or with the stop that follows it. */
@@ -100,16 +117,11 @@ function reachedR({ outcome }: Run): boolean {
   return !('failure' in outcome && ['UNAVAILABLE', 'CANCELLED'].includes(outcome.failure.code));
 }
 
-async function perform(
-  id: number,
-  work: Work,
-  signal: AbortSignal,
-  tell: (message: Report) => void,
-): Promise<TaskResult> {
+async function perform({ id, stop }: Current, work: Work, turn: Turn): Promise<TaskResult> {
   if (work.kind === 'start') return { ...NOTHING_RUN, info: (await slot.acquire()).info };
-  if (work.kind === 'chunk') return runItems(slot, work, signal);
-  const log = new OutputLog(data.settings.maxOutput, (events) => tell({ type: 'events', id, events }));
-  return { runs: [await runCall(slot, work.call, log, signal)], runMs: 0, totalMs: 0 };
+  if (work.kind === 'chunk') return runItems(slot, work, stop);
+  const log = new OutputLog(data.settings.maxOutput, (events) => turn.report({ type: 'events', id, events }));
+  return { runs: [await runCall(slot, work.call, log, stop)], runMs: 0, totalMs: 0 };
 }
 
 // Piscina counts a new thread as ready when this resolves. A failed start is reported to the first task.

@@ -1,18 +1,21 @@
-import { DelayedError, type Job, UnrecoverableError, WaitingError } from 'bullmq';
+import type { JobsOptions } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { type Call, sizeOf } from '#protocol/call.js';
 import { readCall } from '#protocol/call-schema.js';
+import { messageOf } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { FORMAT } from '#protocol/pack.js';
 import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../../work.js';
 import { RedisAttempt } from '../attempt.js';
+import { FINISHED_TICKETS } from '../constants.js';
+import { readJson } from '../read-json.js';
 import type { RedisBackend } from '../redis-backend.js';
-import { TicketWorker } from './ticket-worker.js';
-import { bullPrefix, type TicketData } from './tickets.js';
+import { type Taking, type TicketReply, TicketTaker } from './ticket-taker.js';
+import { type Taken, TicketWorker } from './ticket-worker.js';
+import { bullPrefix } from './tickets.js';
 
-/** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
-const FINISHED_TICKETS = 1000;
+const MALFORMED = `INVALID_CALL: The job's ticket is malformed, or newer than format ${FORMAT}, which its worker reads.`;
 
 const ticketSchema = z.union([
   z.object({ v: z.literal(FORMAT), job: z.string(), cached: z.boolean() }),
@@ -25,7 +28,7 @@ export interface RedisWorkOptions {
   onError(error: Error): void;
 }
 
-/** A queue in Redis as its worker sees it, with BullMQ's worker giving out the tickets. */
+/** A queue in Redis as its worker sees it, with BullMQ giving out the tickets. */
 export class RedisWork implements WorkStore {
   readonly cache: RunCache;
   readonly #backend: RedisBackend;
@@ -45,48 +48,36 @@ export class RedisWork implements WorkStore {
     this.#options = options;
   }
 
-  subscribe(limit: number, handle: (ticket: Ticket) => Promise<Disposal>): Subscription {
-    const { connection, tickets } = this.#backend;
-    const { lockDuration, resultTtl, onError } = this.#options;
-    const keep = { age: Math.ceil(resultTtl / 1000), count: FINISHED_TICKETS };
-    const process = async (job: Job<TicketData>, token = ''): Promise<void> =>
-      dispose(job, token, await handle(this.#toTicket(job, token)));
-    const worker = new TicketWorker(connection.queue, process, {
+  subscribe(): Subscription {
+    const { connection } = this.#backend;
+    const { lockDuration, onError } = this.#options;
+    const keep = { count: FINISHED_TICKETS };
+    const worker = new TicketWorker(connection.queue, {
       connection: connection.redis,
       prefix: bullPrefix(connection),
-      concurrency: limit,
       lockDuration,
       stalledInterval: Math.ceil(lockDuration / 4),
       // The lifecycle counts stalls, as it must also tell the callers.
       maxStalledCount: Number.MAX_SAFE_INTEGER,
-      runRetryDelay: 500,
-      // Seconds. A worker that dies or drains can swallow the signal meant to wake another.
-      drainDelay: 1,
       skipVersionCheck: true,
       removeOnComplete: keep,
       removeOnFail: keep,
     });
     worker.on('error', onError);
-    worker.on('stalled', (id) => tickets.blankIfUnreadable(id).catch(onError));
-    return {
-      limitTo: (count) => worker.limitTo(count),
-      putCallFirst: () => tickets.putCallFirst(),
-      flush: () => connection.ping(),
-      // Forced, as BullMQ's own wait never ends while Redis is away.
-      close: () => worker.close(true),
-    };
+    return new TicketTaker(this.#backend, worker, (reply, taking) => this.#toTicket(worker, reply, taking));
   }
 
-  #toTicket(job: Job<TicketData>, token: string): Ticket {
+  #toTicket(worker: TicketWorker, reply: TicketReply, { token, missed }: Taking): Ticket {
     const { connection, jobs, batches } = this.#backend;
     const { lockDuration, resultTtl } = this.#options;
-    const { data } = ticketSchema.safeParse(job.data);
-    if (!data) {
-      throw new UnrecoverableError(
-        `INVALID_CALL: The job's ticket is malformed, or newer than format ${FORMAT}, which its worker reads.`,
-      );
-    }
-    const stalls = job.stalledCounter;
+    const [ticket, name, storedData, storedOptions, attemptsMade, storedStalls, started] = reply;
+    const options = readJson<JobsOptions>(storedOptions) ?? {};
+    const taken = { id: String(ticket), token, name: String(name), options, attemptsMade: Number(attemptsMade) };
+    const stalls = Number(storedStalls);
+    let ended = false;
+    const hold = (work: Promise<Disposal>): Promise<void> => this.#hold(worker, taken, work, () => ended);
+    const { data } = ticketSchema.safeParse(readJson(storedData));
+    if (!data) return this.#refusal(taken, hold);
     if ('batch' in data) {
       const { batch: id, from } = data;
       return {
@@ -94,6 +85,7 @@ export class RedisWork implements WorkStore {
         id,
         from,
         stalls,
+        hold,
         watch: () => connection.wakeups.watch(`chunks:${id}`),
         claim: () => this.#claim(id, from),
         isCancelled: async () =>
@@ -101,18 +93,67 @@ export class RedisWork implements WorkStore {
       };
     }
     const { job: id, cached } = data;
+    const onTicketEnded = (): void => {
+      ended = true;
+    };
     return {
       kind: 'job',
       id,
-      name: job.name,
+      name: taken.name,
       cached,
       stalls,
-      retriesLeft: Math.max(0, (job.opts.attempts ?? 1) - 1 - job.attemptsMade),
-      backsOff: Boolean(job.opts.backoff),
-      watch: () => jobs.watch(id),
+      retriesLeft: Math.max(0, (options.attempts ?? 1) - 1 - taken.attemptsMade),
+      backsOff: Boolean(options.backoff),
+      hold,
+      watch() {
+        const watch = jobs.watch(id);
+        if (missed.has(`job:${id}`)) watch.wake();
+        return watch;
+      },
       start: (fingerprint) =>
-        RedisAttempt.start(connection, { id, ticket: job.id ?? '', token, fingerprint, lockDuration, resultTtl }),
+        RedisAttempt.start(
+          connection,
+          {
+            id,
+            ticket: taken.id,
+            token,
+            fingerprint,
+            lockDuration,
+            resultTtl,
+            attemptsMade: taken.attemptsMade,
+            onTicketEnded,
+          },
+          started,
+        ),
     };
+  }
+
+  /** A ticket that leads to no work, and fails. */
+  #refusal({ id, name }: Taken, hold: Ticket['hold']): Ticket {
+    const { tickets, jobs } = this.#backend;
+    const refuse = async (): Promise<Disposal> => {
+      await tickets.blankIfUnreadable(id);
+      return { next: 'end', failure: MALFORMED };
+    };
+    const plain = { kind: 'job', id, name, cached: false, stalls: 0, retriesLeft: 0, backsOff: false } as const;
+    return {
+      ...plain,
+      watch: () => jobs.watch(id),
+      start: async () => ({ verdict: 'settled' }),
+      hold: () => hold(refuse()),
+    };
+  }
+
+  async #hold(worker: TicketWorker, taken: Taken, work: Promise<Disposal>, hasEnded: () => boolean): Promise<void> {
+    worker.keepLock(taken);
+    const disposal = await work.catch((error): Disposal => ({ next: 'retry', failure: messageOf(error) }));
+    try {
+      if (!hasEnded() && !worker.closing)
+        await this.#backend.connection.untilReconnected(() => worker.dispose(taken, disposal));
+    } catch (error) {
+      this.#options.onError(error as Error);
+    }
+    worker.dropLock(taken);
   }
 
   async #claim(id: string, from: number): Promise<Chunk | undefined> {
@@ -131,24 +172,5 @@ export class RedisWork implements WorkStore {
       },
       record: (report) => batches.record(id, label, report),
     };
-  }
-}
-
-/** BullMQ is told what to do with a ticket by what its processor throws. */
-async function dispose(job: Job<TicketData>, token: string, disposal: Disposal): Promise<void> {
-  switch (disposal.next) {
-    case 'end':
-      if (disposal.failure) throw new UnrecoverableError(disposal.failure);
-      return;
-    case 'retry':
-      throw new Error(disposal.failure);
-    case 'wait':
-      await job.moveToDelayed(Date.now() + disposal.milliseconds, token);
-      throw new DelayedError();
-    case 'handBack':
-      await job.moveToWait(token);
-      throw new WaitingError();
-    case 'leave':
-      throw new WaitingError();
   }
 }

@@ -1,47 +1,70 @@
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Job, Worker } from 'bullmq';
-import type { TicketData } from './tickets.js';
+import { Job, type JobsOptions, UnrecoverableError, Worker, type WorkerOptions } from 'bullmq';
+import type { Disposal } from '../../work.js';
 
+/** Seconds. A worker that dies can swallow the signal meant to wake another. */
+const LONGEST_WAIT = 1;
 const REFUSED_PAUSE_MS = 250;
 
-/** BullMQ's worker, changed where it would spin, or let go of a lock. */
-export class TicketWorker extends Worker<TicketData> {
+/** A ticket as BullMQ stores it, and the token of its lock. */
+export interface Taken {
+  id: string;
+  token: string;
+  name: string;
+  options: JobsOptions;
+  attemptsMade: number;
+}
+
+/** BullMQ's worker, driven by hand: it renews locks, finds stalled tickets, waits for work and moves tickets on. */
+export class TicketWorker extends Worker {
   /** The newest token of each ticket in hand. */
   readonly #tokens = new Map<string, string>();
-  #limit = 0;
 
-  /** Holds at most this many tickets from now on, which may be none. Those in hand are left alone. */
-  limitTo(tickets: number): void {
-    this.#limit = tickets;
-    this.concurrency = Math.max(1, tickets);
-    // BullMQ's loop reads `concurrency` only when a job ends, or when it resumes.
-    void this.pause(true);
-    // A turn later, as a loop that is just ending still counts as running, and would not be started again.
-    setImmediate(() => this.#limit > 0 && !this.closing && this.resume());
+  constructor(queue: string, options: WorkerOptions) {
+    super(queue, null, { ...options, autorun: false });
+    this.lockManager.start();
+    void this.startStalledCheckTimer();
   }
 
-  /** BullMQ renews locks by ticket, so the end of a run that lost its lock would stop renewals for the run after it. */
-  override async processJob(
-    ...args: Parameters<Worker<TicketData>['processJob']>
-  ): ReturnType<Worker<TicketData>['processJob']> {
-    const [{ id = '' }, token] = args;
+  keepLock({ id, token }: Taken): void {
     this.#tokens.set(id, token);
+    this.lockManager.trackJob(id, token, Date.now());
+  }
+
+  /** BullMQ renews locks by ticket, so a run that lost its lock must not stop renewals for the run after it. */
+  dropLock({ id, token }: Taken): void {
+    if (this.#tokens.get(id) !== token) return;
+    this.#tokens.delete(id);
+    this.lockManager.untrackJob(id);
+  }
+
+  /** Resolves when a ticket may be there to take, which is by `dueAt` at the latest, unless that is 0. */
+  async untilWork(dueAt: number): Promise<void> {
     try {
-      return await super.processJob(...args);
-    } finally {
-      const newest = this.#tokens.get(id);
-      if (newest === token) this.#tokens.delete(id);
-      else if (newest) this.lockManager.trackJob(id, newest, 1);
+      for (let until = Math.min(dueAt || Infinity, Date.now() + 1000 * LONGEST_WAIT); until > Date.now(); ) {
+        const marker = await this.backend.waitForJob(Math.max(0.002, (until - Date.now()) / 1000));
+        until = Math.min(until, marker?.score ?? 0);
+      }
+    } catch (error) {
+      await this.pauseAfter(error);
+      if (!this.closing) await this.backend.reconnectBlocking().catch(() => {});
     }
   }
 
-  /** BullMQ asks again at once when Redis refuses, as one with a full disk does. */
-  protected override async moveToActive(token: string, name?: string): Promise<Job<TicketData>> {
-    try {
-      return await super.moveToActive(token, name);
-    } catch (error) {
-      await sleep(REFUSED_PAUSE_MS);
-      throw error;
-    }
+  /** For a command that Redis refused, as one with a full disk does. */
+  async pauseAfter(error: unknown): Promise<void> {
+    if (this.closing) return;
+    this.emit('error', error as Error);
+    await sleep(REFUSED_PAUSE_MS);
+  }
+
+  async dispose({ id, token, name, options, attemptsMade }: Taken, disposal: Disposal): Promise<unknown> {
+    if (disposal.next === 'leave') return;
+    const job = Object.assign(new Job(this, name, {}, options, id), { attemptsMade });
+    if (disposal.next === 'handBack') return job.moveToWait(token);
+    if (disposal.next === 'wait') return job.moveToDelayed(Date.now() + disposal.milliseconds, token);
+    if (disposal.next === 'retry') return job.moveToFailed(new Error(disposal.failure), token, false);
+    if (disposal.failure) return job.moveToFailed(new UnrecoverableError(disposal.failure), token, false);
+    return job.moveToCompleted(undefined, token, false);
   }
 }

@@ -1,16 +1,38 @@
-import { Queue } from 'bullmq';
+import { type JobsOptions, Queue } from 'bullmq';
 import { FORMAT } from '#protocol/pack.js';
 import type { Schedule, Stats } from '../../backend.js';
 import type { RedisConnection } from '../connection.js';
+import { KEPT_EVENTS } from '../constants.js';
 import type { RedisClient } from '../open.js';
 import { readJson } from '../read-json.js';
 import * as scripts from '../scripts.generated.js';
 
 /** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
-export type TicketData = { v: number } & ({ job: string; cached: boolean } | { batch: string; from: number });
+export type TicketData = { v: number } & (
+  | { job: string; cached: boolean; light?: boolean }
+  | { batch: string; from: number }
+);
 
 export function bullPrefix(connection: RedisConnection): string {
   return `${connection.prefix}bull`;
+}
+
+/** A job's ticket, as the script that adds it takes it. */
+export function jobTicket(
+  ticket: string,
+  { job, cached, isSmall }: { job: string; cached: boolean; isSmall: boolean },
+  { priority, delay, attempts = 0, backoff }: Schedule,
+): { ticket: string; data: string; options: string; isScheduled: boolean; timestamp: number } {
+  const pause = typeof backoff === 'number' ? { type: 'fixed', delay: backoff } : backoff;
+  const options: JobsOptions = { priority, delay: delay || undefined, attempts, backoff: pause, stackTraceLimit: 0 };
+  const data: TicketData = { v: FORMAT, job, cached, light: isSmall && !cached };
+  return {
+    ticket,
+    data: JSON.stringify(data),
+    options: JSON.stringify(options),
+    isScheduled: Boolean(delay || priority),
+    timestamp: Date.now(),
+  };
 }
 
 /** The BullMQ queue, which owns scheduling, locks, stalls and retries. */
@@ -27,14 +49,10 @@ export class Tickets {
       connection: connection.redis,
       prefix: bullPrefix(connection),
       skipVersionCheck: true,
-      streams: { events: { maxLen: 100 } },
+      streams: { events: { maxLen: KEPT_EVENTS } },
     });
     // RedisConnection reports a connection's errors, through the operations that they fail.
     this.queue.on('error', () => {});
-  }
-
-  async addJob(ticket: string, name: string, job: string, cached: boolean, schedule: Schedule): Promise<void> {
-    await this.queue.add(name, { v: FORMAT, job, cached }, { ...schedule, jobId: ticket, stackTraceLimit: 0 });
   }
 
   /** Adding a chunk that is already queued or running changes nothing. */
@@ -53,6 +71,11 @@ export class Tickets {
    */
   async putCallFirst(): Promise<boolean> {
     return (await this.#connection.untilReconnected(() => this.#connection.send(scripts.putCallFirst, {}))) === 1;
+  }
+
+  /** Passes on the signal that a worker took, and then had no use for. */
+  async wakeAnotherWorker(): Promise<void> {
+    await this.#redis.zadd(this.queue.toKey('marker'), 0, '0').catch(() => {});
   }
 
   /** Removes a ticket, unless a worker has it. */
@@ -75,7 +98,7 @@ export class Tickets {
       .filter((job) => typeof job === 'string');
   }
 
-  /** BullMQ drops a ticket that it cannot parse, and takes it again after each stall. A blank one is refused. */
+  /** BullMQ's lists, and so the dashboard, fail on a ticket that it cannot parse. */
   async blankIfUnreadable(id: string): Promise<void> {
     try {
       await this.queue.getJob(id);

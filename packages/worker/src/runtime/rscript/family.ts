@@ -2,6 +2,7 @@ import {
   allProcesses,
   childrenOf,
   descriptorsOf,
+  isOpenForWriting,
   kill,
   type ProcessStatus,
   startedWith,
@@ -12,16 +13,16 @@ import {
 /** The processes that an R has started, directly or not: the prologue's, which stay, and the calls', which do not. */
 export class Family {
   readonly #leader: number;
-  readonly #home: string;
+  readonly #scratchFolder: string;
   readonly #startedAt: number;
   #pipes: string[] = [];
   /** When each of the prologue's processes started, by its id: an id alone can be given out again. */
   #kept = new Map<number, number>();
 
-  /** `home` is R's own folder, whose name every process that R starts inherits as `TMPDIR`. */
-  constructor(leader: number, home: string) {
+  /** `scratchFolder` is R's own folder, whose name every process that R starts inherits as `TMPDIR`. */
+  constructor(leader: number, scratchFolder: string) {
     this.#leader = leader;
-    this.#home = home;
+    this.#scratchFolder = scratchFolder;
     this.#startedAt = statusOf(leader)?.startedAt ?? 0;
   }
 
@@ -81,8 +82,9 @@ export class Family {
 
   /** Tells a process that has left both R's group and its parent, as a daemon does. */
   #bearsOurMark(pid: number): boolean {
-    if (startedWith(pid, `TMPDIR=${this.#home}`)) return true;
-    return descriptorsOf(pid).some((descriptor) => this.#pipes.includes(targetOf(pid, descriptor)));
+    if (startedWith(pid, `TMPDIR=${this.#scratchFolder}`)) return true;
+    // Any child of Node holds the reading ends, until it runs its own program.
+    return descriptorsOf(pid).some((at) => this.#pipes.includes(targetOf(pid, at)) && isOpenForWriting(pid, at));
   }
 }
 

@@ -1,9 +1,10 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import pTimeout from 'p-timeout';
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Condition } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/slot.js';
 import { Channel } from '../channel.js';
 import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
+import { builtPrefix, compileHarness } from './built.js';
 import { CallChildren } from './call-children.js';
 import { kill, residentBytes, statusOf } from './process-table.js';
 import { crashed, RProcess } from './r-process.js';
@@ -32,7 +33,7 @@ export class ForkRuntime implements Runtime {
   }
 
   async start(): Promise<RuntimeInfo> {
-    const info = await greet(this, this.#launch);
+    const info = await greet(this, this.#launch, builtPrefix(this.#launch));
     this.#talksOutside = this.#parent.family.keepPrologues();
     await this.#fork(false);
     return info;
@@ -42,8 +43,8 @@ export class ForkRuntime implements Runtime {
     return hostPath;
   }
 
-  send(request: Uint8Array): void {
-    this.#parent.requests.write(request);
+  send(request: Uint8Array[]): void {
+    this.#parent.pipes.send(request);
   }
 
   isAlive(): boolean {
@@ -70,21 +71,21 @@ export class ForkRuntime implements Runtime {
     return (await this.#children?.end(reusable)) ?? false;
   }
 
-  reuse(): boolean {
-    return false;
+  compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
+    return compileHarness(this, this.#launch, info, signal);
   }
 
-  async renew(condition: Condition): Promise<boolean> {
+  async renew(aftermath: Aftermath): Promise<boolean> {
     if (this.#quit || this.channel.damaged || !this.#parent.alive) return false;
     const learns = isLearningTurn(this.#forks);
-    if (condition === 'running' || condition === 'crashed') {
+    if (aftermath === 'running' || aftermath === 'crashed') {
       // It may have died with a request unread, which the next child must not run.
-      if (this.#talksOutside || !this.#parent.requestsRead()) return false;
+      if (this.#talksOutside || !this.#parent.pipes.requestsRead()) return false;
       await this.#untilChildEnded();
     } else {
       if (learns && this.#forks > FIRST_LEARNING_TURN) await this.#askWhatItRead();
       kill(this.#child);
-      if (!this.#parent.requestsRead()) return false;
+      if (!this.#parent.pipes.requestsRead()) return false;
     }
     const old = this.#child;
     await this.#fork(learns);
@@ -113,7 +114,7 @@ export class ForkRuntime implements Runtime {
   async #fork(learn: boolean): Promise<void> {
     if (!this.#parent.alive) throw new Error('R has ended.');
     this.channel.restart();
-    this.#parent.stdin.write(encodeRequest({ learn }));
+    this.#parent.stdin.write(encodeRequest({ learn })[0]);
     const [pid] = await this.channel.expect('forked');
     this.#forks++;
     this.#child = Number(pid);

@@ -1,13 +1,11 @@
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Condition } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/slot.js';
 import { Channel } from '../channel.js';
-import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
+import { greet, type Launch, type Runtime } from '../runtime.js';
+import { builtPrefix, compileHarness } from './built.js';
 import { CallChildren } from './call-children.js';
 import { residentBytes } from './process-table.js';
 import { RProcess } from './r-process.js';
-
-/** Compiling the harness pays only in a process that goes on to serve many calls. */
-const COMPILE_AFTER = 20;
 
 /** Native R in one process: reused under `'reset'` isolation, and a spare for one call under `'process'`. */
 export class ProcessRuntime implements Runtime {
@@ -15,7 +13,6 @@ export class ProcessRuntime implements Runtime {
   readonly #launch: Launch;
   readonly #process: RProcess;
   #children: CallChildren | undefined;
-  #requests = 0;
 
   constructor(launch: Launch) {
     this.#launch = launch;
@@ -23,7 +20,7 @@ export class ProcessRuntime implements Runtime {
   }
 
   async start(): Promise<RuntimeInfo> {
-    const info = await greet(this, this.#launch);
+    const info = await greet(this, this.#launch, builtPrefix(this.#launch));
     const { family, pid } = this.#process;
     family.keepPrologues();
     this.#children = new CallChildren(this, family, pid);
@@ -34,9 +31,8 @@ export class ProcessRuntime implements Runtime {
     return hostPath;
   }
 
-  send(request: Uint8Array): void {
-    this.#requests++;
-    this.#process.requests.write(request);
+  send(request: Uint8Array[]): void {
+    this.#process.pipes.send(request);
   }
 
   isAlive(): boolean {
@@ -55,17 +51,12 @@ export class ProcessRuntime implements Runtime {
     return (await this.#children?.end(reusable)) ?? false;
   }
 
-  reuse(): boolean {
-    return this.#requests < COMPILE_AFTER || this.#requests === Infinity;
+  compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
+    return compileHarness(this, this.#launch, info, signal);
   }
 
-  async renew(condition: Condition): Promise<boolean> {
-    if (condition !== 'reset' || this.#launch.settings.isolation !== 'reset') return false;
-    if (this.reuse()) return true;
-    this.#requests = Infinity;
-    this.send(encodeRequest({ kind: 'compile' }));
-    await this.channel.expect('compiled');
-    return true;
+  async renew(aftermath: Aftermath): Promise<boolean> {
+    return aftermath === 'reset' && this.#launch.settings.isolation === 'reset';
   }
 
   close(): Promise<void> {

@@ -1,5 +1,5 @@
 // What Linux's /proc says about processes. Elsewhere every process is unknown.
-import { closeSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
+import { closeSync, lstatSync, openSync, readdirSync, readFileSync, readlinkSync, readSync } from 'node:fs';
 import { constants } from 'node:os';
 
 const HAS_PROC = process.platform === 'linux';
@@ -25,12 +25,40 @@ export interface ProcessStatus {
 }
 
 export function statusOf(pid: number): ProcessStatus | undefined {
-  const text = read(`/proc/${pid}/stat`);
+  return toStatus(pid, read(`/proc/${pid}/stat`));
+}
+
+/** The status of a process that is asked after before every call, which is quicker with its file kept open. */
+export class StatusFile {
+  readonly #pid: number;
+  #descriptor: number | undefined;
+
+  constructor(pid: number) {
+    this.#pid = pid;
+    this.#descriptor = orElse(undefined, () => openSync(`/proc/${pid}/stat`, 'r'));
+  }
+
+  isDying(): boolean {
+    const descriptor = this.#descriptor;
+    if (descriptor === undefined) return false;
+    const size = orElse(0, () => readSync(descriptor, buffer, 0, buffer.length, 0));
+    const text = buffer.toString('latin1', 0, size);
+    // One that has been killed is woken, so it is not asleep.
+    return !text.startsWith(') S', text.lastIndexOf(')')) && (toStatus(this.#pid, text)?.dying ?? true);
+  }
+
+  close(): void {
+    if (this.#descriptor !== undefined) closeSync(this.#descriptor);
+    this.#descriptor = undefined;
+  }
+}
+
+function toStatus(pid: number, text: string): ProcessStatus | undefined {
   if (!text) return undefined;
   // Numbered as in proc(5). The second field, the command's name, can hold anything.
-  const fields = ['', '', '', ...text.slice(text.lastIndexOf(')') + 2).split(' ')];
-  const field = (number: number): number => Number(fields[number]);
-  const ended = fields[3] === 'Z' || fields[3] === 'X';
+  const fields = text.slice(text.lastIndexOf(')') + 2).split(' ');
+  const field = (number: number): number => Number(fields[number - 3]);
+  const ended = fields[0] === 'Z' || fields[0] === 'X';
   const exiting = ended || (field(9) & EXITING) !== 0;
   return {
     pid,
@@ -64,6 +92,10 @@ export function descriptorsOf(pid: number): number[] {
 /** What a descriptor is open on: a path, or a name such as `socket:[123]`. */
 export function targetOf(pid: number, descriptor: number): string {
   return orElse('', () => readlinkSync(`/proc/${pid}/fd/${descriptor}`));
+}
+
+export function isOpenForWriting(pid: number, descriptor: number): boolean {
+  return orElse(false, () => (lstatSync(`/proc/${pid}/fd/${descriptor}`).mode & 0o200) !== 0);
 }
 
 /** Whether it was started with this `NAME=value` in its environment. */

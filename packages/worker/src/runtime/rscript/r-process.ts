@@ -1,6 +1,4 @@
-import { type ChildProcessWithoutNullStreams, execFileSync, spawn } from 'node:child_process';
-import { constants, openSync, readSync } from 'node:fs';
-import { Socket } from 'node:net';
+import { spawn } from 'node:child_process';
 import { join } from 'node:path';
 import type { Writable } from 'node:stream';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -9,7 +7,8 @@ import type { Channel } from '../channel.js';
 import { HARNESS, type Launch } from '../runtime.js';
 import { Watchdog } from '../watchdog.js';
 import { Family } from './family.js';
-import { kill, statusOf } from './process-table.js';
+import { NamedPipes, type Pipes, StandardPipes } from './pipes.js';
+import { kill, StatusFile } from './process-table.js';
 
 const WINDOWS = process.platform === 'win32';
 
@@ -23,37 +22,33 @@ export class RProcess {
   readonly pid: number;
   readonly family: Family;
   readonly stdin: Writable;
-  /** A named pipe, so that a call which reads stdin cannot take a request. On Windows, stdin. */
-  readonly requests: Writable;
+  readonly pipes: Pipes;
   readonly exited: Promise<void>;
-  readonly #child: ChildProcessWithoutNullStreams;
   readonly #watchdog: Watchdog | undefined;
-  readonly #pipe: number | undefined;
+  readonly #status: StatusFile;
   #running = true;
 
-  constructor({ settings, home }: Launch, channel: Channel) {
-    const pipe = WINDOWS ? 'stdin' : join(home, 'requests');
-    this.#pipe = WINDOWS ? undefined : openPipe(pipe);
-    const requests =
-      this.#pipe === undefined
-        ? undefined
-        : new Socket({ fd: this.#pipe, readable: false, writable: true }).on('error', () => {});
+  constructor({ settings, scratchFolder }: Launch, channel: Channel) {
+    this.pipes = WINDOWS ? new StandardPipes() : new NamedPipes(scratchFolder);
     const child = spawn(settings.rscript, ['--no-init-file', join(HARNESS, 'main.R')], {
-      cwd: home,
+      cwd: scratchFolder,
       detached: !WINDOWS,
       windowsHide: true,
-      env: { ...settings.env, TMPDIR: home, DROVER_HARNESS: HARNESS, DROVER_REQUESTS: pipe },
+      stdio: this.pipes.stdio,
+      env: {
+        ...settings.env,
+        TMPDIR: scratchFolder,
+        DROVER_HARNESS: HARNESS,
+        DROVER_REQUESTS: this.pipes.requestsPath,
+      },
     });
-    this.#child = child;
     this.pid = child.pid ?? 0;
-    this.family = new Family(this.pid, home);
+    this.family = new Family(this.pid, scratchFolder);
+    this.#status = new StatusFile(this.pid);
     this.#watchdog = child.pid ? Watchdog.killing(child.pid) : undefined;
-    this.stdin = child.stdin.on('error', () => {});
-    this.requests = requests ?? child.stdin;
-    if (requests && !settings.fork) child.stdin.end();
-    child.stdout.on('data', (chunk: Buffer) => channel.push('stdout', chunk));
-    child.stderr.on('data', (chunk: Buffer) => channel.push('stderr', chunk));
-    const drained = new Promise((resolve) => child.on('close', resolve));
+    this.stdin = (child.stdin as Writable).on('error', () => {});
+    if (!WINDOWS && !settings.fork) this.stdin.end();
+    const drained = this.pipes.attach(child, channel);
     this.exited = new Promise((resolve) => {
       child.on('error', (error) => {
         this.#running = false;
@@ -71,16 +66,7 @@ export class RProcess {
   }
 
   get alive(): boolean {
-    return this.#running && !statusOf(this.pid)?.dying;
-  }
-
-  /** Whether R has read every request. If it has not, the pipe is of no more use. */
-  requestsRead(): boolean {
-    try {
-      return readSync(this.#pipe ?? -1, Buffer.alloc(1)) === 0;
-    } catch (error) {
-      return (error as NodeJS.ErrnoException).code === 'EAGAIN' && this.requests.writableLength === 0;
-    }
+    return this.#running && !this.#status.isDying();
   }
 
   /** Kills R and all that it started. */
@@ -96,13 +82,9 @@ export class RProcess {
   async close(): Promise<void> {
     this.kill();
     await this.exited;
-    for (const stream of [this.requests, this.stdin, this.#child.stdout, this.#child.stderr]) stream.destroy();
+    this.stdin.destroy();
+    this.pipes.close();
+    this.#status.close();
     await this.#watchdog?.dismiss();
   }
-}
-
-function openPipe(path: string): number {
-  execFileSync('mkfifo', ['-m', '600', path], { env: { PATH: `${process.env.PATH}:/usr/bin:/bin` } });
-  // Open for reading too, so that it stays open while R has it closed.
-  return openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
 }

@@ -3,7 +3,7 @@ import pTimeout from 'p-timeout';
 import { WebR } from 'webr';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Condition } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/slot.js';
 import { Channel } from '../channel.js';
 import { greet, HARNESS, type Launch, type Runtime } from '../runtime.js';
 import { type Bridge, type BridgeMessage, installBridge, REQUESTS_DEVICE } from './bridge.js';
@@ -54,8 +54,7 @@ export class WebRRuntime implements Runtime {
       () => this.#onEnd('it ended'),
       (error) => this.#onEnd(messageOf(error)),
     );
-    const { version } = await greet(this, this.#launch);
-    return { version, libraries: this.#launch.code.libraries };
+    return { ...(await greet(this, this.#launch)), libraries: this.#launch.code.libraries };
   }
 
   pathInR(hostPath: string): string {
@@ -66,9 +65,9 @@ export class WebRRuntime implements Runtime {
     return hostPath;
   }
 
-  send(request: Uint8Array): void {
+  send(request: Uint8Array[]): void {
     if (!this.#bridge) return;
-    this.#bridge.port.postMessage(request);
+    this.#bridge.port.postMessage(request.length === 1 ? request[0] : Buffer.concat(request));
     Atomics.add(this.#bridge.shared, 0, 1);
     Atomics.notify(this.#bridge.shared, 0);
   }
@@ -91,13 +90,12 @@ export class WebRRuntime implements Runtime {
     return reusable;
   }
 
-  reuse(): boolean {
-    return true;
-  }
+  /** In webR, compiling takes many seconds. */
+  async compile(): Promise<void> {}
 
-  async renew(condition: Condition): Promise<boolean> {
+  async renew(aftermath: Aftermath): Promise<boolean> {
     if (this.#launch.settings.isolation === 'process') return false;
-    if (condition !== 'running') return condition === 'reset';
+    if (aftermath !== 'running') return aftermath === 'reset';
     // Only an interrupted call gets past the fence. One that ended by itself has left the interrupt for the next.
     const [, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
     return reusable === 'TRUE';

@@ -17,24 +17,40 @@ interface Variable {
   mentions: Mention[];
 }
 
+interface Known {
+  /** What each name stands for, a batch's shared arguments' too. */
+  claimed: Map<string, Buffer>;
+  /** A value, or the error to give if the name is used. */
+  bindings: Map<string, RValue | string>;
+  /** The names that values use and do not bring, and those that a needed variable hides from them. */
+  common: Set<string>;
+  hidden: Set<string>;
+  packages: Set<string>;
+}
+
 /** What the `'exact'` values among a call's arguments need, under names that keep each one's data apart. */
 export class Needs {
-  readonly #given: Set<string>;
-  /** What each name stands for, a batch's shared arguments' too. */
-  readonly #claimed: Map<string, Buffer>;
-  /** A value, or the error to give if the name is used. */
-  readonly #bindings = new Map<string, RValue | string>();
-  /** The names that values use and do not bring, and those that a needed variable hides from them. */
-  readonly #common: Set<string>;
-  readonly #hidden: Set<string>;
-  readonly #packages = new Set<string>();
+  readonly #given: string[];
+  readonly #shared: Needs | undefined;
+  #known: Known | undefined;
 
   /** A `given` variable of an eval takes the place of a needed one, as assigning to it would in R. */
   constructor(given: string[] = [], shared?: Needs) {
-    this.#given = new Set(given.filter((name) => !ARGUMENT_NAME.test(name)));
-    this.#claimed = new Map(shared ? shared.#claimed : []);
-    this.#common = new Set(shared ? shared.#common : []);
-    this.#hidden = new Set(shared ? shared.#hidden : []);
+    this.#given = given;
+    this.#shared = shared;
+  }
+
+  /** Made at first use, as most calls have no 'exact' argument. */
+  get #state(): Known {
+    const shared = this.#shared ? this.#shared.#known : undefined;
+    this.#known ??= {
+      claimed: new Map(shared?.claimed),
+      bindings: new Map(),
+      common: new Set(shared?.common),
+      hidden: new Set(shared?.hidden),
+      packages: new Set(),
+    };
+    return this.#known;
   }
 
   /** Takes the needs out of an argument, and renames in it the variables whose names are taken. */
@@ -55,23 +71,24 @@ export class Needs {
         }
         const variable = own ?? absent.get(name);
         if (variable) variable.mentions.push(mention);
-        else this.#common.add(name);
+        else this.#state.common.add(name);
       }
     }
     for (const variable of [...variables, ...absent.values()]) this.#claim(variable);
-    for (const name of this.#hidden) if (this.#common.has(name)) this.#bindings.set(name, ambiguous(name));
+    for (const name of this.#state.hidden)
+      if (this.#state.common.has(name)) this.#state.bindings.set(name, ambiguous(name));
   }
 
   /** The list that the harness's `decode_needs` takes. */
   encode(): RValue {
-    if (this.#bindings.size + this.#packages.size === 0) return NULL;
-    const values = [...this.#bindings.values()].map((value): RValue => {
+    if (!this.#known || this.#state.bindings.size + this.#state.packages.size === 0) return NULL;
+    const values = [...this.#state.bindings.values()].map((value): RValue => {
       if (typeof value === 'string') return character([value]);
       return value.type === 'ref' ? character(['ref', value.source]) : { type: 'raw', values: serialize(value) };
     });
     return namedList(
       ['values', 'packages'],
-      [namedList([...this.#bindings.keys()], values), character([...this.#packages])],
+      [namedList([...this.#state.bindings.keys()], values), character([...this.#state.packages])],
     );
   }
 
@@ -84,7 +101,7 @@ export class Needs {
       if (needs.type !== 'list') throw malformed(`its '${NEEDS}' is not a list`);
       const own = needs.values.flatMap((need) => {
         if (need.type === 'character') {
-          for (const name of need.values) if (name) this.#packages.add(name);
+          for (const name of need.values) if (name) this.#state.packages.add(name);
           return [];
         }
         if (need.type !== 'environment' || need.names.length !== 1) throw malformed(`its '${NEEDS}' holds no variable`);
@@ -109,21 +126,21 @@ export class Needs {
   }
 
   #claim({ name, value, bytes, shadows, mentions }: Variable): void {
-    if (this.#given.has(name)) return;
-    const isFree = (candidate: string): boolean => this.#claimed.get(candidate)?.equals(bytes) ?? true;
+    if (this.#given.includes(name) && !ARGUMENT_NAME.test(name)) return;
+    const isFree = (candidate: string): boolean => this.#state.claimed.get(candidate)?.equals(bytes) ?? true;
     const renamable = ARGUMENT_NAME.test(name) || mentions.every(({ certain }) => certain);
     if (!renamable && !isFree(name)) {
-      this.#bindings.set(name, ambiguous(name));
+      this.#state.bindings.set(name, ambiguous(name));
       return;
     }
-    if (shadows && !renamable) this.#hidden.add(name);
+    if (shadows && !renamable) this.#state.hidden.add(name);
     const stem = name.replace(/^\.?(.*?)(\.\d+)?$/s, '.$1');
     let free = shadows && renamable ? `${stem}.1` : name;
     for (let count = 1; !isFree(free); count++) free = `${stem}.${count}`;
     if (free !== name) for (const mention of mentions) mention.rename(free);
-    if (this.#claimed.has(free)) return;
-    this.#claimed.set(free, bytes);
-    this.#bindings.set(free, value ?? missing(name));
+    if (this.#state.claimed.has(free)) return;
+    this.#state.claimed.set(free, bytes);
+    this.#state.bindings.set(free, value ?? missing(name));
   }
 }
 

@@ -15,11 +15,8 @@ end
 if not batch.submitted then
   local total = tonumber(batch.total)
   requireSent(itemsKey, offset, items, total - offset + 1)
-  for i = total - offset + 1, #items do
-    setUnlessSent(itemsKey, total, items[i])
-    total = total + 1
-  end
-  call('HSET', batchKey, 'total', total, 'fedAt', now())
+  setUnlessSent(itemsKey, fieldsFrom(offset, #items), items, total - offset + 1)
+  call('HSET', batchKey, 'total', math.max(total, offset + #items), 'fedAt', now())
   if isLast then call('HSET', batchKey, 'submitted', 1) end
 end
 

@@ -15,7 +15,7 @@ local limit = tonumber(storedEnd) or math.min(from + size, batch.total)
 
 local items, bytes = {}, 0
 while from + #items < limit and (not isNew or bytes < CHUNK_BYTES) do
-  local item, size = fetch(itemsKey, from + #items)
+  local item, size = fetch(itemsKey, string.format('%d', from + #items))
   items[#items + 1] = item or ''
   bytes = bytes + size
 end

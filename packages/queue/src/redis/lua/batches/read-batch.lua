@@ -11,7 +11,7 @@ if not batch.v then return nil end
 
 local runs, bytes = {}, 0
 while from and #runs < PAGE_RUNS and bytes < PAGE_BYTES do
-  local run, size = fetch(resultsKey, from + #runs)
+  local run, size = fetch(resultsKey, string.format('%d', from + #runs))
   if not run then break end
   runs[#runs + 1] = run
   bytes = bytes + size
@@ -23,4 +23,4 @@ elseif #runs > 0 then
   -- The results must not expire under a slow reader.
   keepFor(retention(), 'GT')
 end
-return {toReply(batch), withOpen and call('HKEYS', openKey) or {}, runs, now()}
+return {toReply(batch), withOpen and call('HKEYS', openKey) or {}, runs, tonumber(now())}

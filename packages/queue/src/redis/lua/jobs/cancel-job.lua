@@ -4,8 +4,6 @@
 --@param message string
 
 local job = readHash(jobKey, 'state', 'ticket', 'worker')
--- Even a job that was given up as never queued must not run when it is sent again.
-call('HDEL', jobKey, 'queueingAt')
 if not job.state or isFinal(job.state) then return nil end
 settle('cancelled', outcome, retention(), 'CANCELLED', message)
 

@@ -1,8 +1,8 @@
--- Stores a job, whose ticket the client adds next. Returns {'new' or 'known', ticket}, {'final'} or {'taken'}.
--- A job with a chosen id has `queueingAt` until its ticket is known to be there, which tells a ticket that was never
--- added from one that someone removed.
+-- Stores a job and adds its ticket. Returns 0 if its id belongs to another call, and otherwise 1.
 --@grows
 --@include ../shared/job.lua
+--@include ../../bullmq/lua/shared/adding.lua
+--@constant ENVELOPE_FORMAT
 --@param ticket string
 --@param name string
 --@param packedCall string  Packed or staged
@@ -11,28 +11,28 @@
 --@param refresh flag       Whether to run even if the cache has the result
 --@param delay number       Milliseconds
 --@param channel string     The client's, to wake when the job ends
+--@param data string        The ticket's, as JSON
+--@param options string     BullMQ's, as JSON
+--@param isScheduled flag   Whether they have a delay or a priority
+--@param timestamp string   The client's clock
 
-local known = readHash(jobKey, 'ticket', 'digest', 'state', 'queueingAt', 'attempt', 'message')
+local known = readHash(jobKey, 'ticket', 'digest', 'state', 'attempt', 'reads')
 if known.ticket then
-  if known.digest ~= digest then return {'taken'} end
-  if not isFinal(known.state) then
-    if known.queueingAt then call('HSET', jobKey, 'queueingAt', now()) end
-    listen(jobKey, 'waiters', channel)
-    return {'known', known.ticket}
+  if known.digest ~= digest then return 0 end
+  if isFinal(known.state) then return 1 end
+  listen(jobKey, 'waiters', channel)
+  -- A client of release 0.1 may have been cut off before it added the ticket.
+  if not known.reads and known.attempt == '0' and call('EXISTS', bullKey(known.ticket)) == 0 then
+    addTicket(known.ticket, name, data, options, isScheduled, timestamp)
   end
-  -- An earlier release gives the reason REMOVED for any ticket that is missing.
-  local lackedTicket = known.message == NEVER_QUEUED or known.message == REMOVED
-  if not (known.queueingAt and known.attempt == '0' and lackedTicket) then return {'final'} end
-  call('DEL', jobKey, eventsKey)
-  count('cancelled', -1)
+  return 1
 end
 
-local time, state = now(), delay > 0 and 'delayed' or 'queued'
-store(jobKey, 'call', packedCall)
-call('HSET', jobKey, 'v', FORMAT, 'ticket', ticket, 'name', name, 'state', state, 'attempt', 0,
-  'createdAt', time, 'waiters', ' ' .. channel)
-if digest then call('HSET', jobKey, 'digest', digest, 'queueingAt', time) end
-if delay > 0 then call('HSET', jobKey, 'dueAt', time + delay) end
+local state = delay > 0 and 'delayed' or 'queued'
+store(jobKey, 'call', packedCall, 'v', FORMAT, 'reads', ENVELOPE_FORMAT, 'ticket', ticket, 'name', name,
+  'state', state, 'attempt', '0', 'createdAt', now(), 'waiters', ' ' .. channel)
+if digest then call('HSET', jobKey, 'digest', digest) end
+if delay > 0 then call('HSET', jobKey, 'dueAt', now() + delay) end
 if cacheKey then
   call('HSET', jobKey, 'cacheKey', cacheKey, 'refresh', refresh and 1 or 0)
   if delay == 0 then
@@ -40,6 +40,7 @@ if cacheKey then
     call('PEXPIRE', wantedKey(cacheKey), PENDING_MS)
   end
 end
-pushState(state, 1)
-keepFor(PENDING_MS + delay)
-return {'new', ticket}
+pushState(state, '1')
+keepFor(string.format('%d', PENDING_MS + delay))
+addTicket(ticket, name, data, options, isScheduled, timestamp)
+return 1

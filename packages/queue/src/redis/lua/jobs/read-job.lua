@@ -7,10 +7,9 @@
 --@param withOutcome flag
 --@param listenAs string?  'readers' or 'waiters'
 --@param channel string    The client's
---@param grace number      Milliseconds for which a new job may lack its ticket
 
-local function settleWithoutTicket(ticket, neverQueued)
-  local state, code, message = 'cancelled', 'CANCELLED', neverQueued and NEVER_QUEUED or REMOVED
+local function settleWithoutTicket(ticket)
+  local state, code, message = 'cancelled', 'CANCELLED', 'The job was removed from the queue.'
   local reason = failureOfTicket(ticket)
   if reason then
     local refusal = string.match(reason, '^INVALID_CALL: (.*)')
@@ -20,14 +19,11 @@ local function settleWithoutTicket(ticket, neverQueued)
   settle(state, outcome, retention(), code, message)
 end
 
-local job = readHash(jobKey, 'state', 'ticket', 'createdAt', 'v', 'queueingAt', 'attempt')
+local job = readHash(jobKey, 'state', 'ticket', 'createdAt', 'v', 'reads')
 if not job.state then return nil end
 if not isFinal(job.state) and tonumber(job.v) == FORMAT then
-  local gone = isTicketGone(job.ticket)
-  if job.queueingAt and not gone then call('HDEL', jobKey, 'queueingAt') end
-  local neverQueued = job.queueingAt and job.attempt == '0'
-  if gone and now() >= (neverQueued and job.queueingAt + SUBMIT_GRACE_MS or job.createdAt + grace) then
-    settleWithoutTicket(job.ticket, neverQueued)
+  if isTicketGone(job.ticket) and (job.reads or now() - job.createdAt >= SUBMIT_GRACE_MS) then
+    settleWithoutTicket(job.ticket)
   elseif listenAs then
     listen(jobKey, listenAs, channel)
   end

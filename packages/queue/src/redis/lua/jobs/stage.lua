@@ -2,6 +2,9 @@
 --@include ../shared/common.lua
 --@constant STAGED_MS
 --@param key string
+--@param field string
+--@param pieces string?  How many, for an envelope
 
 call('HSET', key, 'v', FORMAT)
+if pieces then call('HSET', key, field .. 'Pieces', pieces) end
 call('PEXPIRE', key, STAGED_MS)

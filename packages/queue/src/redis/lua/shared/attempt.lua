@@ -7,15 +7,25 @@
 --@param offset number        How many events the attempt has sent before these
 --@param events list
 
-local job = readHash(jobKey, 'state', 'token', 'attempt', 'ticket', 'written', 'readers', 'cacheKey')
-if job.token ~= token or job.attempt ~= attempt then return 'lost' end
+local job = readHash(jobKey, 'state', 'token', 'ticket', unpack(SETTLED_FIELDS))
+if job.token ~= token then return 'lost' end
+-- The command that completed it, sent again.
+if job.state == 'completed' then return job.state end
 if not keepLock(job.ticket, token, lockDuration) then return 'lost' end
+
+-- A job that was taken ahead begins with its first write.
+if job.attempt ~= attempt and not isFinal(job.state) then
+  markRunning(attempt, job.readers)
+  job.state, job.attempt, job.written = 'running', attempt, '0'
+end
 
 -- Appends the events that are not stored yet, so a command that is sent again is harmless. Says whether there were any.
 local function appendNewEvents()
+  if isFinal(job.state) then return false end
   local alreadyStored = job.written - offset
-  if isFinal(job.state) or alreadyStored >= #events then return false end
+  if alreadyStored >= #events then return false end
   pushEvents(events, math.max(alreadyStored, 0) + 1)
-  call('HSET', jobKey, 'written', offset + #events)
+  job.written = offset + #events
+  call('HSET', jobKey, 'written', job.written)
   return true
 end

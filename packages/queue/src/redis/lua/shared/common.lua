@@ -11,10 +11,15 @@ local PENDING_MS = 7 * DAY_MS
 -- How long the counters of an unused queue are kept.
 local IDLE_MS = 30 * DAY_MS
 
--- Redis's own clock, in milliseconds.
+local clock
+
+-- Redis's own clock in milliseconds, as text: Redis is slow to write a Lua number out.
 local function now()
-  local seconds, microseconds = unpack(call('TIME'))
-  return seconds * 1000 + math.floor(microseconds / 1000)
+  if not clock then
+    local seconds, microseconds = unpack(call('TIME'))
+    clock = seconds .. string.sub('00000' .. microseconds, -6, -4)
+  end
+  return clock
 end
 
 -- Some fields of a hash, by name. A missing field is false.
@@ -32,7 +37,9 @@ local function valuesOf(hash, names)
 end
 
 local function count(name, by)
-  if call('HINCRBY', metaKey, name, by) == by then call('PEXPIRE', metaKey, IDLE_MS) end
+  local total = call('HINCRBY', metaKey, name, by)
+  if total == tonumber(by) then call('PEXPIRE', metaKey, IDLE_MS) end
+  return total
 end
 
 -- How long results are kept, as the workers last announced.
@@ -42,7 +49,8 @@ end
 
 -- Publishes to each channel of a space-separated list.
 local function wake(channels, message)
-  for channel in string.gmatch(channels or '', '%S+') do call('PUBLISH', channel, message) end
+  if not channels then return end
+  for channel in string.gmatch(channels, '%S+') do call('PUBLISH', channel, message) end
 end
 
 -- Adds a channel to the list in a field of a hash.

@@ -1,4 +1,4 @@
--- Ends an attempt. Returns the state that the job is now in, or 'lost'.
+-- Ends an attempt, and leaves the job in `state`. Returns early with 'lost', or with the state of a job that was over.
 --@include attempt.lua
 --@param state string       A final state, or 'queued' or 'delayed' for a job that is to run again
 --@param outcome string     Packed or staged, for a final state
@@ -20,12 +20,12 @@ if cacheName and call('HGET', flightKey(cacheName), 'lock') == lockKeyOf(job.tic
 end
 
 if isFinal(job.state) then return job.state end
+local settledCount
 if isFinal(state) then
-  settle(state, outcome, resultTtl, code, message)
+  settledCount = settle(state, outcome, resultTtl, code, message, job)
 elseif job.state == 'running' then
   call('HSET', jobKey, 'state', state)
   call('HDEL', jobKey, 'dueAt')
   pushState(state, attempt + 1)
   wake(job.readers, jobChanged)
 end
-return state

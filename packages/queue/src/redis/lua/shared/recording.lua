@@ -12,10 +12,9 @@ if not to then
   return 0
 end
 requireSent(resultsKey, from, runs, 1)
-for i, run in ipairs(runs) do
-  setUnlessSent(resultsKey, from + i - 1, run)
-  call('HDEL', itemsKey, from + i - 1)
-end
+local fields = fieldsFrom(from, #runs)
+setUnlessSent(resultsKey, fields, runs, 1)
+for i = 1, #fields, 1000 do call('HDEL', itemsKey, unpack(fields, i, math.min(i + 999, #fields))) end
 
 call('HDEL', openKey, from)
 local starts = cjson.decode(handedBack)

@@ -7,19 +7,37 @@ local function isStaged(value)
   return string.sub(value, 1, #prefix) == prefix
 end
 
--- Sets a field of a job or batch. A staged hash takes the other fields, all but the call, and then the key.
-local function store(key, field, value)
-  if not isStaged(value) then return call('HSET', key, field, value) end
-  if call('HEXISTS', value, field) == 0 then error({err = 'TRYAGAIN the staged data is gone'}) end
+-- Sets a field of a job or batch, and any further fields. A staged hash takes all but the call, and then the key.
+local function store(key, field, value, ...)
+  if not isStaged(value) then return call('HSET', key, field, value, ...) end
+  -- Beside its pieces it has `v` and the field, and if there are pieces their number.
+  local pieces = call('HGET', value, field .. 'Pieces')
+  if call('HLEN', value) ~= (pieces and pieces + 3 or 2) then error({err = 'TRYAGAIN the staged data is gone'}) end
   for _, name in ipairs(call('HKEYS', key)) do
-    if name ~= 'call' then call('HSET', value, name, call('HGET', key, name)) end
+    if not string.find(name, '^call') then call('HSET', value, name, call('HGET', key, name)) end
   end
   call('RENAME', value, key)
+  if ... then call('HSET', key, ...) end
 end
 
--- Sets a field, unless `value` is empty: that stands for a large one, which a plain command has just set.
-local function setUnlessSent(key, field, value)
-  if value ~= '' then call('HSET', key, field, value) end
+-- Numbered fields, as text.
+local function fieldsFrom(first, count)
+  local fields = {}
+  for i = 1, count do fields[i] = string.format('%d', first + i - 1) end
+  return fields
+end
+
+-- Sets the fields for `values` from `firstIndex` on, in slices, as `unpack` is limited by Lua's stack.
+-- An empty value stands for a large one, which a plain command has just set.
+local function setUnlessSent(key, fields, values, firstIndex)
+  local flat = {}
+  for i = firstIndex, #values do
+    if values[i] ~= '' then flat[#flat + 1], flat[#flat + 2] = fields[i], values[i] end
+    if #flat == 2000 or (i == #values and #flat > 0) then
+      call('HSET', key, unpack(flat))
+      flat = {}
+    end
+  end
 end
 
 -- Call it before any write: a script that fails keeps what it has written.

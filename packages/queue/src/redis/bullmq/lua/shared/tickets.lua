@@ -1,9 +1,11 @@
 -- What our scripts know of BullMQ's keys.
 --@include ../../../lua/shared/common.lua
 
+local bullPrefix = prefix .. 'bull:' .. string.sub(prefix, #'drover:{' + 1, -#'}:' - 1) .. ':'
+
 -- The key of a ticket, or of one of BullMQ's lists and sets.
 local function bullKey(name)
-  return prefix .. 'bull:' .. string.match(prefix, '{(.*)}') .. ':' .. name
+  return bullPrefix .. name
 end
 
 -- The key that holds the token of the worker that has the ticket.

@@ -1,10 +1,10 @@
-const TURN_MS = 500;
+const OPEN_MS = 500;
 
 /**
  * The time after a chunk in which single calls go before the next chunk, unless its batch was given a sooner priority
  * than theirs. It is short, so that a long line of calls does not stop the batch.
  */
-export class CallsTurn {
+export class CallsFirst {
   #endsAt = 0;
 
   get isOpen(): boolean {
@@ -12,7 +12,7 @@ export class CallsTurn {
   }
 
   open(): void {
-    this.#endsAt = performance.now() + TURN_MS;
+    this.#endsAt = performance.now() + OPEN_MS;
   }
 
   close(): void {

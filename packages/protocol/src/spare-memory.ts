@@ -1,0 +1,31 @@
+// The first write to new memory costs many times what a copy does. So each thread keeps its last large buffer for a
+// while, and uses it for the next large value.
+import { MIB } from './limits.js';
+
+const LEAST_BYTES = MIB;
+const KEEP_MS = 10_000;
+
+let spare: ArrayBuffer | undefined;
+let timer: NodeJS.Timeout | undefined;
+
+/** A buffer that shares its memory with no other. It may hold earlier values, so write all of it. */
+export function takeMemory(size: number): Buffer {
+  if (size < LEAST_BYTES) return Buffer.allocUnsafeSlow(size);
+  const memory = spare;
+  if (!memory || memory.byteLength < size || memory.byteLength > 2 * size) {
+    // With room for a value that is only a little larger.
+    return Buffer.allocUnsafeSlow(size + 4096).subarray(0, size);
+  }
+  spare = undefined;
+  return Buffer.from(memory, 0, size);
+}
+
+/** Gives up all the memory that `bytes` is a view of. Nothing may read or write any of it afterwards. */
+export function giveUpMemory(bytes: Uint8Array): void {
+  if (bytes.length < LEAST_BYTES) return;
+  spare = bytes.buffer as ArrayBuffer;
+  clearTimeout(timer);
+  timer = setTimeout(() => {
+    spare = undefined;
+  }, KEEP_MS).unref();
+}

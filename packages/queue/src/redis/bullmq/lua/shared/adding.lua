@@ -1,0 +1,25 @@
+-- Adds a job's ticket, which must be new.
+--@include tickets.lua
+--@constant KEPT_EVENTS
+--@bullmq addPrioritizedJob addDelayedJob
+
+-- A delay or a priority is left to BullMQ's own scripts. `timestamp` is the client's clock.
+local function schedule(ticket, name, data, options, timestamp)
+  local p = bullPrefix
+  local arguments = {cmsgpack.pack({p, ticket, name, timestamp}), data, cmsgpack.pack(options)}
+  local marker, meta, id, delayed, completed = p .. 'marker', p .. 'meta', p .. 'id', p .. 'delayed', p .. 'completed'
+  if options.delay then return addDelayedJob({marker, meta, id, delayed, completed, p .. 'events'}, arguments) end
+  local keys = {marker, meta, id, p .. 'prioritized', delayed, completed, p .. 'active', p .. 'events', p .. 'pc'}
+  addPrioritizedJob(keys, arguments)
+end
+
+-- `data` and `options` are JSON. A ticket that has no delay or priority, and so is not scheduled,
+-- only joins the end of the line.
+local function addTicket(ticket, name, data, options, isScheduled, timestamp)
+  if isScheduled then return schedule(ticket, name, data, cjson.decode(options), timestamp) end
+  call('HSET', bullKey(ticket), 'name', name, 'data', data, 'opts', options, 'timestamp', timestamp, 'delay', '0',
+    'priority', '0')
+  call('LPUSH', bullKey('wait'), ticket)
+  call('ZADD', bullKey('marker'), '0', '0')
+  call('XADD', bullKey('events'), 'MAXLEN', '~', KEPT_EVENTS, '*', 'event', 'waiting', 'jobId', ticket)
+end

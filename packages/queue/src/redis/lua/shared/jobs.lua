@@ -1,0 +1,60 @@
+-- For scripts about jobs. A job is a hash and a list of events.
+-- Its `readers` are the channels to wake at each event, and its `waiters` those to wake when it ends.
+--@include cache.lua
+--@include staging.lua
+
+local jobId, jobKey, eventsKey, jobChanged
+
+-- Names the job that the functions below act on.
+local function selectJob(id)
+  jobId, jobKey, eventsKey, jobChanged = id, prefix .. 'job:' .. id, prefix .. 'events:' .. id, 'job:' .. id
+end
+
+local function isFinal(state)
+  return state == 'completed' or state == 'failed' or state == 'cancelled'
+end
+
+local function stateEvent(state, attempt)
+  return '{"type":"state","state":"' .. state .. '","attempt":' .. (attempt == '0' and '1' or attempt) .. '}'
+end
+
+local function pushState(state, attempt)
+  call('RPUSH', eventsKey, stateEvent(state, attempt))
+end
+
+-- Further arguments are fields to set.
+local function markRunning(attempt, readers, ...)
+  call('HSET', jobKey, 'state', 'running', 'attempt', attempt, 'startedAt', now(), 'written', '0', ...)
+  pushState('running', attempt)
+  wake(readers, jobChanged)
+end
+
+-- In slices, as `unpack` is limited by Lua's stack.
+local function pushEvents(events, first)
+  for i = first, #events, 1000 do call('RPUSH', eventsKey, unpack(events, i, math.min(i + 999, #events))) end
+end
+
+local function keepFor(ms)
+  call('PEXPIRE', jobKey, ms)
+  call('PEXPIRE', eventsKey, ms)
+end
+
+local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 'callPieces'}
+
+-- Gives the job its final state, and returns how many jobs have reached that.
+-- `code` and `message` are those of a failure. `job` has SETTLED_FIELDS, if given.
+local function settle(state, outcome, ttl, code, message, job)
+  job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
+  store(jobKey, 'outcome', outcome, 'state', state, 'finishedAt', now())
+  if code then call('HSET', jobKey, 'code', code, 'message', message) end
+  call('HDEL', jobKey, 'call', 'callPieces', 'readers', 'waiters')
+  for piece = 0, (job.callPieces or 0) - 1 do call('HDEL', jobKey, 'call:' .. piece) end
+  pushState(state, job.attempt)
+  keepFor(ttl)
+  if job.cacheKey then call('SREM', wantedKey(job.cacheKey), jobId) end
+  wake(job.readers, jobChanged)
+  -- A small value with no output is sent with the wake-up, which spares its waiter a read.
+  local enclose = state == 'completed' and job.written == '0' and #outcome <= 4096 and not isStaged(outcome)
+  wake(job.waiters, enclose and jobChanged .. '\n' .. outcome or jobChanged)
+  return count(state, '1')
+end

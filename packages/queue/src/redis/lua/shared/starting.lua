@@ -1,0 +1,48 @@
+-- Starts an attempt at the selected job, whose ticket a worker has taken.
+--@include jobs.lua
+--@include ../../bullmq/lua/shared/tickets.lua
+
+-- Gives the entry of a cached call, or else the time for which an identical one has been running. With neither, this
+-- attempt runs it for all, and leads for as long as it holds its lock.
+local function findOrLead(name, lockKey, token)
+  local hit = fetchEntry(name)
+  if hit then return hit end
+  local leader = readHash(flightKey(name), 'lock', 'token', 'since')
+  if leader.lock and leader.lock ~= lockKey and call('GET', leader.lock) == leader.token then
+    return false, now() - leader.since
+  end
+  call('HSET', flightKey(name), 'v', FORMAT, 'lock', lockKey, 'token', token, 'since', now())
+  call('PEXPIRE', flightKey(name), PENDING_MS)
+  return false
+end
+
+-- `claim` has the ticket, the token of its lock, the worker, and the fingerprint of its code unless the job `isLight`.
+-- A job that `isAhead` is not yet marked as running. Returns one of:
+--   {'run', attempt, milliseconds waited, call, cache entry, the newest format that its client reads, 1 if ahead}
+--   {'follow', milliseconds for which an identical cached call has been running}
+--   {'settled'}
+local function startAttempt(claim)
+  local job = claim.isLight and readHash(jobKey, 'state', 'ticket', 'attempt', 'readers', 'createdAt', 'reads', 'call') or
+    readHash(jobKey, 'state', 'ticket', 'attempt', 'readers', 'createdAt', 'reads', 'token', 'cacheKey', 'refresh')
+  if job.ticket ~= claim.ticket or isFinal(job.state) then return {'settled'} end
+
+  local hit, followedMs = false, nil
+  if job.cacheKey and job.refresh ~= '1' then
+    hit, followedMs = findOrLead(entryName(claim.fingerprint, job.cacheKey), lockKeyOf(claim.ticket), claim.token)
+    if followedMs then return {'follow', followedMs} end
+  end
+
+  local attempt = tonumber(job.attempt)
+  -- No token is used twice, so the same one is the same command, sent again.
+  if job.token ~= claim.token then
+    attempt = attempt + 1
+    if claim.isAhead then
+      call('HSET', jobKey, 'token', claim.token, 'worker', claim.worker)
+    else
+      markRunning(string.format('%d', attempt), job.readers, 'token', claim.token, 'worker', claim.worker)
+    end
+    if job.cacheKey then count(hit and 'hits' or 'misses', '1') end
+  end
+  local packedCall = job.call or fetch(jobKey, 'call')
+  return {'run', attempt, now() - job.createdAt, packedCall, hit, tonumber(job.reads) or FORMAT, claim.isAhead and 1 or 0}
+end

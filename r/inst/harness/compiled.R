@@ -1,0 +1,39 @@
+# What makes the harness quicker, and is kept between runs: its bytecode, and the routines of native.c, which Node
+# builds where it finds a compiler. Each routine has a twin in R. `state$built` starts the names of their files.
+
+native <- NULL
+
+native_path <- function() if (!is.null(state$built)) paste0(state$built, ".so")
+
+load_native <- function() {
+  if (!is.null(native) || is.null(state$built) || !file.exists(native_path())) return()
+  routines <- c("process_settings", "is_unchanged_since", "is_childless", "send_bare_done")
+  # The folder may not allow code to run from it.
+  found <- tryCatch(getNativeSymbolInfo(routines, dyn.load(native_path())), error = function(error) NULL)
+  if (!is.null(found)) harness$native <- lapply(found, `[[`, "address")
+}
+
+load_compiled_harness <- function() {
+  path <- paste0(state$built, ".rds")
+  if (is.null(state$built) || !file.exists(path)) return()
+  functions <- tryCatch(readRDS(path, function(name) harness), error = function(error) NULL)
+  if (is.null(functions)) return()
+  list2env(functions, harness)
+  state$harness_jit <- -1L
+}
+
+compile_harness <- function() {
+  if (state$harness_jit == 0L) load_compiled_harness()
+  if (state$harness_jit != 0L) return()
+  compile_functions(harness, optimize = 3L)
+  state$harness_jit <- -1L
+  if (is.null(state$built)) return()
+  # In two steps, so that no other R reads half of it.
+  draft <- paste0(state$built, basename(state$scratch_folder), Sys.getpid())
+  on.exit(unlink(draft, expand = FALSE))
+  functions <- Filter(is.function, as.list(harness))
+  try(silent = TRUE, suppressWarnings({
+    saveRDS(functions, draft, compress = FALSE, refhook = function(environment) "harness")
+    file.rename(draft, paste0(state$built, ".rds"))
+  }))
+}

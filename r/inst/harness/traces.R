@@ -1,0 +1,63 @@
+# Quick ways to tell that a call has left no trace. Most leave none, and looking closely takes longer than they do.
+
+# With the options, all that `leave_thoroughly` looks at and puts back.
+settings_now <- function() {
+  connections <- .Internal(getAllConnections())
+  list(
+    .Internal(sink.number(TRUE)), .Internal(sink.number(FALSE)), .Device, globalCallingHandlers(),
+    if (length(connections) > 3L) lapply(connections[-(1:3)], getConnection),
+    .Internal(search()), attributes(.GlobalEnv), .Internal(environmentIsLocked(.GlobalEnv)),
+    length(.Internal(getNamespaceRegistry())),
+    if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
+  )
+}
+
+process_settings <- function() {
+  list(variables(), .Internal(Sys.getlocale(1L)), if (!is.null(state$baseline$umask)) .Internal(Sys.umask(NA)))
+}
+
+remember_settings <- function() {
+  state$settings <- settings_now()
+  # A copy, as R changes its own list in place.
+  state$options <- as.pairlist(as.list(.Options))
+}
+
+has_same_settings <- function() {
+  !is.null(state$settings) && identical(settings_now(), state$settings) && identical(.Options, state$options)
+}
+
+# Whether a folder whose time was set back to `time` has had nothing added or removed, and can still be used.
+# The present would not do as the time, as file systems keep it in coarse steps.
+is_unchanged_since <- function(folder, time) {
+  if (!is.null(native)) return(.Call(native$is_unchanged_since, folder, time))
+  info <- .Internal(file.info(folder, FALSE))
+  identical(info$mtime, time) && unclass(info$mode) %/% 64L %% 8L == 7L
+}
+
+set_time_back <- function(folder) {
+  time <- floor(.Internal(Sys.time())) - 10
+  if (.Internal(setFileTime(folder, time))) time
+}
+
+# Whether R may have started a process during this call.
+started_processes <- function() {
+  if (!state$has_started) state$has_started <- children_have_changed()
+  state$has_started
+}
+
+# Since it was last asked.
+children_have_changed <- function() {
+  if (!is.null(native) && .Call(native$is_childless)) return(FALSE)
+  if (!file.exists("/proc/self/stat") || on_webr()) return(!is.null(native))
+  before <- state$children
+  # R's children, and the page faults of those that have ended.
+  status <- strsplit(rawToChar(read_small_file("/proc/self/stat")), " ", fixed = TRUE)[[1L]]
+  state$children <- list(if (!is.null(state$children_file)) read_small_file(state$children_file), status[[11L]])
+  !identical(state$children, before)
+}
+
+read_small_file <- function(path) {
+  connection <- open_for_reading(path)
+  on.exit(.Internal(close(connection, "rw")))
+  .Internal(readBin(connection, "raw", 1024L, NA_integer_, TRUE, FALSE))
+}
