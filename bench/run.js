@@ -7,7 +7,7 @@ import { startRedis } from '../test/support/redis.js';
 import { table, targets } from './report.js';
 import { batch } from './sections/batch.js';
 import { cache } from './sections/cache.js';
-import { calls } from './sections/calls.js';
+import { dplyr, empty, lm } from './sections/calls.js';
 import { capacity } from './sections/capacity.js';
 import { cold } from './sections/cold.js';
 import { data } from './sections/data.js';
@@ -16,8 +16,9 @@ import { idle } from './sections/idle.js';
 import { profile } from './sections/profile.js';
 import { workers } from './sections/workers.js';
 
-const SECTIONS = { calls, cache, data, batch, growth, workers, cold, idle, capacity, profile };
-const chosen = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(SECTIONS);
+const SECTIONS = { empty, lm, dplyr, cache, data, batch, growth, workers, cold, idle, capacity, profile };
+const asked = process.argv.slice(2).flatMap((name) => (name === 'calls' ? ['empty', 'lm', 'dplyr'] : name));
+const chosen = asked.length > 0 ? asked : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !SECTIONS[name]);
 if (unknown) throw new Error(`There is no section '${unknown}'. There are: ${Object.keys(SECTIONS).join(', ')}.`);
 

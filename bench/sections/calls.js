@@ -9,26 +9,29 @@ const NATIVE = { runtime: 'rscript', threads: 2 };
 /** V8 goes on optimising for seconds. */
 const WARM_UP_MS = 8000;
 
-/** Latency and throughput of single calls. */
-export async function calls(redis) {
-  const results = {};
-  for (const name of Object.keys(WORKLOADS)) results[name] = await compare(name, await contenders(name, redis));
-  const { empty, lm } = results;
-  const [forked, reset] = [lm['Drover, process'], lm['Drover, reset']];
-  for (const peer of ['Rserve', 'Rserve, rehearsed']) {
-    atLeast(`\`lm\`, \`'process'\`: latency, better than ${peer}`, 2, lm[peer].median / forked.median);
-    atLeast(`\`lm\`, \`'process'\`: throughput, against ${peer}`, 1.5, forked.rate / lm[peer].rate);
-    atLeast(`\`lm\`, \`'reset'\`: throughput, against ${peer}`, 5, reset.rate / lm[peer].rate);
-  }
-  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 0.7, reset.rate / lm['Two plumbers'].rate);
-  const embedded = empty['Drover, embedded, reset'];
-  atMost("Empty call, embedded, `'reset'`: latency, against mirai's", 1.8, embedded.median / empty.mirai.median);
-  atMost(
-    "`lm` on webR, embedded: time, against bare webR's",
-    1.3,
-    lm['Drover, embedded, webR'].median / lm['Bare webR'].median,
-  );
+const measure = async (name, redis) => compare(name, await contenders(name, redis));
+
+export async function empty(redis) {
+  const results = await measure('empty', redis);
+  const ratio = results['Drover, embedded, reset'].median / results.mirai.median;
+  atMost("Empty call, embedded, `'reset'`: latency, against mirai's", 1.8, ratio);
 }
+
+export async function lm(redis) {
+  const results = await measure('lm', redis);
+  const [forked, reset] = [results['Drover, process'], results['Drover, reset']];
+  for (const peer of ['Rserve', 'Rserve, rehearsed']) {
+    const { median: latency, rate } = results[peer];
+    atLeast(`\`lm\`, \`'process'\`: latency, better than ${peer}`, 2, latency / forked.median);
+    atLeast(`\`lm\`, \`'process'\`: throughput, against ${peer}`, 1.5, forked.rate / rate);
+    atLeast(`\`lm\`, \`'reset'\`: throughput, against ${peer}`, 5, reset.rate / rate);
+  }
+  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 0.7, reset.rate / results['Two plumbers'].rate);
+  const webR = results['Drover, embedded, webR'].median / results['Bare webR'].median;
+  atMost("`lm` on webR, embedded: time, against bare webR's", 1.3, webR);
+}
+
+export const dplyr = (redis) => measure('dplyr', redis);
 
 async function contenders(name, redis) {
   const drover = async (options) => {

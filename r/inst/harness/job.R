@@ -1,8 +1,15 @@
 # Runs one request and answers it with a "done" frame.
 
+# Reading their names with each request would take as long as the rest of it. An item has the first five.
+request_fields <- c(
+  "args", "needs", "data_only", "seed", "shared", "following", "kind", "package", "name", "source", "batched", "output",
+  "plots", "reset", "sent", "timeout", "directory", "directory_time", "plot_folder", "value_file"
+)
+
 # A batch's next items may follow in the same request. R goes on to them without waiting for Node, until one leaves
 # something for Node to collect, or they have taken long enough for Node to reconsider.
 run_job <- function(request) {
+  names(request) <- request_fields
   following <- request$following
   first <- began <- .Internal(Sys.time())
   timed_from <- request$sent
@@ -13,8 +20,7 @@ run_job <- function(request) {
     # Node looks for that frame once more before it stops R for a timeout. Had it come any later, Node could be
     # stopping R now, and would run the next item again.
     if (.Internal(Sys.time()) - timed_from > request$timeout / 2) return(send_frame("done", "not begun", TRUE))
-    item <- following[[done + 1L]]
-    request[names(item)] <- item
+    request[1:5] <- following[[done + 1L]]
     timed_from <- began <- now
   }
 }

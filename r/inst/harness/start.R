@@ -84,7 +84,7 @@ run_prologue <- function(source, directory) {
 serve <- function(requests) {
   repeat {
     request <- read_request(requests)
-    switch(request$kind,
+    switch(if (is.null(names(request))) "job" else request$kind,
       compile = {
         compile_harness()
         load_native()
@@ -96,7 +96,7 @@ serve <- function(requests) {
         send_frame("fenced")
       },
       report = guarded(report_reads()),
-      run_job(request)
+      job = run_job(request)
     )
     request <- NULL
   }

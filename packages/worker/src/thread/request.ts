@@ -10,17 +10,9 @@ import type { Session } from './slot.js';
 const STATE_WORDS = 624;
 const USUAL_ITEM_BYTES = 4000;
 
-const ITEM_FIELDS = ['args', 'needs', 'data_only', 'seed', 'shared'];
-const REQUEST_FIELDS = [
-  ...ITEM_FIELDS,
-  ...'following kind package name source batched output plots reset sent timeout'.split(' '),
-  ...'directory directory_time plot_folder value_file'.split(' '),
-];
-const NAMES = {
-  item: writeNames(ITEM_FIELDS),
-  request: writeNames(REQUEST_FIELDS),
-  shared: writeNames(['args', 'needs']),
-};
+/** How many fields an item has, and a request. They are sent in the order of job.R's `request_fields`, without names. */
+const FIELDS = { item: 5, request: 20 };
+const SHARED_NAMES = writeNames(['args', 'needs']);
 
 export interface Item {
   args: Vetted;
@@ -52,10 +44,10 @@ export function buildRequest(step: Step, session: Session, paths: JobPaths, time
   if (shared) session.shared = shared;
   const path = (hostPath: string): RValue => text(session.runtime.pathInR(hostPath));
   const out = new RequestWriter(USUAL_ITEM_BYTES * (1 + following.length));
-  out.list(REQUEST_FIELDS.length, NAMES.request, () => {
+  out.list(FIELDS.request, undefined, () => {
     writeItem(out, { args: step.args, seed: call.seed }, shared, sendsShared);
     out.list(following.length, undefined, () => {
-      for (const item of following) out.list(ITEM_FIELDS.length, NAMES.item, () => writeItem(out, item, shared, false));
+      for (const item of following) out.list(FIELDS.item, undefined, () => writeItem(out, item, shared, false));
     });
     const rest = [
       text(kind ?? target.kind),
@@ -91,7 +83,6 @@ function number(value: number): RValue {
   return { type: 'double', values: Float64Array.of(value) };
 }
 
-/** The values of `ITEM_FIELDS`. */
 function writeItem(out: RequestWriter, { args, seed }: Item, shared: Vetted | undefined, sendsShared: boolean): void {
   const names = shared ? [...args.names, ...shared.names] : args.names;
   out.list(names.length, names.some(Boolean) ? writeNames(names) : undefined, () => {
@@ -106,7 +97,7 @@ function writeItem(out: RequestWriter, { args, seed }: Item, shared: Vetted | un
 }
 
 function writeShared(out: RequestWriter, shared: Vetted): void {
-  out.list(2, NAMES.shared, () => {
+  out.list(2, SHARED_NAMES, () => {
     out.list(shared.values.length, undefined, () => {
       for (const value of shared.values) out.written(value);
     });

@@ -22,7 +22,7 @@ export class Standby {
   constructor(slot: Slot, code: Code) {
     this.#slot = slot;
     this.#code = code;
-    this.#plan();
+    setInterval(() => this.#check(), CHECK_MS);
   }
 
   /** The newest code that this thread has heard of. */
@@ -86,10 +86,11 @@ export class Standby {
         this.#retryMs = Math.min(2 * this.#retryMs, RETRY_MS.most);
         return this.prepare();
       });
-    } else {
-      this.#retryMs = RETRY_MS.first;
-      this.#after(CHECK_MS, () => (this.#slot.hasDied ? this.prepare() : this.#plan()));
-    }
+    } else this.#retryMs = RETRY_MS.first;
+  }
+
+  #check(): void {
+    if (!this.#paused && !this.#preparing && !this.#slot.failure && this.#slot.hasDied) void this.prepare();
   }
 
   #after(milliseconds: number, action: () => unknown): void {
