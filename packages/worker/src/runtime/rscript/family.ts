@@ -10,6 +10,10 @@ import {
   targetOf,
 } from './process-table.js';
 
+/** How long to wait for killed processes to begin their exit. */
+const EXIT_MS = 500;
+const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
+
 /** The processes that an R has started, directly or not: the prologue's, which stay, and the calls', which do not. */
 export class Family {
   readonly #leader: number;
@@ -51,18 +55,28 @@ export class Family {
   }
 
   #kill(sparingKept: boolean, spared?: number): boolean {
+    const killed = new Map<number, number>();
+    const deadline = performance.now() + EXIT_MS;
     // A process can start another between the listing and the kill.
     for (let round = 0; round < 20; round++) {
-      const victims = this.#members(sparingKept).filter(
+      const victims = this.#members(sparingKept, killed).filter(
         ({ pid, dying }) => pid !== this.#leader && pid !== spared && !dying,
       );
       if (victims.length === 0) return round > 0;
-      for (const { pid } of victims) kill(pid);
+      for (const { pid, startedAt } of victims) {
+        kill(pid);
+        killed.set(pid, startedAt);
+      }
+      // One that is killed in the middle of a write or a fork still finishes that.
+      while (victims.some(({ pid }) => statusOf(pid)?.exiting === false) && performance.now() < deadline) {
+        Atomics.wait(neverSignalled, 0, 0, 0.2);
+      }
     }
     return true;
   }
 
-  #members(sparingKept: boolean): ProcessStatus[] {
+  /** A process on its way out bears no mark any more, so those that were `killed` are known by their id and start. */
+  #members(sparingKept: boolean, killed?: Map<number, number>): ProcessStatus[] {
     const all = allProcesses();
     const starts = new Map(all.map(({ pid, startedAt }) => [pid, startedAt]));
     const withDescendants = (roots: ProcessStatus[]): Set<ProcessStatus> => {
@@ -73,9 +87,11 @@ export class Family {
     // A process whose parent has ended is given to one that is older than R.
     const mayBeOrphan = ({ startedAt, parent }: ProcessStatus): boolean =>
       startedAt >= this.#startedAt && (starts.get(parent) ?? 0) <= this.#startedAt;
-    const family = withDescendants(
-      all.filter((status) => status.group === this.#leader || (mayBeOrphan(status) && this.#bearsOurMark(status.pid))),
-    );
+    const isOurs = (status: ProcessStatus): boolean =>
+      status.group === this.#leader ||
+      killed?.get(status.pid) === status.startedAt ||
+      (mayBeOrphan(status) && this.#bearsOurMark(status.pid));
+    const family = withDescendants(all.filter(isOurs));
     const kept = withDescendants(all.filter(({ pid, startedAt }) => sparingKept && this.#kept.get(pid) === startedAt));
     return [...family].filter((status) => !kept.has(status));
   }
