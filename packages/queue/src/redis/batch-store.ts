@@ -143,19 +143,25 @@ export class BatchStore implements BatchBackend {
   async record(
     id: string,
     label: ChunkLabel,
-    done: { from: number; runs: Run[]; starts: number[]; nextSize: number },
+    done: { from: number; runs: Run[]; starts: number[]; nextSize: number; hasLargeItems: boolean },
   ): Promise<void> {
     const { from, runs, starts, nextSize } = done;
     const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
-    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts) };
+    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts), keepsItems: done.hasLargeItems };
     const packed = runs.map((run) => pack(run));
     const place = { command: 'hsetnx', key: `results:${id}`, from } as const;
     const script = failures === runs.length ? scripts.recordFailures : scripts.recordRuns;
     try {
       await this.#connection.untilReconnected(async () => {
-        const send = (rest: Buffer[]): Promise<unknown> => this.#connection.send(script, { ...params, runs: rest });
+        const send = (rest: Buffer[]): Promise<number> => this.#connection.send(script, { ...params, runs: rest });
         // A full Redis would refuse a plain command, and must still store failures.
-        await (script === scripts.recordRuns ? withSentAhead(this.#connection, place, packed, send) : send(packed));
+        const isFirst = await (script === scripts.recordRuns
+          ? withSentAhead(this.#connection, place, packed, send)
+          : send(packed));
+        if (isFirst && done.hasLargeItems) {
+          const { redis, prefix } = this.#connection;
+          await redis.hdel(`${prefix}items:${id}`, ...runs.map((_, at) => String(from + at)));
+        }
         await this.#tickets.addChunks(id, label, starts);
       });
     } catch (error) {

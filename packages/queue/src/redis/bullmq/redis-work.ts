@@ -8,7 +8,7 @@ import { LIMITS } from '#protocol/limits.js';
 import { FORMAT } from '#protocol/pack.js';
 import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../../work.js';
 import { RedisAttempt } from '../attempt.js';
-import { FINISHED_TICKETS } from '../constants.js';
+import { FINISHED_TICKETS, LARGE_BYTES } from '../constants.js';
 import { readJson } from '../read-json.js';
 import type { RedisBackend } from '../redis-backend.js';
 import { type Taking, type TicketReply, TicketTaker } from './ticket-taker.js';
@@ -161,6 +161,7 @@ export class RedisWork implements WorkStore {
     const claimed = await batches.claim(id, from);
     if (!claimed) return undefined;
     const { label, ...chunk } = claimed;
+    const hasLargeItems = chunk.items.some((item) => item.length > LARGE_BYTES);
     return {
       ...chunk,
       key: label.key,
@@ -170,7 +171,7 @@ export class RedisWork implements WorkStore {
         this.#templates.set(label.key, call);
         return call;
       },
-      record: (report) => batches.record(id, label, report),
+      record: (report) => batches.record(id, label, { ...report, hasLargeItems }),
     };
   }
 }

@@ -6,9 +6,13 @@ local batch = loadBatch()
 local running = batch.v and not isOver(batch)
 if running then
   call('HSET', batchKey, 'cancelled', 1)
-  call('UNLINK', itemsKey, openKey)
+  freeInBackground(itemsKey)
+  call('UNLINK', openKey)
   wake(call('HGET', batchKey, 'workers'), 'chunks:' .. id)
   afterChange()
 end
-if remove then call('UNLINK', batchKey, resultsKey) end
+if remove then
+  freeInBackground(resultsKey)
+  call('UNLINK', batchKey)
+end
 return running and 1 or 0

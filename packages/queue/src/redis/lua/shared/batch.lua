@@ -39,6 +39,7 @@ end
 local function afterChange()
   local batch = loadBatch()
   local over = isOver(batch)
+  if over and call('HSTRLEN', batchKey, 'call') > LARGE_BYTES then dropCall(batchKey) end
   if over then call('HDEL', batchKey, 'call') end
   keepFor(over and retention() or PENDING_MS)
   call(over and 'SREM' or 'SADD', unfinishedKey, id)

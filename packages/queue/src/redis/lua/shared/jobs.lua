@@ -47,8 +47,8 @@ local function settle(state, outcome, ttl, code, message, job)
   job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
   store(jobKey, 'outcome', outcome, 'state', state, 'finishedAt', now())
   if code then call('HSET', jobKey, 'code', code, 'message', message) end
-  call('HDEL', jobKey, 'call', 'callPieces', 'readers', 'waiters')
-  for piece = 0, (job.callPieces or 0) - 1 do call('HDEL', jobKey, 'call:' .. piece) end
+  if job.callPieces and not isStaged(outcome) then dropCall(jobKey) end
+  call('HDEL', jobKey, 'call', 'readers', 'waiters')
   pushState(state, job.attempt)
   keepFor(ttl)
   if job.cacheKey then call('SREM', wantedKey(job.cacheKey), jobId) end

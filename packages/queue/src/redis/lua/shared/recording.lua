@@ -4,6 +4,7 @@
 --@param nextSize string    How many items the next new chunk gets
 --@param failures number    How many of the runs failed
 --@param handedBack string  The starts of the chunks for the rest, as a JSON array
+--@param keepsItems flag    Whether the worker removes the items itself, as some are large
 --@param runs list          Each packed, or empty if it was sent ahead
 
 local to = call('HGET', openKey, from)
@@ -14,7 +15,7 @@ end
 requireSent(resultsKey, from, runs, 1)
 local fields = fieldsFrom(from, #runs)
 setUnlessSent(resultsKey, fields, runs, 1)
-for i = 1, #fields, 1000 do call('HDEL', itemsKey, unpack(fields, i, math.min(i + 999, #fields))) end
+for i = 1, keepsItems and 0 or #fields, 1000 do call('HDEL', itemsKey, unpack(fields, i, math.min(i + 999, #fields))) end
 
 call('HDEL', openKey, from)
 local starts = cjson.decode(handedBack)

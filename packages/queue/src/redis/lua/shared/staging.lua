@@ -7,16 +7,32 @@ local function isStaged(value)
   return string.sub(value, 1, #prefix) == prefix
 end
 
+-- Freeing a large value takes milliseconds. Redis does it in the background only for a hash of more than 64 fields.
+local function freeInBackground(key)
+  local size, filling = call('HLEN', key), {}
+  if size == 0 then return end
+  for i = size, 64 do filling[#filling + 1], filling[#filling + 2] = ' ' .. i, '' end
+  if #filling > 0 then call('HSET', key, unpack(filling)) end
+  call('UNLINK', key)
+end
+
+-- Moves all but the call of a job or batch into the hash `fresh`, which then takes its key. The caller sets the expiry.
+local function dropCall(key, fresh)
+  fresh = fresh or prefix .. 'staged:' .. key
+  for _, name in ipairs(call('HKEYS', key)) do
+    if not string.find(name, '^call') then call('HSET', fresh, name, call('HGET', key, name)) end
+  end
+  freeInBackground(key)
+  call('RENAME', fresh, key)
+end
+
 -- Sets a field of a job or batch, and any further fields. A staged hash takes all but the call, and then the key.
 local function store(key, field, value, ...)
   if not isStaged(value) then return call('HSET', key, field, value, ...) end
   -- Beside its pieces it has `v` and the field, and if there are pieces their number.
   local pieces = call('HGET', value, field .. 'Pieces')
   if call('HLEN', value) ~= (pieces and pieces + 3 or 2) then error({err = 'TRYAGAIN the staged data is gone'}) end
-  for _, name in ipairs(call('HKEYS', key)) do
-    if not string.find(name, '^call') then call('HSET', value, name, call('HGET', key, name)) end
-  end
-  call('RENAME', value, key)
+  dropCall(key, value)
   if ... then call('HSET', key, ...) end
 end
 
