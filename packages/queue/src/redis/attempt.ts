@@ -1,9 +1,9 @@
-import { toCall } from '#protocol/call-schema.js';
+import { readCall, toCall } from '#protocol/call-schema.js';
 import { ENVELOPE_FORMAT, isEnvelope, type Opened, seal } from '#protocol/envelope.js';
 import { DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, sizeOfRun, stateOf } from '#protocol/outcome.js';
-import { pack, unpack } from '#protocol/pack.js';
+import { pack } from '#protocol/pack.js';
 import { giveUpMemory } from '#protocol/spare-memory.js';
 import type { Attempt, Caching, Start } from '../work.js';
 import { readCached } from './cache-store.js';
@@ -69,16 +69,16 @@ export class RedisAttempt implements Attempt {
     if (!stored) return { verdict: 'settled' };
     const cached = hit ? await settle(() => readCached(connection, hit)) : undefined;
     if (cached || !isEnvelope(stored))
-      return { verdict, attempt, waitedMs, readCall: () => toCall(unpack(stored)), hit: cached };
+      return { verdict, attempt, waitedMs, readCall: () => readCall(stored), hit: cached };
     let opened: Partial<Opened> | undefined;
     try {
       opened = await unpackField(connection, { id, field: 'call', stored }, settle);
     } catch (error) {
       if (!(error instanceof DroverError) || error.code !== 'INVALID_CALL') throw error;
-      const readCall = (): never => {
+      const refuse = (): never => {
         throw error;
       };
-      return { verdict, attempt, waitedMs, readCall, hit: undefined };
+      return { verdict, attempt, waitedMs, readCall: refuse, hit: undefined };
     }
     if (!opened) return { verdict: 'settled' };
     const { value, memory } = opened;

@@ -4,6 +4,7 @@ import { tooLarge } from '#protocol/limits.js';
 import type { Success } from '#protocol/outcome.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import { nap } from '../runtime/nap.js';
 import { readPayload } from '../runtime/runtime.js';
 import type { Stop } from '../stop.js';
 import type { Settings } from './messages.js';
@@ -13,8 +14,6 @@ import { takePlots } from './plots.js';
 import { buildRequest, type Step } from './request.js';
 import type { Slot } from './slot.js';
 import { cancelled, outOfMemory, supervise, timeoutOf } from './supervise.js';
-
-const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
 /** R meant to go on to this item by itself, and then did not. */
 export class NotBegun extends Error {}
@@ -33,7 +32,7 @@ export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop
   try {
     runtime.channel.onOutput = (event) => log.add(event);
     if (!begun) runtime.send(buildRequest(step, session, paths, timeoutOf(call, settings)));
-    else if (step.napMs && !runtime.channel.hasUnread) Atomics.wait(neverSignalled, 0, 0, step.napMs);
+    else if (step.napMs && !runtime.channel.hasUnread) nap(step.napMs);
     reply = await supervise(session, call, settings, stop);
   } catch (error) {
     slot.release((error as DroverError).code === 'CRASHED' ? 'crashed' : 'running');

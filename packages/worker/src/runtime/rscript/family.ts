@@ -1,3 +1,4 @@
+import { nap } from '../nap.js';
 import {
   allProcesses,
   childrenOf,
@@ -12,7 +13,6 @@ import {
 
 /** How long to wait for killed processes to begin their exit. */
 const EXIT_MS = 500;
-const neverSignalled = new Int32Array(new SharedArrayBuffer(4));
 
 /** The processes that an R has started, directly or not: the prologue's, which stay, and the calls', which do not. */
 export class Family {
@@ -69,7 +69,7 @@ export class Family {
       }
       // One that is killed in the middle of a write or a fork still finishes that.
       while (victims.some(({ pid }) => statusOf(pid)?.exiting === false) && performance.now() < deadline) {
-        Atomics.wait(neverSignalled, 0, 0, 0.2);
+        nap(0.2);
       }
     }
     return true;
