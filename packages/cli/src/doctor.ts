@@ -1,10 +1,11 @@
 import { Command } from 'commander';
 import { QUEUE_SPELLINGS, RUNTIME_SPELLINGS } from '#main/option-text.js';
 import { messageOf } from '#protocol/errors.js';
-import { canRunR } from '#queue/backend.js';
+import { canRunR, type WorkerInfo } from '#queue/backend.js';
 import type { QueueOptions } from '#queue/redis/location.js';
 import type { RuntimeOptions } from '#worker/options.js';
 import { addFlags, addQueueFlags, type Flags, readFlags, withConnection } from './flags.js';
+import { endedBy } from './fleet.js';
 
 type Verdict = 'ok' | 'note' | 'FAIL';
 
@@ -29,6 +30,7 @@ async function checkRuntime(name: string, options: RuntimeOptions, ifBroken: Ver
   await withConnection(options, async (R) => {
     const { 'version.string': version } = await R.call<Record<string, string>>('base', 'R.Version');
     say('ok', name, version);
+    for (const worker of await R.workers()) say(worker.whyNotSnapshot ? 'note' : 'ok', name, isolationOf(worker));
   }).catch((error) => say(ifBroken, name, messageOf(error)));
 }
 
@@ -47,7 +49,10 @@ async function checkQueue(options: QueueOptions): Promise<void> {
     );
     const waiting = `on the queue '${backend.connection.queue}', where ${queued} jobs wait`;
     say(workers.length > 0 ? 'ok' : 'FAIL', 'Workers', `${workers.length} ${waiting}`);
-    for (const { id, host, threads, sick } of workers) {
+    for (const worker of workers) {
+      const { id, host, threads, sick, ended, whyNotSnapshot } = worker;
+      const count = ended ? `; processes ended: ${endedBy(worker) || 'none'}` : '';
+      say(whyNotSnapshot ? 'note' : 'ok', 'Workers', `${id} on ${host}: ${isolationOf(worker)}${count}`);
       if (sick)
         say('FAIL', 'Workers', `${id} on ${host} has no R on ${sick.threads} of ${threads} threads. ${sick.reason}`);
     }
@@ -57,6 +62,10 @@ async function checkQueue(options: QueueOptions): Promise<void> {
   } finally {
     await backend.close();
   }
+}
+
+function isolationOf({ isolation, whyNotSnapshot }: WorkerInfo): string {
+  return `isolation '${isolation}'${whyNotSnapshot ? `, and not 'snapshot', as ${whyNotSnapshot}` : ''}`;
 }
 
 function say(verdict: Verdict, subject: string, detail: string): void {

@@ -3,7 +3,7 @@ import type { Connection } from '#client/connection.js';
 import { toNumber } from '#main/option-text.js';
 import { DroverError } from '#protocol/errors.js';
 import { JOB_STATES, type JobState } from '#protocol/events.js';
-import type { JobStatus } from '#queue/backend.js';
+import type { JobStatus, WorkerInfo } from '#queue/backend.js';
 import { addQueueFlags, queueOptions, withConnection } from './flags.js';
 import { printEvent, printJson, printTable } from './terminal.js';
 
@@ -110,11 +110,20 @@ async function listWorkers(R: Connection, { json }: FleetFlags): Promise<void> {
     PID: worker.pid,
     RUNTIME: `${worker.runtime} ${worker.rVersion}`,
     ISOLATION: worker.isolation,
+    ENDED: endedBy(worker) || '-',
     BUSY: `${worker.busy}/${worker.threads}`,
     FINGERPRINT: worker.fingerprint.slice(0, 12),
     HEALTH: worker.sick ? `${worker.sick.threads}/${worker.threads} sick: ${worker.sick.reason.slice(0, 200)}` : 'ok',
   }));
   printTable(rows, 'No live workers.');
+}
+
+/** Such as `stopped 3, threads 1`. */
+export function endedBy({ ended = {} }: WorkerInfo): string {
+  return Object.entries(ended)
+    .sort(([, a], [, b]) => b - a)
+    .map((entry) => entry.join(' '))
+    .join(', ');
 }
 
 async function clearCache(R: Connection, flags: FleetFlags): Promise<void> {

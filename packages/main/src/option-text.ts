@@ -64,11 +64,12 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
     help: 'calls to run at once (default: one a core; without Redis, at most 4)',
     parse: toNumber,
   },
-  isolation: { takes: 'mode', help: 'process or reset (default: process; on webR, reset)', parse: same },
+  isolation: { takes: 'mode', help: 'snapshot, process or reset (default: snapshot, or else process)', parse: same },
   fork: {
     help: 'fork each fresh process from a warm parent; --no-fork starts spares (default on Linux)',
     parse: toSwitch,
   },
+  warmMemory: { takes: 'bytes', help: 'memory for keeping packages loaded (default: 768MiB a thread)', parse: toBytes },
   preload: { takes: 'names', help: 'packages to attach ahead of calls', parse: names },
   prologue: { takes: 'code', help: 'R source to run once in each warm process', parse: same },
   packages: { takes: 'folders', help: 'source packages to load', parse: paths },

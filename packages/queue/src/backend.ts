@@ -134,13 +134,20 @@ export interface BatchProgress {
   failed: number;
 }
 
+/** How a call is kept from seeing what the last one left. */
+export type Isolation = 'snapshot' | 'process' | 'reset';
+
 export interface WorkerInfo {
   id: string;
   host: string;
   pid: number;
   runtime: RuntimeName;
   rVersion: string;
-  isolation: 'process' | 'reset';
+  isolation: Isolation;
+  /** Why the default has fallen back to `'process'`. */
+  whyNotSnapshot?: string;
+  /** How many R processes it has had to end, by reason. A worker of an earlier release does not say. */
+  ended?: Record<string, number>;
   threads: number;
   /** Threads that had a job at its last heartbeat. */
   busy: number;

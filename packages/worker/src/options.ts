@@ -3,6 +3,7 @@ import { ALLOW_ENTRY } from '#protocol/allow.js';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
+import type { Isolation } from '#queue/backend.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 
 /** How R is run: the options of a worker, and of an embedded connection. */
@@ -14,16 +15,23 @@ export interface RuntimeOptions {
   /** Calls that run at once, each in its own R. Default: one a core; embedded, at most 4, started as needed. */
   threads?: number;
   /**
-   * `'process'` gives each call a fresh R process. `'reset'` reuses the process and puts its state back, except
-   * inside packages' namespaces. Default: `'process'` on native R, `'reset'` on webR.
+   * `'snapshot'` puts R's whole memory back after each call. `'process'` gives each call a fresh R process. `'reset'`
+   * reuses the process and puts its state back, except inside packages' namespaces.
+   * Default: `'snapshot'` where it can run, and otherwise `'process'`.
    */
-  isolation?: 'process' | 'reset';
+  isolation?: Isolation;
   /**
    * Whether a fresh native process is a fork of a warm parent. If not, it is a spare started ahead of the call,
-   * which is slower but safe with packages that do not survive a fork. Default: `true` on Linux, where alone it works.
+   * which is slower but safe with a prologue that does not survive a fork, and takes no snapshot.
+   * Default: `true` on Linux, where alone it works, unless the prologue leaves threads running.
    */
   fork?: boolean;
-  /** Packages to attach once in each warm process. Any other is loaded by the call that uses it. Default: none. */
+  /**
+   * Bytes for the warm states that have the packages which calls name, shared equally among the threads. The state
+   * used longest ago goes first. Default: 768 MiB a thread, and at most a quarter of the machine's memory.
+   */
+  warmMemory?: number;
+  /** Packages to attach for every call. Those that a call names are loaded ahead without this. Default: none. */
   preload?: string[];
   /** R source to run once in each warm process. Every call sees what it defines. Default: none. */
   prologue?: string;
@@ -90,8 +98,9 @@ export const runtimeFields = {
   runtime: oneOf('auto', 'rscript', 'webr'),
   rscript: text('a path'),
   threads: wholeNumber(1, 1024),
-  isolation: oneOf('process', 'reset'),
+  isolation: oneOf('snapshot', 'process', 'reset'),
   fork: flag,
+  warmMemory: wholeNumber(0, Number.MAX_SAFE_INTEGER, 'bytes'),
   preload: list('a package name', PACKAGE_NAME),
   prologue: z.string('R source'),
   packages: list('a path'),

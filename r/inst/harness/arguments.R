@@ -3,9 +3,7 @@
 
 build_call <- function(request) {
   head <- find_function(request$package, request$name)
-  if (!is.null(request$shared)) {
-    state$shared <- list(needs = decode_needs(request$shared$needs), args = lapply(request$shared$args, as_argument))
-  }
+  take_shared(request$shared)
   forget_bindings()
   if (request$batched && length(state$shared$needs) > 0L) bind_needs(state$shared$needs)
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
@@ -16,6 +14,12 @@ build_call <- function(request) {
     arguments[index] <- if (is.null(argument$bound)) argument["expression"] else bind_argument(argument$bound, index)
   }
   as.call(c(list(head), arguments))
+}
+
+take_shared <- function(shared) {
+  if (is.null(shared)) return()
+  state$shared <- list(needs = decode_needs(shared$needs), args = lapply(shared$args, as_argument))
+  NULL
 }
 
 # `state$found` has the last function and reference that were found, until a call may have changed what is loaded.

@@ -1,5 +1,5 @@
-# What makes the harness quicker, and is kept between runs: its bytecode, and the routines of native.c, which Node
-# builds where it finds a compiler. Each routine has a twin in R. `state$built` starts the names of their files.
+# What makes the harness quicker, and is kept between runs: its bytecode, and the routines in c/, which Node builds
+# where it finds a compiler. Only a snapshot cannot do without them. `state$built` starts the names of their files.
 
 native <- NULL
 
@@ -7,11 +7,17 @@ native_path <- function() if (!is.null(state$built)) paste0(state$built, ".so")
 
 load_native <- function() {
   if (!is.null(native) || is.null(state$built) || !file.exists(native_path())) return()
-  routines <- c("process_settings", "is_unchanged_since", "is_childless", "send_bare_done")
+  routines <- c(
+    "process_settings", "is_unchanged_since", "is_childless", "send_bare_done", "note_offsets", "restore_offsets",
+    "rest_threads_beyond", "pin_library", "take_snapshot", "check_snapshot", "rewind_to_snapshot", "keep_values",
+    "kept_value"
+  )
   # The folder may not allow code to run from it.
   found <- tryCatch(getNativeSymbolInfo(routines, dyn.load(native_path())), error = function(error) NULL)
   if (!is.null(found)) harness$native <- lapply(found, `[[`, "address")
 }
+
+call_native <- function(routine, ...) if (!is.null(native)) .Call(native[[routine]], ...)
 
 load_compiled_harness <- function() {
   path <- paste0(state$built, ".rds")

@@ -1,4 +1,5 @@
-# The warm parent. It runs no user's call: on Node's word, read from stdin, it forks a child that does.
+# The processes that run no user's call. The root has run `preload` and the prologue. It forks a parent for each warm
+# state, which loads that state's packages, and forks the child that runs calls. Node tells each what to do.
 
 # parallel's C routines, from a copy of its library. The package's own would remember that it is in a fork, and
 # packages that ask it, as progressr and future do, would take each call for a worker of `mclapply`.
@@ -12,38 +13,106 @@ forking_routines <- function() {
   getDLLRegisteredRoutines(library)$.Call
 }
 
-serve_forks <- function(requests) {
-  child <- NULL
-  repeat {
-    command <- tryCatch(read_request("stdin"), error = function(error) NULL)
-    # A dead child is reaped only now, so that Node can first read how it died.
-    if (!is.null(child)) .Call(state$forking$mc_rm_child, child)
-    if (is.null(command)) return(await_end(child))
-    if (command$learn) warm_parent()
-    clear_scratch_folder()
-    child <- .Call(state$forking$mc_fork, FALSE)[[1L]]
-    if (child == 0L) serve_as_child(requests)
+serve_as_root <- function() {
+  parents <- integer()
+  while (!is.null(order <- tryCatch(read_request("stdin"), error = function(error) NULL))) {
+    switch(order$kind,
+      examine = {
+        load_native()
+        call_native("note_offsets")
+        send_frame("examined", !is.null(native), has_stray_threads())
+      },
+      fork = {
+        parents <- c(parents, fork_process())
+        if (parents[[length(parents)]] == 0L) serve_as_parent(order$orders, order$requests)
+      },
+      reap = {
+        .Call(state$forking$mc_rm_child, as.integer(order$pid))
+        parents <- setdiff(parents, order$pid)
+      }
+    )
   }
+  end_children(parents)
 }
 
-serve_as_child <- function(requests) {
-  claim_process()
+serve_as_parent <- function(orders, requests) {
+  after_fork()
+  count_own_threads()
+  send_fence()
+  send_frame("forked", state$pid)
+  child <- NULL
+  repeat {
+    order <- read_request(orders)
+    # A dead child is reaped only now, so that Node can first read how it died.
+    if (order$kind == "end") break
+    if (!is.null(child)) .Call(state$forking$mc_rm_child, child)
+    child <- NULL
+    clear_scratch_folder()
+    if (order$kind == "warm") warm(order) else child <- fork_process()
+    if (identical(child, 0L)) serve_as_child(requests, order$snapshot)
+  }
+  end_children(child)
+  # `quit()` would delete the temporary folder, which is the root's too.
+  tools::pskill(state$pid, tools::SIGKILL)
+}
+
+serve_as_child <- function(requests, snapshot) {
+  after_fork()
   .Internal(seterrmessage(""))
-  # progressr notes the process that loaded it, and shows no progress in any other.
-  if (isNamespaceLoaded("progressr")) forget_pid(asNamespace("progressr")$is_fork_child)
   # Its stdin is a pipe from the parent, and reading that would wait for ever. The next file opened takes its place.
   .Call(state$forking$mc_close_fds, 0L)
   state$baseline$connections <- c(state$baseline$connections, list(file("/dev/null", "rb", raw = TRUE)))
+  why_not <- if (snapshot) serve_snapshots(requests)
+  claim_process()
   send_fence()
-  send_frame("forked", state$pid)
-  if (!is.null(state$compiled)) rehearse()
+  send_frame("forked", state$pid, why_not)
+  if (state$harness_jit != 0L) rehearse()
   serve(requests)
 }
 
-forget_pid <- function(asks) {
-  if (is.function(asks) && !environmentIsLocked(environment(asks))) assign("main_pid", NULL, environment(asks))
+# Returns the child's id, or 0 in the child.
+fork_process <- function() {
+  state$table_threads <- if (isNamespaceLoaded("data.table")) data.table::getDTthreads()
+  .Call(state$forking$mc_fork, FALSE)[[1L]]
 }
 
-await_end <- function(child) {
-  while (!is.null(child) && tools::pskill(child, 0L)) Sys.sleep(0.002)
+after_fork <- function() {
+  claim_process()
+  call_native("restore_offsets")
+  restore_table_threads()
+}
+
+# data.table keeps to one thread after a fork.
+restore_table_threads <- function() {
+  if (!is.null(state$table_threads) && state$table_threads > 1L) data.table::setDTthreads(state$table_threads)
+}
+
+end_children <- function(children) {
+  for (child in children) .Call(state$forking$mc_rm_child, child)
+  while (any(dir.exists(sprintf("/proc/%d", children)))) Sys.sleep(0.001)
+}
+
+count_threads <- function() length(list.files("/proc/self/task"))
+
+# Those that R starts with are its BLAS's, which knows about forks.
+count_own_threads <- function() {
+  state$threads <- count_threads()
+  state$had_cli <- isNamespaceLoaded("cli")
+}
+
+# A fork has none of its parent's threads, and could wait for one for ever. cli's only tells progress bars to redraw.
+has_stray_threads <- function() {
+  if (is.null(state$threads)) return(FALSE)
+  allowed <- state$threads + (isNamespaceLoaded("cli") && !state$had_cli && !nzchar(Sys.getenv("CLI_NO_THREAD")))
+  count_threads() > allowed && !isTRUE(call_native("rest_threads_beyond", allowed))
+}
+
+# A fork's first write to each page of memory is slow. It pays for the harness's own pages while it waits for its call.
+rehearse <- function() {
+  request <- list(
+    kind = "call", package = "base", name = "identity", args = list(list(expression = 1)), seed = 1:624,
+    output = "plain", directory = state$scratch_folder, reset = FALSE, batched = FALSE
+  )
+  to_pieces(encode_payload(attempt(unserialize(pack(request)))$bytes))
+  guarded(leave(FALSE))
 }

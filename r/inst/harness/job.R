@@ -16,13 +16,18 @@ run_job <- function(request) {
   for (done in 0:length(following)) {
     outcome <- attempt(request)
     now <- answer(request, outcome, began, if (done < length(following)) first + 0.1 else 0)
-    if (is.null(now)) break
-    # Node looks for that frame once more before it stops R for a timeout. Had it come any later, Node could be
-    # stopping R now, and would run the next item again.
-    if (.Internal(Sys.time()) - timed_from > request$timeout / 2) return(send_frame("done", "not begun", TRUE))
+    if (is.null(now) || is_too_late(request, timed_from)) break
     request[1:5] <- following[[done + 1L]]
     timed_from <- began <- now
   }
+}
+
+# Node looks for an item's "done" frame once more before it stops R for a timeout. Had that come any later, Node could
+# be stopping R now, and would run the next item again. So R does not begin it, and says so.
+is_too_late <- function(request, timed_from) {
+  is_late <- .Internal(Sys.time()) - timed_from > request$timeout / 2
+  if (is_late) send_frame("done", "not begun", TRUE)
+  is_late
 }
 
 # Ends a call, and tells Node. If R is to go on to the next item, which it may `until` then, returns the time.
@@ -39,12 +44,16 @@ answer <- function(request, outcome, began, until) {
 }
 
 send_done <- function(outcome, file, reusable, microseconds, going_on, is_bare) {
+  if (state$has_read) send_reads()
   bytes <- outcome$bytes
   is_sent <- is_bare && !is.null(native) && !is.null(bytes) &&
     .Call(native$send_bare_done, state$token, state$pid, outcome$status, bytes, microseconds, going_on)
-  if (is_sent) return()
-  payload <- if (is.null(bytes)) "" else encode_payload(bytes, file)
-  send_frame("done", outcome$status, reusable, payload, sprintf("%.0f", microseconds), going_on, is_bare)
+  if (!is_sent) {
+    payload <- if (is.null(bytes)) "" else encode_payload(bytes, file)
+    send_frame("done", outcome$status, reusable, payload, sprintf("%.0f", microseconds), going_on, is_bare)
+  }
+  # What answering has read.
+  if (state$has_read) send_reads()
 }
 
 # Whether Node has only the value to collect: no file, no page and no process.
@@ -91,6 +100,7 @@ perform <- function(request) {
       bind_variables(request)
       evaluate_source(request$source)
     },
+    share = list(value = take_shared(request$shared), visible = FALSE),
     describe = list(value = describe_package(request$package), visible = TRUE),
     identify = list(value = identify_package(request$package), visible = TRUE)
   )

@@ -8,21 +8,31 @@ remember_baseline <- function() {
     globals = globals[names(globals) != ".Random.seed"],
     jit = state$jit,
     attributes = attributes(globalenv()),
-    options = as.list(.Options),
-    variables = variables(),
     search = search(),
     libraries = .libPaths(),
-    locale = Sys.getlocale(),
-    locales = vapply(c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_NUMERIC", "LC_TIME"), Sys.getlocale, ""),
-    umask = if (!on_webr()) Sys.umask(NA),
     connections = lapply(open_connections(), getConnection),
     prologue_connections = length(open_connections()),
     handlers = globalCallingHandlers(),
-    namespaces = loadedNamespaces(),
     temp = tempdir(),
     temp_files = entries_of(tempdir()),
     scratch_files = entries_of(state$scratch_folder)
   )
+  remember_loaded()
+  # The present would not do, as file systems keep times in coarse steps. See `is_unchanged_since`.
+  state$temp_time <- floor(.Internal(Sys.time())) - 10
+}
+
+# The part of the baseline that loading a package may change.
+remember_loaded <- function() {
+  loaded <- list(
+    options = as.list(.Options),
+    variables = variables(),
+    locale = Sys.getlocale(),
+    locales = vapply(c("LC_COLLATE", "LC_CTYPE", "LC_MONETARY", "LC_NUMERIC", "LC_TIME"), Sys.getlocale, ""),
+    umask = if (!on_webr()) Sys.umask(NA),
+    namespaces = loadedNamespaces()
+  )
+  state$baseline[names(loaded)] <- loaded
 }
 
 variables <- function() .Internal(Sys.getenv(character(), ""))
@@ -84,7 +94,7 @@ clear_temp <- function() {
   } else if (!dir.exists(baseline$temp)) {
     dir.create(baseline$temp)
   }
-  state$temp_time <- set_time_back(baseline$temp)
+  .Internal(setFileTime(baseline$temp, state$temp_time))
 }
 
 # The processes that a call starts have R's scratch folder as their temporary folder.

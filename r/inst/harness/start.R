@@ -12,16 +12,17 @@ start <- function() {
   load_compiled_harness()
   load_native()
   claim_process()
+  if (settings$fork) count_own_threads()
   ensure_handler()
   failure <- guarded(warm_up(settings))$condition
   if (!is.null(failure)) return(send_frame("failed", paste0(state$stage, message_of(failure))))
   libraries <- setdiff(.libPaths(), normalizePath(settings$staged, "/"))
   info <- list(
     version = as.character(getRversion()), libraries = I(libraries), home = R.home(), library = native_path(),
-    isCompiled = state$harness_jit != 0L && !is.null(native)
+    isCompiled = state$harness_jit != 0L && !is.null(native), bundled = I(list.files(.Library[on_webr()]))
   )
   send_frame("started", encode_payload(pack(info), settings$value_file))
-  if (settings$fork) serve_forks(requests) else serve(requests)
+  if (settings$fork) serve_as_root() else if (settings$snapshot) serve_from_javascript(requests) else serve(requests)
 }
 
 # Makes this process the one that answers Node.
@@ -47,10 +48,7 @@ warm_up <- function(settings) {
   state$uncompiled <- unlist(lapply(settings$packages[-1L], function(package) if (!package$compiled) package$name))
   for (name in settings$attach) attach_package(name)
   if (!is.null(settings$prologue)) run_prologue(settings$prologue, settings$directory)
-  if (!is.null(state$max_memory)) {
-    mem.maxVSize(gc()[2L, 2L] + state$max_memory / 2^20)
-    mem.maxNSize(gc()[1L, 1L] + state$max_memory / 56)
-  }
+  limit_memory()
   print_pending_warnings()
   .Internal(seterrmessage(""))
   remember_baseline()
@@ -90,16 +88,18 @@ serve <- function(requests) {
         load_native()
         send_frame("compiled")
       },
-      fence = {
-        clear_scratch_folder()
-        send_fence()
-        send_frame("fenced")
-      },
-      report = guarded(report_reads()),
+      fence = fence(),
       job = run_job(request)
     )
     request <- NULL
   }
+}
+
+# After a call that started processes, which may have written to R's output or its folder.
+fence <- function() {
+  clear_scratch_folder()
+  send_fence()
+  send_frame("fenced")
 }
 
 compile_functions <- function(environment, ...) {

@@ -2,13 +2,18 @@
 
 # With the options, all that `leave_thoroughly` looks at and puts back.
 settings_now <- function() {
+  list(
+    connections_now(), globalCallingHandlers(), .Internal(search()), attributes(.GlobalEnv),
+    .Internal(environmentIsLocked(.GlobalEnv)), length(.Internal(getNamespaceRegistry())),
+    if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
+  )
+}
+
+connections_now <- function() {
   connections <- .Internal(getAllConnections())
   list(
-    .Internal(sink.number(TRUE)), .Internal(sink.number(FALSE)), .Device, globalCallingHandlers(),
-    if (length(connections) > 3L) lapply(connections[-(1:3)], getConnection),
-    .Internal(search()), attributes(.GlobalEnv), .Internal(environmentIsLocked(.GlobalEnv)),
-    length(.Internal(getNamespaceRegistry())),
-    if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
+    .Internal(sink.number(TRUE)), .Internal(sink.number(FALSE)), .Device,
+    if (length(connections) > 3L) lapply(connections[-(1:3)], getConnection)
   )
 }
 
@@ -27,16 +32,10 @@ has_same_settings <- function() {
 }
 
 # Whether a folder whose time was set back to `time` has had nothing added or removed, and can still be used.
-# The present would not do as the time, as file systems keep it in coarse steps.
 is_unchanged_since <- function(folder, time) {
   if (!is.null(native)) return(.Call(native$is_unchanged_since, folder, time))
   info <- .Internal(file.info(folder, FALSE))
   identical(info$mtime, time) && unclass(info$mode) %/% 64L %% 8L == 7L
-}
-
-set_time_back <- function(folder) {
-  time <- floor(.Internal(Sys.time())) - 10
-  if (.Internal(setFileTime(folder, time))) time
 }
 
 # Whether R may have started a process during this call.

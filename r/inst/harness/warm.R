@@ -1,65 +1,82 @@
-# What makes a fork quick. None of it runs a user's code or loads a namespace, so a call cannot tell that it happened.
+# Makes a warm state: loads the packages that its calls name, and learns what those calls would each pay for again.
 #
-# R reads a package's objects from disk at their first use, which each fork would repeat. So now and then a fork
-# reports which it has read, and the parent reads those once. Reading all would do too, but a fork costs in
-# proportion to its parent's size.
+# A step that leaves what a fork or a snapshot cannot carry, or that could change a result, spoils the state. Node then
+# makes it anew with that step `banned`, and calls do that work themselves.
 
-# The environments of the loaded packages, each with the names of its small objects that are read from disk.
-lazy_objects <- function() {
-  namespaces <- lapply(loadedNamespaces(), asNamespace)
-  data <- lapply(setdiff(loadedNamespaces(), "base"), getNamespaceInfo, "lazydata")
-  lapply(c(namespaces, data), function(place) {
-    is_lazy <- function(name) {
-      if (bindingIsActive(name, place)) return(FALSE)
-      code <- list(do.call(substitute, list(as.name(name), place)))
-      # Its first argument is an offset and a size. Large data would slow the forks of calls that do not use it.
-      is.call(code[[1L]]) && identical(code[[1L]][[1L]], quote(lazyLoadDBfetch)) && code[[1L]][[2L]][[2L]] < 2^20
-    }
-    list(place = place, names = Filter(is_lazy, setdiff(names(place), "...")))
+# Returns whether the state is sound.
+warm <- function(order) {
+  send_fence()
+  limit_memory(lifted = TRUE)
+  spoiled <- tryCatch(drover_spoiled = function(condition) condition$step, {
+    covered <- load_named(order$packages, order$banned)
+    if (!"reads" %in% order$banned) warming_step("reads", watch_reads())
+    learn(setdiff(order$lessons, order$banned), order$most_bytes)
+    NULL
   })
-}
-
-# Runs in a fork whose call is over, and ruins it: R cannot say whether an object has been read, so this makes every
-# read give a stand-in, and sees which objects are something else.
-# Only what has run before still works then, so it rehearses first.
-report_reads <- function() {
-  is_read <- function(lazy) !vapply(mget(lazy$names, lazy$place), is.expression, NA, USE.NAMES = FALSE)
-  report <- function(places) writeBin(pack(lapply(places, is_read)), file.path(state$scratch_folder, "read"))
-  report(list(list(place = baseenv(), names = character())))
-  unlockBinding("lazyLoadDBfetch", baseenv())
-  assign("lazyLoadDBfetch", expression, baseenv())
-  report(state$lazy)
-  send_frame("reported")
-}
-
-warm_parent <- function() {
-  if (is.null(state$compiled)) {
-    # A source package has no database of compiled functions, and R would compile them again in every fork.
-    for (name in state$uncompiled) try(compile_functions(asNamespace(name)), silent = TRUE)
-    compile_harness()
-    state$compiled <- TRUE
-    state$lazy <- lazy_objects()
+  if (!is.null(spoiled)) {
+    send_frame("warming", "spoiled", spoiled)
+    return(FALSE)
   }
-  report <- file.path(state$scratch_folder, "read")
-  read <- tryCatch(suppressWarnings(read_request(report)), error = function(error) NULL)
-  methods <- lapply(loadedNamespaces(), function(name) asNamespace(name)[[".__S3MethodsTable__."]])
-  for (index in seq_along(read)) {
-    lazy <- state$lazy[[index]]
-    for (name in lazy$names[read[[index]]]) {
-      try(for (place in c(lazy$place, methods)) place[[name]], silent = TRUE)
+  remember_loaded()
+  call_native("note_offsets")
+  # A call that had to collect this garbage would write to much of its memory. A full collection writes to all of it.
+  if (length(order$lessons) > 0L) gc(full = FALSE)
+  limit_memory()
+  clear_reads()
+  print_pending_warnings()
+  .Internal(seterrmessage(""))
+  send_frame("warming", "done", paste(covered, collapse = " "))
+  TRUE
+}
+
+spoil <- function(step) stop(structure(class = c("drover_spoiled", "condition"), list(message = "", step = step)))
+
+# What R says meanwhile is dropped. A `strict` step may say nothing, and change no option or variable that is set.
+# A step that `loads` may add namespaces.
+warming_step <- function(step, work, strict = FALSE, loads = FALSE) {
+  send_frame("warming", "step", step)
+  assign(".Random.seed", state$baseline$seed, globalenv())
+  before <- marks(loads)
+  children <- child_processes()
+  settings <- list(options = as.list(.Options), variables = variables())
+  has_spoken <- FALSE
+  muffle <- function(restart) {
+    function(condition) {
+      has_spoken <<- TRUE
+      tryInvokeRestart(restart)
     }
-    state$lazy[[index]]$names <- lazy$names[!read[[index]]]
   }
-  # A fork that had to collect the parent's garbage would copy all of its memory.
-  gc(full = is.null(read) || any(unlist(read)))
+  tryCatch(
+    withCallingHandlers(work, message = muffle("muffleMessage"), warning = muffle("muffleWarning")),
+    error = function(error) spoil(step)
+  )
+  if (!identical(marks(loads), before) || !all(child_processes() %in% children) || has_stray_threads()) spoil(step)
+  if (strict && (has_spoken || !keeps(settings))) spoil(step)
 }
 
-# A fork's first write to each page of memory is slow. It pays for the harness's own pages while it waits for its call.
-rehearse <- function() {
-  request <- list(
-    kind = "call", package = "base", name = "identity", args = list(list(expression = 1)), seed = 1:624,
-    output = "plain", directory = state$scratch_folder, reset = FALSE, batched = FALSE
+marks <- function(loads) {
+  scratch <- list.files(state$scratch_folder, all.files = TRUE)
+  list(
+    search(), sort(names(globalenv())), globalenv()$.Random.seed, open_connections(), .Device, getwd(), .libPaths(),
+    .Internal(sink.number(TRUE)), entries_of(state$baseline$temp), scratch[!startsWith(scratch, "call-")],
+    if (!loads) count_namespaces()
   )
-  to_pieces(encode_payload(attempt(unserialize(pack(request)))$bytes))
-  guarded(leave(FALSE))
+}
+
+child_processes <- function() {
+  if (!is.null(state$children_file)) strsplit(rawToChar(read_small_file(state$children_file)), " ")[[1L]]
+}
+
+keeps <- function(settings) {
+  identical(as.list(.Options)[names(settings$options)], settings$options) && all(settings$variables %in% variables())
+}
+
+count_namespaces <- function() length(.Internal(getNamespaceRegistry()))
+
+# `maxMemory` is what a call may use beyond its warm state.
+limit_memory <- function(lifted = FALSE) {
+  if (is.null(state$max_memory)) return()
+  used <- if (lifted) matrix(Inf, 2L, 2L) else gc()
+  mem.maxVSize(used[2L, 2L] + state$max_memory / 2^20)
+  mem.maxNSize(used[1L, 1L] + state$max_memory / 56)
 }

@@ -15,7 +15,9 @@ export function logActivity(
 ): (error: Error) => void {
   activity.on('job', ({ id, runMs, ...rest }) => log.info({ job: id, ...rest, runMs: Math.round(runMs) }, 'job ended'));
   activity.on('chunk', ({ id, ...rest }) => log.debug({ batch: id, ...rest }, 'chunk ended'));
-  pool.on('restart', (reason) => log.info({ reason }, 'R was replaced'));
+  pool.on('ended', (reason, restarts) =>
+    restarts ? log.info({ reason }, 'R was replaced') : log.debug({ reason }, 'a process was ended'),
+  );
   pool.on('trouble', (message) => log.error(message));
   let sickThreads = 0;
   pool.health.on('change', () => {

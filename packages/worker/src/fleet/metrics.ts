@@ -59,6 +59,8 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
   const jobs = new Counter(about('jobs_total', 'Attempts that this worker ended, by outcome', 'outcome'));
   const items = new Counter(about('batch_items_total', 'Batch items that this worker ran, by outcome', 'outcome'));
   const restarts = new Counter(about('restarts_total', 'R runtimes that this worker replaced, by reason', 'reason'));
+  const ended = new Counter(about('processes_ended_total', 'R processes that had to be ended, by reason', 'reason'));
+  const isolation = new Gauge(about('isolation', 'Is 1 for the isolation that this worker uses', 'mode'));
   const wait = new Histogram({ ...about('job_wait_seconds', 'Time from submission to start'), buckets: SECONDS });
   const run = new Histogram({ ...about('job_run_seconds', 'Time from start to end'), buckets: SECONDS });
   const threads = new Gauge(about('threads', "This worker's threads, by state", 'state'));
@@ -76,7 +78,11 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
     items.inc({ outcome: 'completed' }, completed);
     items.inc({ outcome: 'failed' }, failed);
   });
-  pool.on('restart', (reason) => restarts.inc({ reason }));
+  pool.on('ended', (reason, hasRestarted) => {
+    ended.inc({ reason });
+    if (hasRestarted) restarts.inc({ reason });
+  });
+  isolation.set({ mode: pool.isolation.isolation }, 1);
 
   return async () => {
     threads.set({ state: 'busy' }, vitals.busy());

@@ -102,8 +102,8 @@ class RunningWorker implements Worker {
     pool.installation.on('change', () => this.#announce());
     pool.health.on('change', () => this.#announce());
     backend.connection.redis.on('ready', () => this.#announce());
-    const { runtime, rVersion, isolation, threads } = this.#info();
-    this.#log.info({ runtime, rVersion, isolation, threads, metricsPort: this.metricsPort }, 'ready');
+    const { runtime, rVersion, isolation, whyNotSnapshot, threads } = this.#info();
+    this.#log.info({ runtime, rVersion, isolation, whyNotSnapshot, threads, metricsPort: this.metricsPort }, 'ready');
   }
 
   async close(options: { grace?: number } = {}): Promise<void> {

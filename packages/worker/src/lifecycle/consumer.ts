@@ -34,7 +34,7 @@ export class Consumer {
   constructor(context: Context) {
     this.#context = context;
     // A new process is never ready at once. And a worker that dies stalls all that it holds, begun or not.
-    this.#takesAhead = context.pool.settings.isolation !== 'process' && context.maxStalls > 0;
+    this.#takesAhead = context.pool.isolation.isolation !== 'process' && context.maxStalls > 0;
     this.#subscription = context.store.subscribe();
     this.limitTo(context.pool.threads);
   }

@@ -12,7 +12,16 @@ import type { RuntimeOptions } from '../options.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 import { Watchdog } from '../runtime/watchdog.js';
 import type { Stop } from '../stop.js';
-import type { ChunkResult, ChunkWork, Finished, Report, Settings, Task, Work } from '../thread/messages.js';
+import type {
+  ChunkResult,
+  ChunkWork,
+  Finished,
+  Report,
+  RuntimeInfo,
+  Settings,
+  Task,
+  Work,
+} from '../thread/messages.js';
 import { Health } from './health.js';
 import { toSettings } from './settings.js';
 import { type Sending, Threads } from './threads.js';
@@ -32,8 +41,8 @@ export interface CallToRun extends RunOptions {
 }
 
 interface PoolEvents {
-  /** A thread replaced its R. */
-  restart: [reason: string];
+  /** A process that ran calls had to be ended. If it `restarts`, R starts anew, with its prologue. */
+  ended: [reason: string, restarts: boolean];
   /** Something went wrong that no call is waiting to hear of. */
   trouble: [message: string];
 }
@@ -56,6 +65,9 @@ export class Pool extends EventEmitter<PoolEvents> {
   readonly health = new Health();
   /** Whether work that finds no R ends as if it was stopped, for another worker to run. If not, it fails with the cause. */
   handsBack = false;
+  /** The isolation that R uses, and why that is not the default. */
+  isolation: Pick<RuntimeInfo, 'isolation' | 'whyNotSnapshot'>;
+  readonly #ended: Record<string, number> = {};
   readonly #root: string;
   readonly #watchdog: Watchdog;
   readonly #pending = new Map<number, Pending>();
@@ -66,7 +78,7 @@ export class Pool extends EventEmitter<PoolEvents> {
 
   /** Resolves once `warm` of the `threads` have a warm R. The others start when they are needed. */
   static async start(options: RuntimeOptions, threads: number, warm: number): Promise<Pool> {
-    const pool = new Pool(toSettings(options), threads);
+    const pool = new Pool(toSettings(options, threads), threads);
     try {
       await pool.installation.prepare(options);
       pool.#spawn(warm);
@@ -83,6 +95,7 @@ export class Pool extends EventEmitter<PoolEvents> {
     super();
     this.settings = settings;
     this.threads = threads;
+    this.isolation = { isolation: settings.isolation };
     this.#root = realpathSync(mkdtempSync(join(tmpdir(), 'drover-')));
     this.#watchdog = Watchdog.removing(this.#root);
     this.installation = new Installation(this.#root, settings);
@@ -114,11 +127,21 @@ export class Pool extends EventEmitter<PoolEvents> {
   }
 
   describe(id: string, busy: number): WorkerInfo {
-    const { runtime, isolation } = this.settings;
+    const { runtime } = this.settings;
     const { rVersion, fingerprint } = this.installation;
     const place = { id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
     const sick = this.health.sickness;
-    return { ...place, runtime, rVersion, isolation, threads: this.threads, busy, fingerprint, ...(sick && { sick }) };
+    const isolation = { ...this.isolation, ended: { ...this.#ended } };
+    return {
+      ...place,
+      runtime,
+      rVersion,
+      ...isolation,
+      threads: this.threads,
+      busy,
+      fingerprint,
+      ...(sick && { sick }),
+    };
   }
 
   /** Gives up every start of R, now and later, so that no work waits for one. Running calls go on. */
@@ -149,7 +172,10 @@ export class Pool extends EventEmitter<PoolEvents> {
     if (end?.startFailure) throw fromFailure(end.startFailure);
     const outcome = end?.runs[0]?.outcome;
     if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
-    if (end?.info) this.installation.identify(end.info);
+    if (!end?.info) return;
+    const { isolation, whyNotSnapshot } = end.info;
+    this.isolation = { isolation, ...(whyNotSnapshot && { whyNotSnapshot }) };
+    this.installation.identify(end.info);
   }
 
   #watch(): void {
@@ -232,8 +258,10 @@ export class Pool extends EventEmitter<PoolEvents> {
   #onReport(report: Report): void {
     if (report.type === 'finished') for (const end of report.ends) this.#pending.get(end.id)?.finish(end);
     else if (report.type === 'events') this.#pending.get(report.id)?.onEvents?.(report.events);
-    else if (report.type === 'restart') this.emit('restart', report.reason);
-    else if (report.type === 'health' && !this.#closing) {
+    else if (report.type === 'ended') {
+      this.#ended[report.reason] = (this.#ended[report.reason] ?? 0) + 1;
+      this.emit('ended', report.reason, report.restarts);
+    } else if (report.type === 'health' && !this.#closing) {
       this.health.record(report.thread, report.failure);
       this.#handBackExcess();
       this.#threads?.reconsider();

@@ -1,16 +1,21 @@
 import { accessSync, constants, statSync } from 'node:fs';
+import { totalmem } from 'node:os';
 import { delimiter, join, resolve } from 'node:path';
 import { DroverError } from '#protocol/errors.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
+import type { RuntimeName } from '#protocol/outcome.js';
 import type { RuntimeOptions } from '../options.js';
+import { noSnapshot } from '../runtime/runtime.js';
 import type { Settings } from '../thread/messages.js';
 import { environmentFor, namedVariables } from './environment.js';
 
+const WARM_BYTES_A_THREAD = 768 * MIB;
+
 /** Fills in the defaults, and refuses options that cannot work together. */
-export function toSettings(options: RuntimeOptions): Settings {
+export function toSettings(options: RuntimeOptions, threads = 1): Settings {
   const rscript = options.runtime === 'webr' ? undefined : findRscript(options);
   const runtime = rscript ? 'rscript' : 'webr';
-  const isolation = options.isolation ?? (rscript ? 'process' : 'reset');
+  const isolation = chooseIsolation(options, runtime);
   const mounts = Object.entries(options.mounts ?? {}).map(([path, host]) => [path, requireFolder(host, 'mounts')]);
   if (rscript && mounts.length > 0) {
     throw new DroverError('INVALID_CALL', "'mounts' is for runtime 'webr'. Native R reads the host's folders itself.");
@@ -21,8 +26,11 @@ export function toSettings(options: RuntimeOptions): Settings {
   return {
     runtime,
     rscript: rscript ?? '',
-    isolation,
-    fork: runtime === 'rscript' && isolation === 'process' && (options.fork ?? process.platform === 'linux'),
+    ...isolation,
+    fork: runtime === 'rscript' && isolation.isolation !== 'reset' && (options.fork ?? process.platform === 'linux'),
+    mustSnapshot: options.isolation === 'snapshot',
+    mustFork: options.fork === true,
+    warmMemory: (options.warmMemory ?? defaultWarmMemory(threads)) / threads,
     preload: options.preload ?? [],
     prologue: options.prologue,
     directory: process.cwd(),
@@ -38,6 +46,21 @@ export function toSettings(options: RuntimeOptions): Settings {
     namedEnv: env,
     env: environmentFor(runtime, env),
   };
+}
+
+function chooseIsolation(
+  { isolation, fork }: RuntimeOptions,
+  runtime: RuntimeName,
+): Pick<Settings, 'isolation' | 'whyNotSnapshot'> {
+  if (runtime === 'webr' || (isolation && isolation !== 'snapshot')) return { isolation: isolation ?? 'snapshot' };
+  const asked = { mustSnapshot: isolation === 'snapshot' };
+  if (process.platform !== 'linux') return noSnapshot(asked, 'on native R it needs Linux');
+  return fork === false ? noSnapshot(asked, "it needs a fork, and 'fork' is off") : { isolation: 'snapshot' };
+}
+
+function defaultWarmMemory(threads: number): number {
+  const memory = Math.min(totalmem(), process.constrainedMemory() || Infinity);
+  return Math.min(threads * WARM_BYTES_A_THREAD, memory / 4);
 }
 
 export function requireFolder(path: string, option: string): string {

@@ -15,6 +15,8 @@ const STRAY = { characters: 2000, warnings: 20 };
 export class Channel {
   readonly token = `\x1e${randomBytes(8).toString('hex')}`;
   onOutput: ((event: OutputEvent) => void) | undefined;
+  /** Gets what a call had to load, which its warm state could have. */
+  onRead: ((lessons: string[]) => void) | undefined;
   /** The last of what R wrote outside any call, to explain a failed start. */
   stray = '';
   /** A call closed a connection that the prologue made, or left an answer unread on it. */
@@ -108,6 +110,7 @@ export class Channel {
     else if (type === 'warning') this.#emit({ type, message: rest(2), call: first || null });
     else if (type === 'progress')
       this.#emit({ type, fraction: Number(first), message: second === 'TRUE' ? rest(3) : null });
+    else if (type === 'read') this.onRead?.(first.split(' '));
     else if (type === 'damaged') this.damaged = true;
     else if (type === 'failed') this.fail(new DroverError('UNAVAILABLE', rest(1), { warnings: this.#strayWarnings }));
     else {

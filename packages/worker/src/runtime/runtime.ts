@@ -1,6 +1,7 @@
 import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { DroverError } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { takeMemory } from '#protocol/spare-memory.js';
 import { fromJs, list } from '#protocol/values/from-js.js';
@@ -9,8 +10,9 @@ import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
-import type { Aftermath } from '../thread/slot.js';
+import type { Aftermath } from '../thread/session.js';
 import type { Channel } from './channel.js';
+import type { Patience } from './warm/warming.js';
 
 export const R_PACKAGE = fileURLToPath(new URL('../../../../r', import.meta.url));
 export const HARNESS = join(R_PACKAGE, 'inst', 'harness');
@@ -26,7 +28,7 @@ export interface Launch {
 /** One R that runs the harness. */
 export interface Runtime {
   readonly channel: Channel;
-  start(): Promise<RuntimeInfo>;
+  start(signal: AbortSignal): Promise<RuntimeInfo>;
   /** Where R sees a path that is inside the pool's folder. */
   pathInR(hostPath: string): string;
   send(request: Uint8Array[]): void;
@@ -46,6 +48,35 @@ export interface Runtime {
   /** Gets ready for another call. Resolves to `false` if only a new runtime will do. */
   renew(aftermath: Aftermath): Promise<boolean>;
   close(): Promise<void>;
+
+  // The rest is for a runtime that has warm states.
+  /** Whether R is in the state for a call that names these packages. */
+  serves?(packages: string[]): boolean;
+  /** Puts it in that state. No call may have marked R. */
+  enter?(packages: string[], patience: Patience): Promise<void>;
+  noteCall?(): void;
+  /** Whether `renew` would make the state quicker. */
+  readonly wantsToLearn?: boolean;
+  /** Whether R died before it read the last request, and so has not begun it. */
+  hasUnreadRequest?(): boolean;
+  /** Why R cannot go back to its snapshot, where R itself cannot tell. */
+  readonly spoiledBy?: string | undefined;
+  /** Until `renew`, R goes back to what `exchange` leaves, if that resolves to true. Resolves to the same. */
+  share?(exchange: () => Promise<boolean>): Promise<boolean>;
+}
+
+/** A fork has none of its parent's threads, and could wait for one for ever. */
+export class Unforkable extends Error {
+  override message = 'the prologue or a preloaded package has left threads running, so R cannot be forked';
+}
+
+/** What to do without a snapshot. Throws if one was asked for by name. */
+export function noSnapshot(
+  { mustSnapshot }: Pick<Settings, 'mustSnapshot'>,
+  why: string,
+): Pick<RuntimeInfo, 'isolation' | 'whyNotSnapshot'> {
+  if (mustSnapshot) throw new DroverError('UNAVAILABLE', `The isolation 'snapshot' cannot be used: ${why}.`);
+  return { isolation: 'process', whyNotSnapshot: why };
 }
 
 /** Gives the harness its settings, and waits until R is warm. */
@@ -70,13 +101,15 @@ export async function greet(
       value_file: runtime.pathInR(valueFile),
       built,
       fork: settings.fork,
+      snapshot: settings.isolation === 'snapshot',
       max_depth: LIMITS.depth,
       max_result: settings.maxResult,
       max_memory: settings.maxMemory ?? null,
     }),
   );
   const [payload] = await runtime.channel.expect('started');
-  return toPlain(unserialize(readPayload(payload, valueFile))) as RuntimeInfo;
+  const { isolation, whyNotSnapshot } = settings;
+  return { ...(toPlain(unserialize(readPayload(payload, valueFile))) as RuntimeInfo), isolation, whyNotSnapshot };
 }
 
 export function encodeRequest(fields: Record<string, unknown>): Uint8Array[] {

@@ -27,11 +27,11 @@ export function toDescription(success: Success, name: string, settings: Settings
   return { ...success, value: serialize(fromJs(JSON.stringify({ version, hash, functions: allowed }))) };
 }
 
-/** Refuses a call that is pinned to another hash than its package's. */
-export async function checkPin(slot: Slot, pinned: Call, stop: Stop): Promise<void> {
+/** Refuses a call that is pinned to another hash than its package's. It asks in the state for the call's `packages`. */
+export async function checkPin(slot: Slot, pinned: Call, packages: string[], stop: Stop): Promise<void> {
   if (!pinned.hash || pinned.target.kind !== 'call') return;
   const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
-  const step = { call, args: vetArguments([], slot.settings), reset: true, kind: 'identify' } as const;
+  const step = { call, args: vetArguments([], slot.settings), packages, hasMore: true, kind: 'identify' } as const;
   const { hash, version } = read(await execute(slot, step, new OutputLog(1024), stop));
   if (hash === pinned.hash) return;
   throw new DroverError(

@@ -5,24 +5,63 @@ import type { Success } from '#protocol/outcome.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { nap } from '../runtime/nap.js';
-import { readPayload } from '../runtime/runtime.js';
+import { type Runtime, readPayload } from '../runtime/runtime.js';
 import type { Stop } from '../stop.js';
 import type { Settings } from './messages.js';
 import { withNeeds } from './needs/attach.js';
-import type { OutputLog } from './output-log.js';
+import { OutputLog } from './output-log.js';
 import { takePlots } from './plots.js';
 import { buildRequest, type Step } from './request.js';
+import type { Session } from './session.js';
 import type { Slot } from './slot.js';
 import { cancelled, outOfMemory, supervise, timeoutOf } from './supervise.js';
 
 /** R meant to go on to this item by itself, and then did not. */
 export class NotBegun extends Error {}
 
-/** Sends one request to R, unless R has begun it already, and collects what it left. Throws the call's failure. */
+/** A batch's shared arguments of this size become part of the snapshot. Smaller ones are read again for each item. */
+const LARGE_SHARED_BYTES = 65_536;
+
+/** Runs a call in the warm state that it names, and collects what it left. Throws the call's failure. */
 export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop): Promise<Success> {
+  const acquire = (): Promise<Session> =>
+    slot.acquire(step.packages, { timeoutMs: timeoutOf(step.call, slot.settings), stop });
+  let session = slot.sessionFor(step.packages) ?? (await acquire());
+  if (wantsSharing(session, step) && !slot.isAhead) {
+    await share(slot, session, step, stop);
+    session = await acquire();
+  }
+  try {
+    return await exchange(slot, session, step, log, stop);
+  } catch (error) {
+    // R died between calls, which is no fault of this one.
+    if ((error as DroverError).code !== 'CRASHED' || !session.runtime.hasUnreadRequest?.()) throw error;
+    return exchange(slot, await acquire(), step, log, stop);
+  }
+}
+
+function wantsSharing({ info, holdsShared }: Session, { shared, hasMore }: Step): boolean {
+  const isLarge = shared !== undefined && shared.bytes >= LARGE_SHARED_BYTES;
+  return isLarge && hasMore === true && info.isolation === 'snapshot' && !holdsShared;
+}
+
+/** If R cannot read them, the item's own request says why. */
+async function share(slot: Slot, session: Session, step: Step, stop: Stop): Promise<void> {
+  const sharing: Step = { ...step, call: { ...step.call, output: 'none', files: [] }, following: [], kind: 'share' };
+  const taken = await session.runtime.share?.(() =>
+    exchange(slot, session, sharing, new OutputLog(1024), stop).then(
+      () => slot.isReset,
+      (error) => (['TIMEOUT', 'CANCELLED', 'LIMIT'].includes(error.code) ? Promise.reject(error) : false),
+    ),
+  );
+  session.holdsShared = taken === true;
+  if (taken) session.noteFresh();
+}
+
+/** Sends one request to R, unless R has begun it already, and waits for its answer. */
+async function exchange(slot: Slot, session: Session, step: Step, log: OutputLog, stop: Stop): Promise<Success> {
   const { call } = step;
   const { settings, folder } = slot;
-  const session = slot.session ?? (await slot.acquire());
   const { runtime, scratchFolder } = session;
   const begun = slot.isAhead;
   if (stop.stopped && !begun) throw cancelled();
@@ -50,9 +89,10 @@ export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop
   const isBare = leftNothing === 'TRUE';
   // R may have failed before it stored the batch's shared arguments.
   if (!completed) session.shared = undefined;
-  const isClean = reusable === 'TRUE' && status !== 'interrupted' && !runtime.channel.damaged;
+  const flaw = flawOf(runtime, status, reusable);
   if (goingOn === 'TRUE') slot.release('ahead', durationMs);
-  else slot.release((isBare ? isClean : await runtime.endChildren(isClean)) ? 'reset' : 'spent', durationMs);
+  else if (isBare ? !flaw : await runtime.endChildren(!flaw)) slot.release('reset', durationMs);
+  else slot.release('spent', durationMs, session.info.isolation === 'process' ? undefined : (flaw ?? 'children'));
   if (status === 'not begun') throw new NotBegun();
   try {
     const bytes = readPayload(payload, paths.value);
@@ -69,6 +109,13 @@ export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop
     if (!slot.isAhead) folder.abandon();
     throw error;
   }
+}
+
+/** Why R can run no other call. The harness says `TRUE`, `FALSE`, or why it cannot go back to its snapshot. */
+function flawOf({ channel, spoiledBy }: Runtime, status: string, reusable: string): string | undefined {
+  if (channel.damaged) return 'connections';
+  if (status === 'interrupted') return 'signals';
+  return spoiledBy ?? (reusable === 'TRUE' ? undefined : reusable === 'FALSE' ? 'spent' : reusable);
 }
 
 function failureFromR(bytes: Uint8Array, settings: Settings): DroverError {

@@ -4,13 +4,21 @@ import type { Failure } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
 import type { Run, RuntimeName } from '#protocol/outcome.js';
 import type { Argument } from '#protocol/values/arguments.js';
+import type { Isolation } from '#queue/backend.js';
 
 /** The runtime options, with their defaults filled in. */
 export interface Settings {
   runtime: RuntimeName;
   rscript: string;
-  isolation: 'process' | 'reset';
+  /** The one to try. `RuntimeInfo` has the one that R uses. */
+  isolation: Isolation;
+  whyNotSnapshot?: string;
   fork: boolean;
+  /** Whether these were asked for by name. */
+  mustSnapshot: boolean;
+  mustFork: boolean;
+  /** Bytes that each thread's warm states may take. */
+  warmMemory: number;
   preload: string[];
   prologue: string | undefined;
   /** The worker's own folder, in which native R runs the prologue. */
@@ -66,6 +74,11 @@ export interface RuntimeInfo {
   isCompiled: boolean;
   /** R's library folders on the host. */
   libraries: string[];
+  /** The packages that R has in no folder of the host's. */
+  bundled: string[];
+  isolation: Isolation;
+  /** Why the default has fallen back to `'process'`. */
+  whyNotSnapshot?: string;
 }
 
 export interface ChunkWork {
@@ -127,5 +140,6 @@ export type Report =
   | { type: 'finished'; ends: Finished[] }
   /** A start failed or, with no `failure`, one worked after that. */
   | { type: 'health'; thread: number; failure?: Failure }
-  | { type: 'restart'; reason: string }
+  /** A process that ran calls had to be ended. If it `restarts`, R starts anew, with its prologue. */
+  | { type: 'ended'; reason: string; restarts: boolean }
   | { type: 'closed'; thread: number };

@@ -6,6 +6,7 @@ import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
 import { character, extentsOf, lengthOf, namedList, type RValue, visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import { isWarmable, packagesIn } from '../runtime/warm/named.js';
 import type { Settings } from './messages.js';
 import { Needs } from './needs/needs.js';
 import { type Written, write, writeAsRaw } from './request-writer.js';
@@ -19,10 +20,14 @@ export interface Vetted {
   /** References that are not on the allow list. R refuses them unless they are plain data. */
   dataOnly: string[];
   needs: Needs;
+  /** The packages that they name, in order. */
+  packages: string[];
+  /** Their size as they were sent. */
+  bytes: number;
 }
 
 /** By position, the last formula, reference or code that was vetted. A batch's items tend to have the same. */
-export type VettedHooks = { bytes: Uint8Array; written: Written; dataOnly: string[] }[];
+export type VettedHooks = { bytes: Uint8Array; written: Written; dataOnly: string[]; packages: string[] }[];
 
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
@@ -36,14 +41,17 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
 
 export function vetArguments(args: Argument[], policy: Policy, needs = new Needs(), hooks?: VettedHooks): Vetted {
   const dataOnly: string[] = [];
+  const packages: string[] = [];
   const values = args.map(([name, bytes], index): Written => {
     const known = hooks?.[index];
     if (known && Buffer.compare(known.bytes, bytes) === 0) {
       dataOnly.push(...known.dataOnly);
+      packages.push(...known.packages);
       return known.written;
     }
     try {
       const earlier = dataOnly.length;
+      const named: string[] = [];
       const value = unserialize(bytes, { inPlace: 'all' });
       let namesVariables = false;
       let isData = true;
@@ -55,11 +63,13 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
           throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
         if (part.attributes) checkShape(part, part.attributes);
+        if (!isData) named.push(...packagesOf(part));
       });
+      for (const name of named) if (!packages.includes(name)) packages.push(name);
       if (namesVariables) needs.take(value);
       if ('source' in value) {
         const written = write(character([value.type, value.source]));
-        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier) };
+        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier), packages: named };
         return written;
       }
       if (isData && bytes.length <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
@@ -75,7 +85,16 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
       throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);
     }
   });
-  return { names: args.map(([name]) => name), values, dataOnly, needs };
+  packages.push(...needs.packages.filter(isWarmable));
+  const bytes = args.reduce((sum, [, { length }]) => sum + length, 0);
+  return { names: args.map(([name]) => name), values, dataOnly, needs, packages, bytes };
+}
+
+/** What R loads as it reads this part of a value. */
+function packagesOf(part: RValue): string[] {
+  if ('source' in part) return packagesIn(part.source);
+  const name = part.type === 'sharedEnvironment' ? /^namespace:(.*)/.exec(part.name)?.[1] : undefined;
+  return name && isWarmable(name) ? [name] : [];
 }
 
 /** R's C code trusts these attributes, and `unserialize` does not check them. */

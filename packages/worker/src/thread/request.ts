@@ -1,10 +1,11 @@
 import { randomFillSync } from 'node:crypto';
 import type { Call } from '#protocol/call.js';
 import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#protocol/values/r-value.js';
+import { isWarmable, packagesIn, reachedBy } from '../runtime/warm/named.js';
 import type { JobPaths } from './job-folder.js';
 import type { Vetted } from './policy.js';
 import { RequestWriter, writeNames } from './request-writer.js';
-import type { Session } from './slot.js';
+import type { Session } from './session.js';
 
 /** The words of the Mersenne Twister's state. */
 const STATE_WORDS = 624;
@@ -22,26 +23,37 @@ export interface Item {
 export interface Step {
   call: Call;
   args: Vetted;
+  /** Those that the call names, which decide the warm state that it starts from. */
+  packages: string[];
   /** A batch's shared arguments, which follow the item's own. */
   shared?: Vetted;
   /** The batch's next items, which R may go on to by itself. */
   following?: Item[];
   /** While R runs ahead, its answers are left to gather for this long: waking for each takes CPU from R. */
   napMs?: number;
-  /** Whether R must put its state back afterwards. */
-  reset: boolean;
+  /** Whether the same work has more for R, which then resets itself even under `'process'`. */
+  hasMore?: boolean;
   /** Called when R has read the request, and before its value is. */
   onAnswer?(): void;
   /** What to ask of R instead of the call's own target. */
-  kind?: 'identify';
+  kind?: 'identify' | 'share';
+}
+
+export function packagesOf({ target }: Call, ...args: Vetted[]): string[] {
+  const ofArguments = args.flatMap(({ packages }) => packages);
+  if (target.kind === 'eval') return [...new Set([...ofArguments, ...packagesIn(target.source)])];
+  const reached = target.kind === 'call' ? reachedBy(target.name) : [];
+  return [...new Set([target.package, ...reached, ...ofArguments])].filter(isWarmable);
 }
 
 /** The list that the harness's `run_job` takes. */
 export function buildRequest(step: Step, session: Session, paths: JobPaths, timeoutMs: number): Uint8Array[] {
-  const { call, shared, following = [], reset, kind } = step;
+  const { call, shared, following = [], kind } = step;
+  const { isolation } = session.info;
+  const reset = isolation === 'reset' || (isolation === 'process' && step.hasMore);
   const { target, plots } = call;
-  const sendsShared = session.shared !== shared;
-  if (shared) session.shared = shared;
+  const sendsShared = !session.holdsShared && session.shared !== shared;
+  if (shared && isolation !== 'snapshot') session.shared = shared;
   const path = (hostPath: string): RValue => text(session.runtime.pathInR(hostPath));
   const out = new RequestWriter(USUAL_ITEM_BYTES * (1 + following.length));
   out.list(FIELDS.request, undefined, () => {

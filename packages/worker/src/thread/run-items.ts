@@ -9,7 +9,7 @@ import type { ChunkResult, ChunkWork } from './messages.js';
 import { Needs } from './needs/needs.js';
 import { OutputLog } from './output-log.js';
 import { checkTarget, type Vetted, type VettedHooks, vetArguments } from './policy.js';
-import type { Item, Step } from './request.js';
+import { type Item, packagesOf, type Step } from './request.js';
 import type { Slot } from './slot.js';
 
 /** A chunk ends early once its results are this large. */
@@ -18,7 +18,7 @@ const CHUNK_BYTES = 16 * MIB;
 const LIGHT = { ms: 5, bytes: 8192, ahead: 96 };
 const LONGEST_NAP_MS = 20;
 
-/** Runs a chunk's items in order, in one R process for as long as it can be reset. */
+/** Runs a chunk's items in order, in one R process for as long as it can be put back. */
 export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise<ChunkResult> {
   await slot.tune();
   const began = performance.now();
@@ -28,8 +28,8 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
   try {
     checkTarget(call.target, settings);
     const shared = vetArguments(call.args, settings);
-    await checkPin(slot, call, stop);
-    const reset = settings.isolation === 'reset' || items.length > 1 || work.batch !== undefined;
+    await checkPin(slot, call, packagesOf(call, shared), stop);
+    const hasMore = items.length > 1 || work.batch !== undefined;
     const hooks: VettedHooks = [];
     const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs), hooks);
     let bytes = 0;
@@ -43,11 +43,12 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
         if (slot.isAhead) {
           // Short of the time that R needs for the rest, so that it never waits for Node.
           const napMs = Math.min(LONGEST_NAP_MS, call.timeout / 20, (0.7 * (sentUpTo - at) * result.runMs) / at);
-          return { call: itemCall, args: shared, shared, reset, napMs };
+          return { call: itemCall, args: shared, packages: [], shared, napMs };
         }
-        const following = isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet) : [];
+        const args = vet(items[at].args);
+        const following = isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
         sentUpTo = at + following.length;
-        return { call: itemCall, args: vet(items[at].args), following, shared, reset };
+        return { call: itemCall, args, packages: packagesOf(call, shared, args), following, shared, hasMore };
       };
       const outcome = await runItem(slot, step, log, stop);
       result.runMs += 'failure' in outcome ? performance.now() - started : outcome.durationMs;
@@ -79,13 +80,23 @@ function isLight(run: Run | undefined): boolean {
   return durationMs < LIGHT.ms && files.length + plots.length === 0 && sizeOfRun(run) < LIGHT.bytes;
 }
 
-/** The items from `from` on, up to the first that is large or refused. That one gets a request, or an error, of its own. */
-function lightItems(items: ChunkWork['items'], from: number, vet: (args: Argument[]) => Vetted): Item[] {
+/**
+ * The items from `from` on, up to the first that is large, is refused or names other `packages`. That one gets a
+ * request, or an error, of its own.
+ */
+function lightItems(
+  items: ChunkWork['items'],
+  from: number,
+  vet: (args: Argument[]) => Vetted,
+  packages: string[],
+): Item[] {
   const light: Item[] = [];
   for (const { args, seed } of items.slice(from, from + LIGHT.ahead)) {
     if (args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
     try {
-      light.push({ args: vet(args), seed });
+      const vetted = vet(args);
+      if (vetted.packages.join() !== packages.join()) break;
+      light.push({ args: vetted, seed });
     } catch {
       break;
     }

@@ -8,6 +8,7 @@ import { execute } from './execute.js';
 import { Needs } from './needs/needs.js';
 import type { OutputLog } from './output-log.js';
 import { checkTarget, vetArguments } from './policy.js';
+import { packagesOf } from './request.js';
 import type { Slot } from './slot.js';
 
 export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop): Promise<Run> {
@@ -18,12 +19,13 @@ export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop
     checkTarget(target, settings);
     const variables = target.kind === 'eval' ? call.args.map(([name]) => name) : [];
     const args = vetArguments(call.args, settings, new Needs(variables));
-    if (call.hash) await checkPin(slot, call, stop);
+    const packages = packagesOf(call, args);
+    if (call.hash) await checkPin(slot, call, packages, stop);
     // The thread has a copy of its own, or was given the memory.
     const onAnswer = (): void => {
       for (const [, bytes] of call.args) giveUpMemory(bytes);
     };
-    const success = await execute(slot, { call, args, reset: settings.isolation === 'reset', onAnswer }, log, stop);
+    const success = await execute(slot, { call, args, packages, onAnswer }, log, stop);
     outcome = target.kind === 'describe' ? toDescription(success, target.package, settings) : success;
   } catch (error) {
     outcome = { failure: toFailure(error) };

@@ -5,7 +5,7 @@ import { tooLarge } from '#protocol/limits.js';
 import { CANCELLED } from '#protocol/outcome.js';
 import type { Stop } from '../stop.js';
 import type { Settings } from './messages.js';
-import type { Session } from './slot.js';
+import type { Session } from './session.js';
 
 const WATCH_MS = 40;
 

@@ -21,7 +21,7 @@ interface Current {
 const data = workerData as ThreadData;
 const report = (message: Report): void => parentPort?.postMessage(message, largeValuesOf(message));
 const slot = new Slot(data, {
-  onRestart: (reason) => report({ type: 'restart', reason }),
+  onEnd: (reason, restarts) => report({ type: 'ended', reason, restarts }),
   onHealth(failure) {
     report({ type: 'health', thread: threadId, failure: failure && toFailure(failure) });
     // A chunk would otherwise try to start R for each of its items.

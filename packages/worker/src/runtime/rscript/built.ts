@@ -15,22 +15,27 @@ import {
   statSync,
 } from 'node:fs';
 import { basename, join } from 'node:path';
+import { text } from 'node:stream/consumers';
 import pTimeout from 'p-timeout';
+import { messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
 import { removeFolder } from '../remove-folder.js';
 import { encodeRequest, HARNESS, type Launch, type Runtime } from '../runtime.js';
 import { kill } from './process-table.js';
 
-const BUILD_MS = 20_000;
+const BUILD_MS = 60_000;
+
+const SOURCES = join(HARNESS, 'c');
 
 let sourceHash: string | undefined;
-let hasTriedToBuild = false;
+/** Resolves to why the routines could not be built. A thread tries once. */
+let building: Promise<string | undefined> | undefined;
 
 /** What starts the names of the files that are built from this harness. R adds its own version. */
 export function builtPrefix({ settings, root }: Launch): string {
-  sourceHash ??= readdirSync(HARNESS)
-    .sort()
-    .reduce((hash, name) => hash.update(readFileSync(join(HARNESS, name))), createHash('sha256'))
+  sourceHash ??= [HARNESS, SOURCES]
+    .flatMap((folder) => sourcesIn(folder).map((name) => join(folder, name)))
+    .reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256'))
     .digest('hex');
   const folder = settings.cacheFolder && isPrivate(settings.cacheFolder) ? settings.cacheFolder : root;
   return join(folder, `harness-${sourceHash.slice(0, 16)}-`);
@@ -43,12 +48,32 @@ export async function compileHarness(
   info: RuntimeInfo,
   signal: AbortSignal,
 ): Promise<void> {
-  if (process.platform === 'linux' && info.library && !hasTriedToBuild && !existsSync(info.library)) {
-    hasTriedToBuild = true;
-    await buildLibrary(info.home, info.library, launch, signal).catch(() => {});
-  }
+  if (process.platform === 'linux') await buildRoutines(info, launch, signal);
   runtime.send(encodeRequest({ kind: 'compile' }));
   await runtime.channel.expect('compiled');
+}
+
+/** Builds the C routines, unless they are there. Resolves to why they are not. */
+export async function buildRoutines(
+  { home, library }: RuntimeInfo,
+  launch: Launch,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  if (!library || existsSync(library)) return undefined;
+  building ??= buildLibrary(home, library, launch, signal).then(
+    () => {
+      building = undefined;
+      return undefined;
+    },
+    (error) => `its C routines could not be built (${messageOf(error)}). Install a C compiler, make and R's headers`,
+  );
+  return building;
+}
+
+function sourcesIn(folder: string): string[] {
+  return readdirSync(folder)
+    .filter((name) => /\.[Rch]$/.test(name))
+    .sort();
 }
 
 async function buildLibrary(
@@ -59,13 +84,21 @@ async function buildLibrary(
 ): Promise<void> {
   const work = mkdtempSync(join(root, 'native-'));
   try {
-    copyFileSync(join(HARNESS, 'native.c'), join(work, 'native.c'));
-    const options = { cwd: work, env: { ...settings.env, TMPDIR: work }, detached: true, stdio: 'ignore' } as const;
-    const child = spawn(join(rHome, 'bin', 'R'), ['CMD', 'SHLIB', 'native.c'], options);
-    await pTimeout(once(child, 'exit'), { milliseconds: BUILD_MS, signal }).catch((error) => {
+    const sources = sourcesIn(SOURCES);
+    for (const name of sources) copyFileSync(join(SOURCES, name), join(work, name));
+    const args = ['CMD', 'SHLIB', '-o', 'native.so', ...sources.filter((name) => name.endsWith('.c'))];
+    const child = spawn(join(rHome, 'bin', 'R'), args, {
+      cwd: work,
+      env: { MAKEFLAGS: '-j4', PKG_LIBS: '-ldl -lpthread', ...settings.env, TMPDIR: work },
+      detached: true,
+      stdio: ['ignore', 'ignore', 'pipe'],
+    });
+    const ended = Promise.all([text(child.stderr), once(child, 'exit')]);
+    const [log, [status]] = await pTimeout(ended, { milliseconds: BUILD_MS, signal }).catch((error) => {
       if (child.pid) kill(-child.pid);
       throw error;
     });
+    if (status !== 0) throw new Error(/.*(?:error|not found|No such).*/.exec(log)?.[0] ?? 'R CMD SHLIB failed');
     // In two steps, so that no other worker loads half of it.
     const draft = `${path}.${basename(work)}`;
     copyFileSync(join(work, 'native.so'), draft);

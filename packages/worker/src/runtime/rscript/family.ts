@@ -44,23 +44,23 @@ export class Family {
     return members.length + sockets.length > 0;
   }
 
-  /** Kills what calls have started, except the process `spared`. Returns whether there was anything. */
-  killCalls(spared?: number): boolean {
+  /** Kills what calls have started, except the processes `spared`. Returns whether there was anything. */
+  killCalls(spared: number[]): boolean {
     return this.#kill(true, spared);
   }
 
   /** Kills all but R itself. */
   killAll(): void {
-    this.#kill(false);
+    this.#kill(false, []);
   }
 
-  #kill(sparingKept: boolean, spared?: number): boolean {
+  #kill(sparingKept: boolean, spared: number[]): boolean {
     const killed = new Map<number, number>();
     const deadline = performance.now() + EXIT_MS;
     // A process can start another between the listing and the kill.
     for (let round = 0; round < 20; round++) {
       const victims = this.#members(sparingKept, killed).filter(
-        ({ pid, dying }) => pid !== this.#leader && pid !== spared && !dying,
+        ({ pid, dying }) => pid !== this.#leader && !spared.includes(pid) && !dying,
       );
       if (victims.length === 0) return round > 0;
       for (const { pid, startedAt } of victims) {

@@ -1,74 +1,125 @@
-import { setTimeout as sleep } from 'node:timers/promises';
+import { mkdirSync } from 'node:fs';
+import { join } from 'node:path';
 import pTimeout from 'p-timeout';
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Aftermath } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/session.js';
 import { Channel } from '../channel.js';
-import { encodeRequest, greet, type Launch, type Runtime } from '../runtime.js';
-import { builtPrefix, compileHarness } from './built.js';
-import { CallChildren } from './call-children.js';
-import { kill, residentBytes, statusOf } from './process-table.js';
+import { encodeRequest, greet, type Launch, noSnapshot, type Runtime, Unforkable } from '../runtime.js';
+import { WarmStates } from '../warm/states.js';
+import type { Patience } from '../warm/warming.js';
+import { buildRoutines, builtPrefix, compileHarness } from './built.js';
+import { endCallChildren } from './call-children.js';
+import { Parent, PIPES_FOLDER } from './parent.js';
+import { anonymousBytes, statusOf } from './process-table.js';
 import { crashed, RProcess } from './r-process.js';
 
-const STOP_MS = 5000;
-const REPORT_MS = 1000;
-/** At this turn the parent only lists what a child could read, which later children report on. */
-const FIRST_LEARNING_TURN = 3;
-
-/** Native R as a warm parent, with a child forked ahead of each call. */
+/**
+ * Native R as a root, which forks a parent for each warm state. Each parent has a child ready: for one call, or under
+ * `'snapshot'` for as many as it can be put back after. Only one of them all works, or writes, at a time.
+ */
 export class ForkRuntime implements Runtime {
   readonly channel = new Channel();
   readonly #launch: Launch;
-  readonly #parent: RProcess;
-  #child = 0;
-  #children: CallChildren | undefined;
-  #forks = 0;
+  readonly #root: RProcess;
+  /** A state that is still being made is among these too. */
+  #parents: Parent[] = [];
+  #states: WarmStates<Parent> | undefined;
+  #takesSnapshots = false;
+  /** The child's snapshot has a batch's shared arguments. */
+  #holdsShared = false;
   /** The prologue has processes or sockets. A killed call may have left its question, or the answer, with them. */
   #talksOutside = false;
-  /** The child called `quit()`, which deletes the temporary directory that it shares with the parent. */
+  /** The child called `quit()`, which deletes the temporary directory that it shares with the root. */
   #quit = false;
 
   constructor(launch: Launch) {
     this.#launch = launch;
-    this.#parent = new RProcess(launch, this.channel);
+    mkdirSync(join(launch.scratchFolder, PIPES_FOLDER));
+    this.#root = new RProcess(launch, this.channel);
   }
 
-  async start(): Promise<RuntimeInfo> {
+  get wantsToLearn(): boolean {
+    return !this.#holdsShared && (this.#states?.wantsToLearn ?? false);
+  }
+
+  async start(signal: AbortSignal): Promise<RuntimeInfo> {
+    const { settings } = this.#launch;
     const info = await greet(this, this.#launch, builtPrefix(this.#launch));
-    this.#talksOutside = this.#parent.family.keepPrologues();
-    await this.#fork(false);
-    return info;
+    this.#talksOutside = this.#root.family.keepPrologues();
+    const wanted = settings.isolation === 'snapshot';
+    let whyNot = wanted ? await buildRoutines(info, this.#launch, signal) : undefined;
+    this.#root.stdin.write(encodeRequest({ kind: 'examine' })[0]);
+    const [hasRoutines, hasThreads] = (await this.channel.expect('examined')).map((flag) => flag === 'TRUE');
+    if (hasThreads && !settings.mustFork) throw new Unforkable();
+    if (wanted && !hasRoutines) whyNot ??= `R could not load its C routines from ${info.library}`;
+    this.#takesSnapshots = wanted && !whyNot;
+    this.#states = new WarmStates(this.#launch, info, this.channel, () => this.#newParent());
+    whyNot = (await this.#ready(await this.#states.enter([]))) ?? whyNot;
+    if (!whyNot) return info;
+    this.#takesSnapshots = false;
+    return Object.assign(info, noSnapshot(settings, whyNot));
   }
 
   pathInR(hostPath: string): string {
     return hostPath;
   }
 
+  serves(packages: string[]): boolean {
+    return this.#states?.serves(packages) ?? false;
+  }
+
+  async enter(packages: string[], patience: Patience): Promise<void> {
+    const parents = this.#parents;
+    try {
+      await this.#ready(await (this.#states as WarmStates<Parent>).enter(packages, patience));
+    } finally {
+      // A state that was given up may have started processes, or been killed as it wrote.
+      if (this.#parents !== parents) this.#killStrays();
+    }
+  }
+
   send(request: Uint8Array[]): void {
-    this.#parent.pipes.send(request);
+    (this.#states?.current?.requests ?? this.#root.pipes).send(request);
+  }
+
+  hasUnreadRequest(): boolean {
+    return this.#states?.current?.requests.discardUnread() ?? false;
+  }
+
+  noteCall(): void {
+    this.#states?.noteCall();
+  }
+
+  async share(exchange: () => Promise<boolean>): Promise<boolean> {
+    this.#holdsShared = await exchange();
+    if (this.#holdsShared) await this.#states?.current?.adoptChild();
+    return this.#holdsShared;
   }
 
   isAlive(): boolean {
-    const status = statusOf(this.#child);
-    if (!this.#parent.alive) return false;
+    const parent = this.#states?.current;
+    if (!this.#root.alive || !parent) return false;
+    if (parent.isChildAlive) return true;
+    const status = statusOf(parent.child);
     if (!status || status.end) {
       this.#quit = status?.end?.signal !== 'SIGKILL';
       // Not at once: its last output may still be in the pipes.
       setImmediate(() => this.channel.fail(crashed(status?.end ?? { code: null, signal: null })));
     }
-    return status !== undefined && !status.dying;
+    return false;
   }
 
   memory(): number {
-    // A child counts the pages that it shares only once it has touched them.
-    return Math.max(residentBytes(this.#child), residentBytes(this.#parent.pid));
+    return anonymousBytes(this.#states?.current?.child ?? 0);
   }
 
   halt(): void {
-    this.#parent.family.killCalls();
+    this.#killStrays(this.#states?.current?.child);
   }
 
   async endChildren(reusable: boolean): Promise<boolean> {
-    return (await this.#children?.end(reusable)) ?? false;
+    const parent = this.#states?.current;
+    return parent !== undefined && endCallChildren(this, parent, () => this.#killStrays(), reusable);
   }
 
   compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
@@ -76,68 +127,59 @@ export class ForkRuntime implements Runtime {
   }
 
   async renew(aftermath: Aftermath): Promise<boolean> {
-    if (this.#quit || this.channel.damaged || !this.#parent.alive) return false;
-    const learns = isLearningTurn(this.#forks);
-    if (aftermath === 'running' || aftermath === 'crashed') {
-      // It may have died with a request unread, which the next child must not run.
-      if (this.#talksOutside || !this.#parent.pipes.requestsRead()) return false;
-      await this.#untilChildEnded();
-    } else {
-      if (learns && this.#forks > FIRST_LEARNING_TURN) await this.#askWhatItRead();
-      kill(this.#child);
-      if (!this.#parent.pipes.requestsRead()) return false;
-    }
-    const old = this.#child;
-    await this.#fork(learns);
-    // A killed process that has not run since is still a reader of the pipe, and would take the next request with it.
-    const deadline = Date.now() + STOP_MS;
-    while (statusOf(old)?.exiting === false) {
-      if (Date.now() > deadline) return false;
-      await sleep(1);
+    const states = this.#states;
+    const parent = states?.current;
+    if (!states || !parent || this.#quit || this.channel.damaged || !this.#root.alive) return false;
+    if (aftermath === 'reset' && this.#takesSnapshots && !this.#holdsShared && !states.wantsToLearn) return true;
+    if (this.#talksOutside && (aftermath === 'running' || aftermath === 'crashed')) return false;
+    this.#holdsShared = false;
+    await parent.endChild();
+    // It may have died with a request unread, which the next child must not run.
+    parent.requests.discardUnread();
+    if (!parent.requests.isUsable || !parent.isAlive()) return false;
+    if (!states.wantsToLearn) await this.#ready(parent);
+    else {
+      this.channel.restart();
+      await this.#ready(await states.learn());
     }
     return true;
   }
 
   async close(): Promise<void> {
-    // The parent gets a moment to reap its child, which would otherwise be left to init.
-    if (this.#child && this.#parent.alive) {
+    // Each gets a moment to reap its children, which would otherwise be left to init.
+    if (this.#parents.length > 0 && this.#root.alive) {
       this.halt();
-      this.#parent.stdin.end();
-      // Repeated, for a child that was still being forked.
-      const halting = setInterval(() => this.halt(), 20);
-      await pTimeout(this.#parent.exited, { milliseconds: 1000, message: false });
+      await Promise.all(this.#parents.map((parent) => parent.end()));
+      this.#root.stdin.end();
+      // Repeated, for a process that was still being forked.
+      const halting = setInterval(() => this.#root.family.killCalls([]), 20);
+      await pTimeout(this.#root.exited, { milliseconds: 1000, message: false });
       clearInterval(halting);
     }
-    await this.#parent.close();
+    await this.#root.close();
+    await Promise.all(this.#parents.map((parent) => parent.end()));
   }
 
-  async #fork(learn: boolean): Promise<void> {
-    if (!this.#parent.alive) throw new Error('R has ended.');
+  async #newParent(): Promise<Parent> {
+    if (!this.#root.alive) throw new Error('R has ended.');
+    const parent = new Parent(this.#root, this.channel, this.#launch.scratchFolder);
+    this.#parents = [...(this.#states?.holders ?? []), parent];
     this.channel.restart();
-    this.#parent.stdin.write(encodeRequest({ learn })[0]);
-    const [pid] = await this.channel.expect('forked');
-    this.#forks++;
-    this.#child = Number(pid);
-    this.#children = new CallChildren(this, this.#parent.family, this.#child);
+    await parent.start();
+    return parent;
   }
 
-  /** The child leaves its answer in a file for the parent. Without one, the parent only learns nothing. */
-  async #askWhatItRead(): Promise<void> {
-    if (statusOf(this.#child)?.dying !== false) return;
-    this.send(encodeRequest({ kind: 'report' }));
-    await pTimeout(this.channel.expect('reported'), { milliseconds: REPORT_MS, message: false });
+  /** Sees that the parent has a child. Resolves to why that has no snapshot, if it was to take one. */
+  async #ready(parent: Parent): Promise<string | undefined> {
+    if (parent.isChildAlive) return undefined;
+    await parent.endChild();
+    if ((this.#states?.holders.length ?? 0) > 1) parent.noteSize();
+    return parent.fork(this.#takesSnapshots);
   }
 
-  /** Waits until the killed child can write no more. */
-  async #untilChildEnded(): Promise<void> {
-    const deadline = Date.now() + STOP_MS;
-    do await sleep(2);
-    while (Date.now() < deadline && statusOf(this.#child)?.end === undefined && this.#parent.alive);
-    if (Date.now() >= deadline) throw new Error('R did not stop.');
+  /** Kills what calls have started, and `also` one of our own. Returns whether there was anything. */
+  #killStrays(also?: number): boolean {
+    const own = (this.#states?.holders ?? []).flatMap((parent) => parent.processes);
+    return this.#root.family.killCalls(own.filter((pid) => pid !== also));
   }
-}
-
-/** After which forks the parent gets warmer: often at first, and then now and then. A short life pays nothing. */
-function isLearningTurn(forks: number): boolean {
-  return [FIRST_LEARNING_TURN, 4, 5, 8, 16, 33, 66].includes(forks) || forks % 127 === 0;
 }

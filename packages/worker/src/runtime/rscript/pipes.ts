@@ -14,9 +14,62 @@ export interface Pipes {
   /** Resolves when all who could write to stdout and stderr have ended. */
   attach(child: ChildProcess, channel: Channel): Promise<unknown>;
   send(request: Uint8Array[]): void;
-  /** Whether R has read every request. If it has not, the pipe is of no more use. */
-  requestsRead(): boolean;
   close(): void;
+}
+
+export function makeFifos(folder: string, names: string[]): string[] {
+  const paths = names.map((name) => join(folder, name));
+  execFileSync('mkfifo', ['-m', '600', ...paths], { env: { PATH: `${process.env.PATH}:/usr/bin:/bin` } });
+  return paths;
+}
+
+/** Node's end of a named pipe from which R reads. */
+export class RequestPipe {
+  readonly path: string;
+  readonly #descriptor: number;
+  readonly #writer: Socket;
+
+  constructor(path: string) {
+    this.path = path;
+    // Open for reading too, so that it stays open while R has it closed.
+    this.#descriptor = openSync(path, constants.O_RDWR | constants.O_NONBLOCK);
+    this.#writer = new Socket({ fd: this.#descriptor, readable: false, writable: true }).on('error', () => {});
+  }
+
+  /** Not while part of a request is still to be written. */
+  get isUsable(): boolean {
+    return this.#writer.writableLength === 0;
+  }
+
+  send(request: Uint8Array[]): void {
+    const writer = this.#writer;
+    for (const part of request) {
+      const sent = this.isUsable && !writer.destroyed ? this.#writeAtOnce(part) : 0;
+      if (sent < part.length) writer.write(part.subarray(sent));
+    }
+  }
+
+  /** Empties the pipe, once its reader has died. Returns whether there was anything. */
+  discardUnread(): boolean {
+    let bytes = 0;
+    try {
+      while (!this.#writer.destroyed) bytes += readSync(this.#descriptor, Buffer.allocUnsafe(65_536));
+    } catch {}
+    return bytes > 0;
+  }
+
+  close(): void {
+    this.#writer.destroy();
+  }
+
+  /** Returns how many bytes the pipe had room for. */
+  #writeAtOnce(part: Uint8Array): number {
+    try {
+      return writeSync(this.#descriptor, part);
+    } catch {
+      return 0;
+    }
+  }
 }
 
 /**
@@ -26,18 +79,14 @@ export interface Pipes {
 export class NamedPipes implements Pipes {
   readonly requestsPath: string;
   readonly stdio: StdioOptions;
-  readonly #requests: number;
-  readonly #writer: Socket;
+  readonly #requests: RequestPipe;
   readonly #outputs: { read: number; write: number }[];
   #readers: Socket[] = [];
 
   constructor(folder: string) {
-    const paths = ['requests', ...OUTPUTS].map((name) => join(folder, name));
-    execFileSync('mkfifo', ['-m', '600', ...paths], { env: { PATH: `${process.env.PATH}:/usr/bin:/bin` } });
+    const paths = makeFifos(folder, ['requests', ...OUTPUTS]);
     this.requestsPath = paths[0];
-    // Open for reading too, so that it stays open while R has it closed.
-    this.#requests = openSync(paths[0], constants.O_RDWR | constants.O_NONBLOCK);
-    this.#writer = new Socket({ fd: this.#requests, readable: false, writable: true }).on('error', () => {});
+    this.#requests = new RequestPipe(paths[0]);
     this.#outputs = paths.slice(1).map((path) => ({
       read: openSync(path, constants.O_RDONLY | constants.O_NONBLOCK),
       write: openSync(path, constants.O_WRONLY),
@@ -57,32 +106,12 @@ export class NamedPipes implements Pipes {
   }
 
   send(request: Uint8Array[]): void {
-    const writer = this.#writer;
-    for (const part of request) {
-      const sent = writer.writableLength === 0 && !writer.destroyed ? this.#writeAtOnce(part) : 0;
-      if (sent < part.length) writer.write(part.subarray(sent));
-    }
-  }
-
-  requestsRead(): boolean {
-    try {
-      return readSync(this.#requests, Buffer.alloc(1)) === 0;
-    } catch (error) {
-      return (error as NodeJS.ErrnoException).code === 'EAGAIN' && this.#writer.writableLength === 0;
-    }
+    this.#requests.send(request);
   }
 
   close(): void {
-    for (const socket of [this.#writer, ...this.#readers]) socket.destroy();
-  }
-
-  /** Returns how many bytes the pipe had room for. */
-  #writeAtOnce(part: Uint8Array): number {
-    try {
-      return writeSync(this.#requests, part);
-    } catch {
-      return 0;
-    }
+    this.#requests.close();
+    for (const reader of this.#readers) reader.destroy();
   }
 }
 
@@ -100,10 +129,6 @@ export class StandardPipes implements Pipes {
 
   send(request: Uint8Array[]): void {
     for (const part of request) this.#child?.stdin?.write(part);
-  }
-
-  requestsRead(): boolean {
-    return false;
   }
 
   close(): void {

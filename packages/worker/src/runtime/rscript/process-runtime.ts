@@ -1,9 +1,10 @@
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Aftermath } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/session.js';
 import { Channel } from '../channel.js';
 import { greet, type Launch, type Runtime } from '../runtime.js';
 import { builtPrefix, compileHarness } from './built.js';
-import { CallChildren } from './call-children.js';
+import { endCallChildren, type Runner } from './call-children.js';
+import { childrenMark } from './family.js';
 import { residentBytes } from './process-table.js';
 import { RProcess } from './r-process.js';
 
@@ -12,7 +13,7 @@ export class ProcessRuntime implements Runtime {
   readonly channel = new Channel();
   readonly #launch: Launch;
   readonly #process: RProcess;
-  #children: CallChildren | undefined;
+  #runner: Runner | undefined;
 
   constructor(launch: Launch) {
     this.#launch = launch;
@@ -23,7 +24,7 @@ export class ProcessRuntime implements Runtime {
     const info = await greet(this, this.#launch, builtPrefix(this.#launch));
     const { family, pid } = this.#process;
     family.keepPrologues();
-    this.#children = new CallChildren(this, family, pid);
+    this.#runner = { child: pid, mark: childrenMark(pid) };
     return info;
   }
 
@@ -48,7 +49,8 @@ export class ProcessRuntime implements Runtime {
   }
 
   async endChildren(reusable: boolean): Promise<boolean> {
-    return (await this.#children?.end(reusable)) ?? false;
+    const killStrays = (): boolean => this.#process.family.killCalls([]);
+    return this.#runner !== undefined && endCallChildren(this, this.#runner, killStrays, reusable);
   }
 
   compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {

@@ -40,7 +40,7 @@ export class StatusFile {
 
   isDying(): boolean {
     const descriptor = this.#descriptor;
-    if (descriptor === undefined) return false;
+    if (descriptor === undefined) return HAS_PROC && statusOf(this.#pid)?.dying !== false;
     const size = orElse(0, () => readSync(descriptor, buffer, 0, buffer.length, 0));
     const text = buffer.toString('latin1', 0, size);
     // One that has been killed is woken, so it is not asleep.
@@ -74,6 +74,16 @@ function toStatus(pid: number, text: string): ProcessStatus | undefined {
 
 export function residentBytes(pid: number): number {
   return Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
+}
+
+/** Without the pages of files, which a fork counts only once it has touched them. */
+export function anonymousBytes(pid: number): number {
+  return Number(/RssAnon:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
+}
+
+/** What it has written and shares with no other process. */
+export function privateBytes(pid: number): number {
+  return Number(/Private_Dirty:\s*(\d+)/.exec(read(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0) * 1024;
 }
 
 export function allProcesses(): ProcessStatus[] {

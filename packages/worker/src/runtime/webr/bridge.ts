@@ -1,4 +1,6 @@
 import type { MessagePort } from 'node:worker_threads';
+import type { Emscripten, Stream } from './emscripten.js';
+import type { SnapshotOrder } from './snapshots.js';
 
 export const REQUESTS_DEVICE = '/dev/drover';
 
@@ -9,31 +11,20 @@ export interface Bridge {
   shared: Int32Array;
 }
 
-/** A write to stdout (1) or stderr (2). */
-export type BridgeMessage = [descriptor: 1 | 2, bytes: Uint8Array];
+/** A snapshot has been taken, or R can no longer go back to one. */
+export type BridgeNews = { saved: number; bytes: number } | { spoiled: string };
 
-interface Stream {
-  stream_ops: object;
-  seekable: boolean;
-}
+/** A write to stdout (1) or stderr (2), or news. */
+export type BridgeMessage = [descriptor: 1 | 2, bytes: Uint8Array] | BridgeNews;
 
-interface Emscripten {
-  FS: {
-    filesystems: { NODEFS: object };
-    hashAddNode(node: { mount?: { type: object } }): void;
-    getStream(descriptor: number): Stream;
-    makedev(major: number, minor: number): number;
-    registerDevice(device: number, operations: object): void;
-    mkdev(path: string, device: number): void;
-  };
-  webr: { channel: { write(message: { type: string; data: Bridge }, transfer: unknown[]): void } };
-}
+export type BridgeRequest = [bytes: Uint8Array, order: SnapshotOrder | undefined];
 
 /**
  * Runs in webR's worker, from its source text, so it may use nothing from outside itself.
  * It gives R what native R has: unbuffered stdout and stderr, and a file whose reader waits for the next request.
  */
-export function installBridge({ FS, webr }: Emscripten, devicePath: string): null {
+export function installBridge(Module: Emscripten, devicePath: string): null {
+  const { FS, webr } = Module;
   const { MessageChannel, receiveMessageOnPort } = process.getBuiltinModule('node:worker_threads');
   const { port1: port, port2 } = new MessageChannel();
   const shared = new Int32Array(new SharedArrayBuffer(8));
@@ -58,13 +49,24 @@ export function installBridge({ FS, webr }: Emscripten, devicePath: string): nul
 
   let taken = 0;
   let unread: Uint8Array = new Uint8Array();
+  let hasRequest = false;
+  Module.bridge = {
+    awaitRequest(): SnapshotOrder | undefined {
+      while (Atomics.load(shared, 0) === taken) Atomics.wait(shared, 0, taken);
+      taken++;
+      const [bytes, order]: BridgeRequest = receiveMessageOnPort(port)?.message ?? [];
+      unread = bytes;
+      hasRequest = true;
+      return order;
+    },
+    tell: (news) => port.postMessage(news),
+  };
   const device = FS.makedev(240, 0);
   FS.registerDevice(device, {
     open(stream: Stream): void {
       stream.seekable = false;
-      while (Atomics.load(shared, 0) === taken) Atomics.wait(shared, 0, taken);
-      taken++;
-      unread = receiveMessageOnPort(port)?.message;
+      if (!hasRequest) Module.bridge.awaitRequest();
+      hasRequest = false;
     },
     read(_stream: Stream, heap: Int8Array, offset: number, length: number): number {
       const part = unread.subarray(0, length);

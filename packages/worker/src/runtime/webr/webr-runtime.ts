@@ -3,10 +3,15 @@ import pTimeout from 'p-timeout';
 import { WebR } from 'webr';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
-import type { Aftermath } from '../../thread/slot.js';
+import type { Aftermath } from '../../thread/session.js';
 import { Channel } from '../channel.js';
 import { greet, HARNESS, type Launch, type Runtime } from '../runtime.js';
-import { type Bridge, type BridgeMessage, installBridge, REQUESTS_DEVICE } from './bridge.js';
+import { standingPackages } from '../warm/standing.js';
+import { WarmStates } from '../warm/states.js';
+import type { Patience } from '../warm/warming.js';
+import { type Bridge, type BridgeMessage, type BridgeRequest, installBridge, REQUESTS_DEVICE } from './bridge.js';
+import { type Heap, Heaps } from './heaps.js';
+import { installSnapshots, type SnapshotOrder } from './snapshots.js';
 
 /** How long an interrupted call gets to unwind. `Sys.sleep` and `suspendInterrupts` do not, and lose the instance. */
 const INTERRUPT_GRACE_MS = 150;
@@ -21,6 +26,11 @@ export class WebRRuntime implements Runtime {
   /** Host folders by their path in R. */
   readonly #mounts: Map<string, string>;
   #bridge: Bridge | undefined;
+  #heaps: Heaps | undefined;
+  #states: WarmStates<Heap> | undefined;
+  /** The snapshot that has a batch's shared arguments, and whether it has been taken yet. */
+  #shared: { heap: Heap; isTaken: boolean } | undefined;
+  spoiledBy: string | undefined;
 
   constructor(launch: Launch) {
     const { settings, code, root } = launch;
@@ -54,7 +64,39 @@ export class WebRRuntime implements Runtime {
       () => this.#onEnd('it ended'),
       (error) => this.#onEnd(messageOf(error)),
     );
-    return { ...(await greet(this, this.#launch)), libraries: this.#launch.code.libraries };
+    const info = { ...(await greet(this, this.#launch)), libraries: this.#launch.code.libraries };
+    if (info.isolation !== 'snapshot') return info;
+    const loads = standingPackages(this.#launch).length > 0;
+    const heaps = new Heaps(this.#post.bind(this), () => this.isAlive(), loads);
+    this.#heaps = heaps;
+    this.#states = new WarmStates(this.#launch, info, this.channel, async () => heaps.create());
+    heaps.startFrom(await this.#states.enter([]));
+    return info;
+  }
+
+  get wantsToLearn(): boolean {
+    return !this.#shared && (this.#states?.wantsToLearn ?? false);
+  }
+
+  serves(packages: string[]): boolean {
+    return this.#states?.serves(packages) ?? true;
+  }
+
+  /** Loading cannot be stopped but by ending webR. */
+  async enter(packages: string[], patience: Patience): Promise<void> {
+    await this.#states?.enter(packages, patience).catch(async (error) => {
+      await this.close();
+      this.channel.fail(error);
+      throw error;
+    });
+  }
+
+  async share(exchange: () => Promise<boolean>): Promise<boolean> {
+    const shared = { heap: (this.#heaps as Heaps).create(), isTaken: false };
+    this.#shared = shared;
+    shared.isTaken = await exchange();
+    if (!shared.isTaken) this.#dropShared();
+    return shared.isTaken;
   }
 
   pathInR(hostPath: string): string {
@@ -66,10 +108,10 @@ export class WebRRuntime implements Runtime {
   }
 
   send(request: Uint8Array[]): void {
-    if (!this.#bridge) return;
-    this.#bridge.port.postMessage(request.length === 1 ? request[0] : Buffer.concat(request));
-    Atomics.add(this.#bridge.shared, 0, 1);
-    Atomics.notify(this.#bridge.shared, 0);
+    const state = this.#states?.current?.id;
+    const shared = this.#shared;
+    if (!this.#heaps) this.#post(request);
+    else this.#heaps.send(request, shared?.isTaken ? { from: shared.heap.id } : { from: state, into: shared?.heap.id });
   }
 
   isAlive(): boolean {
@@ -95,10 +137,15 @@ export class WebRRuntime implements Runtime {
 
   async renew(aftermath: Aftermath): Promise<boolean> {
     if (this.#launch.settings.isolation === 'process') return false;
-    if (aftermath !== 'running') return aftermath === 'reset';
-    // Only an interrupted call gets past the fence. One that ended by itself has left the interrupt for the next.
-    const [, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
-    return reusable === 'TRUE';
+    if (aftermath === 'running') {
+      // Only an interrupted call gets past the fence. One that ended by itself has left the interrupt for the next.
+      const [, reusable] = await pTimeout(this.channel.expect('done'), { milliseconds: INTERRUPT_GRACE_MS });
+      if (reusable !== 'TRUE') return false;
+    } else if (aftermath !== 'reset' && !(aftermath === 'spent' && this.#shared)) return false;
+    if (this.spoiledBy || this.channel.damaged) return false;
+    this.#dropShared();
+    if (this.#states?.wantsToLearn) await this.#states.learn();
+    return true;
   }
 
   async close(): Promise<void> {
@@ -107,10 +154,24 @@ export class WebRRuntime implements Runtime {
     this.#webR.close();
   }
 
+  #post(request: Uint8Array[], order?: SnapshotOrder): void {
+    if (!this.#bridge) return;
+    const bytes = request.length === 1 ? request[0] : Buffer.concat(request);
+    this.#bridge.port.postMessage([bytes, order] satisfies BridgeRequest);
+    Atomics.add(this.#bridge.shared, 0, 1);
+    Atomics.notify(this.#bridge.shared, 0);
+  }
+
+  #dropShared(): void {
+    void this.#shared?.heap.end();
+    this.#shared = undefined;
+  }
+
   async #boot(): Promise<void> {
     const webR = this.#webR;
     await webR.init();
-    const code = `(${installBridge})(Module, ${JSON.stringify(REQUESTS_DEVICE)})`;
+    const snapshots = this.#launch.settings.isolation === 'snapshot' ? `(${installSnapshots})(Module)` : '';
+    const code = `(${installBridge})(Module, ${JSON.stringify(REQUESTS_DEVICE)}); ${snapshots}`;
     await webR.evalRVoid('webr::eval_js(code); for (path in paths) dir.create(path, FALSE, TRUE)', {
       ...RAW,
       env: { code, paths: [...this.#mounts.keys()] },
@@ -123,8 +184,10 @@ export class WebRRuntime implements Runtime {
     let message = await this.#webR.read();
     while (message.type !== 'bridge') message = await this.#webR.read();
     this.#bridge = message.data as Bridge;
-    this.#bridge.port.on('message', ([descriptor, bytes]: BridgeMessage) => {
-      this.channel.push(descriptor === 1 ? 'stdout' : 'stderr', bytes);
+    this.#bridge.port.on('message', (news: BridgeMessage) => {
+      if (Array.isArray(news)) this.channel.push(news[0] === 1 ? 'stdout' : 'stderr', news[1]);
+      else if ('saved' in news) this.#heaps?.noteSaved(news.saved, news.bytes);
+      else this.spoiledBy ??= news.spoiled;
     });
     this.#bridge.port.on('close', () => this.#onEnd('its worker ended'));
   }

@@ -53,6 +53,11 @@ export class Needs {
     return this.#known;
   }
 
+  /** Those that have the methods of the values. */
+  get packages(): string[] {
+    return [...(this.#known?.packages ?? [])];
+  }
+
   /** Takes the needs out of an argument, and renames in it the variables whose names are taken. */
   take(argument: RValue): void {
     const byHolder = this.#detach(argument);

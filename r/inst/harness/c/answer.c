@@ -1,4 +1,4 @@
-/* Quicker twins of what the harness does after every call. It works without them: see compiled.R. */
+/* Quicker twins of what the harness does after every call. It works without them: see ../compiled.R. */
 #define _GNU_SOURCE
 #define R_NO_REMAP
 #include <errno.h>

@@ -1,0 +1,54 @@
+/** Roughly what a call pays to read an object from disk, and to load one of R's modules. */
+const OBJECT_MS = 0.15;
+const MODULE_MS = 20;
+/** A state's first lessons are worth a wait as soon as they have cost this much. */
+const EAGER = { turns: 6, wastedMs: 1 };
+/** Compiling pays only in a state that goes on to serve calls. */
+const COMPILE_AFTER_CALLS = 3;
+
+/** What a warm state's calls have had to do, which the state could do once. See lessons.R. */
+export class Lessons {
+  readonly #known = new Set<string>();
+  readonly #pending = new Set<string>();
+  #callsToCompile: number;
+  #turns = 0;
+  #wastedMs = 0;
+  #lastTurnMs = 0;
+
+  constructor(compiles: boolean) {
+    this.#callsToCompile = compiles ? COMPILE_AFTER_CALLS : Infinity;
+  }
+
+  /** Calls wait while a state learns, so it does once they have lost as much time as that took before. */
+  get areDue(): boolean {
+    return this.#pending.size > 0 && this.#wastedMs > (this.#turns < EAGER.turns ? EAGER.wastedMs : this.#lastTurnMs);
+  }
+
+  noteCall(): void {
+    if (--this.#callsToCompile !== 0) return;
+    this.#pending.add('compile');
+    this.#wastedMs = Infinity;
+  }
+
+  add(lessons: string[]): void {
+    for (const lesson of lessons) {
+      if (!lesson || this.#known.has(lesson)) continue;
+      this.#pending.add(lesson);
+      this.#wastedMs += lesson.includes(':') ? OBJECT_MS : MODULE_MS;
+    }
+  }
+
+  /** Those that are pending, which count as known from now on. */
+  take(): string[] {
+    const lessons = [...this.#pending];
+    for (const lesson of lessons) this.#known.add(lesson);
+    this.#pending.clear();
+    this.#turns++;
+    this.#wastedMs = 0;
+    return lessons;
+  }
+
+  noteTurn(milliseconds: number): void {
+    this.#lastTurnMs = milliseconds;
+  }
+}

@@ -1,0 +1,61 @@
+import type { Holder } from '../warm/states.js';
+import type { SnapshotOrder } from './snapshots.js';
+
+/** The number of the snapshot that has what the prologue left. */
+const ROOT = 0;
+
+/** A warm state on webR: a copy of R's heap, which webR's worker holds under this number. */
+export interface Heap extends Holder {
+  readonly id: number;
+}
+
+/** Numbers the snapshots in webR's worker, and says with each request which of them it is for. */
+export class Heaps {
+  readonly #send: (request: Uint8Array[], order: SnapshotOrder) => void;
+  readonly #isAlive: () => boolean;
+  /** Bytes by number. */
+  readonly #saved = new Map<number, number>();
+  #dropped: number[] = [];
+  #lastId = ROOT;
+  /** What new states start from. A copy of the root is spared if the first state loads nothing, and so cannot fail. */
+  #origin: number | undefined;
+
+  constructor(send: (request: Uint8Array[], order: SnapshotOrder) => void, isAlive: () => boolean, loads: boolean) {
+    this.#send = send;
+    this.#isAlive = isAlive;
+    this.#origin = loads ? ROOT : undefined;
+  }
+
+  create(): Heap {
+    const id = ++this.#lastId;
+    return {
+      id,
+      order: (request) => this.send(request, { from: this.#saved.has(id) ? id : this.#origin, into: id }),
+      isAlive: this.#isAlive,
+      bytes: () => this.#saved.get(id) ?? 0,
+      end: async () => this.drop(id),
+    };
+  }
+
+  /** Every later state adds to this one's packages, so it may as well start from it. */
+  startFrom({ id }: Heap): void {
+    const old = this.#origin;
+    this.#origin = id;
+    if (old !== undefined && old !== id) this.drop(old);
+  }
+
+  noteSaved(id: number, bytes: number): void {
+    this.#saved.set(id, bytes);
+  }
+
+  send(request: Uint8Array[], order: SnapshotOrder): void {
+    this.#send(request, { ...order, drop: this.#dropped });
+    this.#dropped = [];
+  }
+
+  drop(id: number): void {
+    if (id === this.#origin) return;
+    this.#saved.delete(id);
+    this.#dropped.push(id);
+  }
+}

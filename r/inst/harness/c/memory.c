@@ -1,0 +1,239 @@
+/*
+ * A snapshot's memory. A page that the child has written is no longer shared with the keeper, which /proc/self/pagemap
+ * shows. It stays writable, so later calls take no fault on it, and it is compared after every call from then on.
+ * Nothing here may call what keeps state, such as malloc: it runs while that state is being put back.
+ */
+#include "snapshot.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <sys/mman.h>
+#include <sys/syscall.h>
+#include <sys/uio.h>
+
+#define PRESENT (1ULL << 63)
+#define SWAPPED (1ULL << 62)
+#define OF_A_FILE (1ULL << 61)
+#define EXCLUSIVE (1ULL << 56)
+
+/* How many originals are asked for at once. */
+#define BATCH 256
+/* A page that has not changed for this many calls is compared in vain. Fewer than a floor of them cost too little. */
+#define IDLE_CALLS 4
+#define IDLE_FLOOR 2048
+/* A new process costs about this many comparisons of a page, and so many more for each page that calls write. */
+#define FORK_COST 60000
+#define FAULT_COST 40
+
+/* What a page was in the snapshot, until it is written. */
+enum page_state { UNTOUCHED, ANONYMOUS, WRITTEN };
+
+static long count_faults(void) {
+  struct rusage usage;
+  return getrusage(RUSAGE_SELF, &usage) == 0 ? usage.ru_minflt + usage.ru_majflt : -1;
+}
+
+static int transfer(ssize_t (*move)(int, const struct iovec *, int), int socket, struct iovec *parts, int count) {
+  while (count > 0) {
+    ssize_t size = move(socket, parts, count);
+    if (size < 0 && errno == EINTR) continue;
+    if (size <= 0) return 0;
+    for (; count > 0 && (size_t) size >= parts->iov_len; parts++, count--) size -= parts->iov_len;
+    if (count > 0) *parts = (struct iovec) {(char *) parts->iov_base + size, parts->iov_len - size};
+  }
+  return 1;
+}
+
+static int send_bytes(int socket, void *bytes, size_t size) {
+  return transfer(writev, socket, &(struct iovec) {bytes, size}, 1);
+}
+
+static int receive_bytes(int socket, void *bytes, size_t size) {
+  return size == 0 || transfer(readv, socket, &(struct iovec) {bytes, size}, 1);
+}
+
+struct order {
+  int count;
+  char *addresses[BATCH];
+};
+
+/* The keeper's side. It first says that it has stopped writing to its memory. */
+void serve_originals(int socket, size_t page_size) {
+  struct order order = {0};
+  struct iovec pages[BATCH];
+  if (!send_bytes(socket, &order.count, 1)) return;
+  while (receive_bytes(socket, &order, sizeof order)) {
+    for (int at = 0; at < order.count; at++) pages[at] = (struct iovec) {order.addresses[at], page_size};
+    if (!transfer(writev, socket, pages, order.count)) return;
+  }
+}
+
+static int fetch_originals(struct memory *memory) {
+  while (memory->fetched < memory->written_count) {
+    struct order order = {0};
+    char *first = NULL;
+    for (; memory->fetched < memory->written_count && order.count < BATCH; memory->fetched++) {
+      const struct written_page *page = memory->written + memory->fetched;
+      if (page->original == memory->zeros) continue;
+      if (!first) first = (char *) page->original;
+      order.addresses[order.count++] = page->address;
+    }
+    if (!send_bytes(memory->keeper, &order, sizeof order)) return 0;
+    if (!receive_bytes(memory->keeper, first, order.count * memory->page_size)) return 0;
+  }
+  return 1;
+}
+
+static int read_mappings(struct memory *memory, struct mappings *list) {
+  size_t filled = 0;
+  for (ssize_t size = 1; size > 0; filled += size) {
+    size = pread(memory->maps, memory->text + filled, sizeof memory->text - 1 - filled, filled);
+    if (size < 0) return 0;
+  }
+  if (filled == sizeof memory->text - 1) return 0;
+  memory->text[filled] = 0;
+  list->count = 0;
+  for (char *line = memory->text; *line; line = strchr(line, '\n') + 1) {
+    if (list->count == COUNT(list->at)) return 0;
+    struct mapping *mapping = list->at + list->count++;
+    mapping->start = strtoull(line, &line, 16);
+    mapping->end = strtoull(line + 1, &line, 16);
+    memcpy(mapping->access, line + 1, sizeof mapping->access);
+    mapping->offset = strtoull(line + 6, &line, 16);
+    mapping->inode = strtoull(strchr(line + 1, ' '), &line, 10);
+  }
+  return 1;
+}
+
+/* The kernel joins and splits mappings as it likes, so each saved one need only be covered by its like. */
+static int has_saved_mappings(const struct memory *memory) {
+  const struct mapping *now = memory->current.at, *last = now + memory->current.count;
+  for (size_t at = 0; at < memory->saved.count; at++) {
+    const struct mapping *saved = memory->saved.at + at;
+    for (uintptr_t covered = saved->start; covered < saved->end; covered = now->end) {
+      while (now < last && now->end <= covered) now++;
+      if (now == last || now->start > covered || now->inode != saved->inode) return 0;
+      if (memcmp(now->access, saved->access, sizeof now->access) != 0) return 0;
+      if (saved->inode && now->start - now->offset != saved->start - saved->offset) return 0;
+    }
+  }
+  return 1;
+}
+
+static int unmap_new(const struct memory *memory) {
+  const struct mapping *saved = memory->saved.at, *last = saved + memory->saved.count;
+  for (size_t at = 0; at < memory->current.count; at++) {
+    const struct mapping *now = memory->current.at + at;
+    for (uintptr_t from = now->start; from < now->end;) {
+      while (saved < last && saved->end <= from) saved++;
+      int is_saved = saved < last && saved->start <= from;
+      uintptr_t to = is_saved ? saved->end : saved < last && saved->start < now->end ? saved->start : now->end;
+      if (!is_saved && munmap((void *) from, to - from) != 0) return 0;
+      from = to;
+    }
+  }
+  return 1;
+}
+
+static int add_written(struct memory *memory, uintptr_t address, int was_zero) {
+  if (memory->written_count == COUNT(memory->written) || memory->stored_bytes == sizeof memory->store) return 0;
+  const char *original = was_zero ? memory->zeros : memory->store + memory->stored_bytes;
+  if (!was_zero) memory->stored_bytes += memory->page_size;
+  memory->written[memory->written_count++] = (struct written_page) {(char *) address, original, 0};
+  return 1;
+}
+
+/* Finds the pages that have been written, or dropped, since it last looked. Returns 0 if they are too many. */
+static int scan(struct memory *memory, int is_first) {
+  unsigned char *state = memory->states;
+  const size_t page_size = memory->page_size;
+  for (size_t at = 0; at < memory->saved.count; at++) {
+    const struct mapping *mapping = memory->saved.at + at;
+    for (uintptr_t address = mapping->start; mapping->is_watched && address < mapping->end;) {
+      size_t count = (mapping->end - address) / page_size;
+      if (count > COUNT(memory->entries)) count = COUNT(memory->entries);
+      const ssize_t size = count * sizeof(uint64_t);
+      if (pread(memory->pagemap, memory->entries, size, address / page_size * sizeof(uint64_t)) != size) return 0;
+      for (const uint64_t *entry = memory->entries; count > 0; count--, entry++, state++, address += page_size) {
+        const int is_anonymous = (*entry & (PRESENT | SWAPPED)) && !(*entry & OF_A_FILE);
+        if (is_first && is_anonymous) *state = ANONYMOUS;
+        /* Whether a page in swap is shared cannot be told. */
+        const int is_own = is_anonymous && (*entry & (is_first ? EXCLUSIVE : EXCLUSIVE | SWAPPED));
+        if (*state == WRITTEN || !(is_own || (*state == ANONYMOUS && !is_anonymous))) continue;
+        if (!add_written(memory, address, *state == UNTOUCHED && !mapping->inode)) return 0;
+        *state = WRITTEN;
+      }
+    }
+  }
+  return 1;
+}
+
+reason open_memory(struct memory *memory, int keeper) {
+  char ready;
+  memory->keeper = keeper;
+  memory->page_size = getpagesize();
+  memory->pagemap = open("/proc/self/pagemap", O_RDONLY | O_CLOEXEC);
+  memory->maps = open("/proc/self/maps", O_RDONLY | O_CLOEXEC);
+  if (memory->pagemap < 0 || memory->maps < 0) return "/proc/self/pagemap cannot be read";
+  return receive_bytes(keeper, &ready, 1) ? NULL : "its keeper ended";
+}
+
+reason save_memory(struct memory *memory, const void *unwatched) {
+  size_t pages = 0;
+  if (!read_mappings(memory, &memory->saved)) return "R has too many mappings";
+  for (size_t at = 0; at < memory->saved.count; at++) {
+    struct mapping *mapping = memory->saved.at + at;
+    const int is_private_data = mapping->access[1] == 'w' && mapping->access[3] == 'p';
+    mapping->is_watched = is_private_data && mapping->start != (uintptr_t) unwatched;
+    if (mapping->is_watched) pages += (mapping->end - mapping->start) / memory->page_size;
+  }
+  if (pages > COUNT(memory->states)) return "R has mapped too much memory";
+  memory->heap_end = syscall(SYS_brk, 0);
+  memory->faults = -1;
+  /* The fork itself has written a few pages, such as the one with the thread's id. These count as they are now. */
+  if (!scan(memory, 1) || memory->written_count == 0) return "/proc/self/pagemap does not show which pages are shared";
+  for (; memory->fetched < memory->written_count; memory->fetched++) {
+    const struct written_page *page = memory->written + memory->fetched;
+    memcpy((char *) page->original, page->address, memory->page_size);
+  }
+  return NULL;
+}
+
+/* A page's first write is a fault. So with no fault and no change of size, there is nothing new to look for. */
+static reason catch_up(struct memory *memory, int is_resized) {
+  if (!is_resized && count_faults() == memory->faults) return NULL;
+  if (!read_mappings(memory, &memory->current) || !has_saved_mappings(memory)) return "mappings";
+  if (!scan(memory, 0)) return "cost";
+  memory->faults = count_faults();
+  return NULL;
+}
+
+reason check_memory(struct memory *memory, int is_resized) {
+  return memory->is_wasteful ? "cost" : catch_up(memory, is_resized);
+}
+
+static void copy_back(struct memory *memory) {
+  size_t idle = 0;
+  for (size_t at = 0; at < memory->written_count; at++) {
+    struct written_page *page = memory->written + at;
+    if (memcmp(page->address, page->original, memory->page_size) != 0) {
+      memcpy(page->address, page->original, memory->page_size);
+      page->idle = 0;
+    } else if (++page->idle >= IDLE_CALLS) {
+      idle++;
+    }
+  }
+  const size_t active = memory->written_count - idle;
+  if (idle > IDLE_FLOOR && idle > active) memory->wasted += idle;
+  memory->is_wasteful = memory->wasted > FORK_COST + FAULT_COST * active;
+}
+
+/* R has answered since `check_memory`, which may have written more. */
+int restore_memory(struct memory *memory) {
+  if (catch_up(memory, 0) || !fetch_originals(memory)) return 0;
+  if ((uintptr_t) syscall(SYS_brk, memory->heap_end) != memory->heap_end || !unmap_new(memory)) return 0;
+  memory->current.count = 0;
+  copy_back(memory);
+  memory->faults = count_faults();
+  return 1;
+}

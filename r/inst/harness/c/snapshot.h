@@ -1,0 +1,90 @@
+/* What the parts of a snapshot share. snapshot.c says how they work together. */
+#define _GNU_SOURCE
+#define R_NO_REMAP
+#include <fcntl.h>
+#include <signal.h>
+#include <stdint.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/stat.h>
+#include <sys/time.h>
+#include <unistd.h>
+
+#include <Rinternals.h>
+
+#define MIB ((size_t) 1 << 20)
+#define COUNT(array) (sizeof(array) / sizeof *(array))
+
+/* Why a process must end, as the metrics name it, or why it can have no snapshot. NULL if all is well. */
+typedef const char *reason;
+
+struct mapping {
+  uintptr_t start, end;
+  uint64_t offset, inode;
+  char access[4];
+  int is_watched;
+};
+
+struct mappings {
+  size_t count;
+  struct mapping at[16384];
+};
+
+struct written_page {
+  char *address;
+  const char *original;
+  /* For how many calls in a row it has not changed. */
+  unsigned idle;
+};
+
+struct memory {
+  int pagemap, maps, keeper;
+  size_t page_size;
+  uintptr_t heap_end;
+  long faults;
+  struct mappings saved, current;
+  /* The first `fetched` of the written pages have their originals. */
+  size_t written_count, fetched, stored_bytes;
+  /* Comparisons of pages that no call writes any more, and whether a new process would have cost less. */
+  size_t wasted;
+  int is_wasteful;
+  struct written_page written[1 << 18];
+  uint64_t entries[4096];
+  char text[4 * MIB];
+  /* One for each page of the watched mappings, in order. */
+  unsigned char states[64 * MIB];
+  char zeros[65536] __attribute__((aligned(65536)));
+  char store[256 * MIB];
+};
+
+struct descriptor {
+  int number, flags, own_flags;
+  struct stat file;
+};
+
+struct kernel {
+  int status_file, descriptor_folder, oom_file;
+  char status[8192], status_now[8192];
+  /* Whether a mapping or a page may have come or gone. */
+  int is_resized;
+  long settings[8], last_timer, resident_kib;
+  mode_t umask;
+  struct rlimit limits[RLIM_NLIMITS];
+  struct sigaction actions[NSIG];
+  stack_t signal_stack;
+  size_t descriptor_count;
+  struct descriptor descriptors[4096];
+};
+
+reason open_memory(struct memory *, int keeper);
+reason save_memory(struct memory *, const void *unwatched);
+reason check_memory(struct memory *, int is_resized);
+int restore_memory(struct memory *);
+void serve_originals(int socket, size_t page_size);
+
+reason save_kernel(struct kernel *);
+reason check_kernel(struct kernel *);
+void restore_kernel(struct kernel *);
+
+int rest_threads(int allowed);
+SEXP restore_offsets(void);

@@ -1,0 +1,104 @@
+# Serves calls from a snapshot, to which R goes back after each. So nothing here outlives a call. On native R the work
+# is done by c/snapshot.c, and on webR by packages/worker/src/runtime/webr/snapshots.ts.
+
+# Returns only if no snapshot can be taken, with the reason.
+serve_snapshots <- function(requests) {
+  if (state$harness_jit != 0L) .Internal(enableJIT(state$baseline$jit))
+  repeat {
+    settle_before_snapshot()
+    note <- .Call(native$take_snapshot, min(2^27, state$max_memory / 4))
+    if (is.character(note)) return(note)
+    state$pid <- .Internal(Sys.getpid())
+    .Call(native$is_childless)
+    restore_table_threads()
+    if (is.null(note)) {
+      send_fence()
+      send_frame("forked", state$pid)
+    }
+    note <- if (length(note) == 0L) serve_one(read_request(requests)) else run_item(note)
+    if (!isTRUE(note)) .Call(native$rewind_to_snapshot, note)
+  }
+}
+
+settle_before_snapshot <- function() {
+  state$children_file <- NULL
+  state$connections <- connections_now()
+  state$is_talking <- any(vapply(state$baseline$connections, inherits, NA, "sockconn"))
+  clear_reads()
+}
+
+# Returns TRUE if R as it is now is to be the snapshot. If not, returns the note for `run_item`, or NULL.
+serve_one <- function(request) {
+  if (!is.null(names(request))) return(obey(request))
+  names(request) <- request_fields
+  began <- .Internal(Sys.time())
+  following <- request$following
+  if (length(following) > 0L) {
+    request["following"] <- list(NULL)
+    if (on_webr() || !.Call(native$keep_values, lapply(c(list(request), following), pack))) following <- NULL
+  }
+  run_once(request, c(item = 0, items = length(following), first = began, began = began, timed_from = request$sent))
+}
+
+obey <- function(order) {
+  if (order$kind == "warm") {
+    is_sound <- warm(order)
+    settle_before_snapshot()
+    return(if (is_sound) TRUE)
+  }
+  fence()
+  NULL
+}
+
+# The next of a batch's items that came in one request. See `run_job`.
+run_item <- function(note) {
+  names(note) <- c("item", "items", "first", "began", "timed_from")
+  note[["began"]] <- .Internal(Sys.time())
+  kept <- function(position) .Internal(unserialize(.Call(native$kept_value, position), NULL))
+  request <- kept(1L)
+  request[1:4] <- kept(note[["item"]] + 1L)[1:4]
+  run_once(request, note)
+}
+
+run_once <- function(request, note) {
+  outcome <- attempt(request)
+  state$has_started <- FALSE
+  change <- end_call()
+  is_bare <- is.null(change) && left_nothing(outcome, request)
+  now <- .Internal(Sys.time())
+  has_next <- note[["item"]] < note[["items"]] && now < note[["first"]] + 0.1
+  going_on <- has_next && is_bare && rides_in_frame(outcome$bytes)
+  reusable <- if (is.null(change)) TRUE else change
+  send_done(outcome, request$value_file, reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
+  # Node ends it.
+  while (!is.null(change) && !on_webr()) Sys.sleep(60)
+  if (request$kind == "share") return(if (outcome$status == "ok") settle_shared())
+  if (!going_on || is_too_late(request, note[["timed_from"]])) return(NULL)
+  c(note[["item"]] + 1, note[["items"]], note[["first"]], now, now)
+}
+
+settle_shared <- function() {
+  settle_before_snapshot()
+  TRUE
+}
+
+# Completes what lies outside R's memory. Returns why R cannot go back to its snapshot, or NULL.
+end_call <- function() {
+  is_tidy <- !state$is_talking && identical(connections_now(), state$connections)
+  if (is_tidy) .Internal(printDeferredWarnings()) else if (is.null(guarded(leave_thoroughly(FALSE))$value)) {
+    return("connections")
+  }
+  if (!is_unchanged_since(state$baseline$temp, state$temp_time) && !is.null(guarded(clear_temp())$condition)) {
+    return("descriptors")
+  }
+  if (!on_webr()) .Call(native$check_snapshot)
+}
+
+# webR's snapshots are taken from JavaScript, which calls `serve_next` for each request, and so never returns.
+serve_from_javascript <- function(requests) {
+  state$requests <- requests
+  settle_before_snapshot()
+  webr::eval_js(sprintf("Module.serveSnapshots(%s)", sub(".*(0x[0-9a-f]+).*", "\\1", format.default(harness))))
+}
+
+serve_next <- function() isTRUE(serve_one(read_request(state$requests)))
