@@ -13,10 +13,27 @@ import { cold } from './sections/cold.js';
 import { data } from './sections/data.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
+import { packages } from './sections/packages.js';
 import { profile } from './sections/profile.js';
+import { prologue } from './sections/prologue.js';
 import { workers } from './sections/workers.js';
 
-const SECTIONS = { empty, lm, dplyr, cache, data, batch, growth, workers, cold, idle, capacity, profile };
+const SECTIONS = {
+  empty,
+  lm,
+  dplyr,
+  packages,
+  prologue,
+  cache,
+  data,
+  batch,
+  growth,
+  workers,
+  cold,
+  idle,
+  capacity,
+  profile,
+};
 const asked = process.argv.slice(2).flatMap((name) => (name === 'calls' ? ['empty', 'lm', 'dplyr'] : name));
 const chosen = asked.length > 0 ? asked : Object.keys(SECTIONS);
 const unknown = chosen.find((name) => !SECTIONS[name]);

@@ -1,7 +1,9 @@
 import assert from 'node:assert/strict';
 import { r } from 'drover';
 
-const DPLYR = 'summarise(group_by(mtcars, cyl), mpg = mean(mpg))$mpg';
+const DPLYR = 'dplyr::summarise(dplyr::group_by(mtcars, cyl), mpg = mean(mpg))$mpg';
+const SURVFIT = 'survival::survfit(survival::Surv(time, status) ~ sex, survival::lung)$n';
+const GGPLOT = 'ggplot2::ggplot(mtcars, ggplot2::aes(wt, mpg)) + ggplot2::geom_point()';
 
 export const LM_ARGUMENTS = [r.formula('Sepal.Length ~ Sepal.Width'), r.ref('datasets::iris')];
 
@@ -25,5 +27,15 @@ export const WORKLOADS = {
         Array.from(answer, (mean) => mean.toFixed(2)),
         ['26.66', '19.74', '15.10'],
       ),
+  },
+  survfit: {
+    source: SURVFIT,
+    drover: (R) => R.eval(SURVFIT),
+    check: (answer) => assert.deepEqual(Array.from(answer), [138, 90]),
+  },
+  ggplot: {
+    source: `{ png(file <- tempfile(), 800, 600); print(${GGPLOT}); dev.off(); file.size(file) }`,
+    drover: async (R) => (await (await R.submitEval(GGPLOT)).result()).plots[0].data.length,
+    check: (bytes) => assert.ok(Number(bytes) > 3000),
   },
 };

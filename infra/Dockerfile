@@ -29,12 +29,26 @@ ENV DROVER_RUNTIME=webr
 # The image's user 'node', by number so that Kubernetes can tell that it is not root.
 USER 1000:1000
 
-FROM base AS native
+FROM base AS r
+RUN apt-get update \
+  && apt-get install --yes --no-install-recommends r-base-core r-recommended fonts-dejavu-core \
+  && rm -rf /var/lib/apt/lists/*
+# Where Drover looks for what has been built for this R.
+ENV DROVER_RUNTIME=rscript XDG_CACHE_HOME=/opt/cache
+
+# The harness's C and bytecode are built here, so that the image needs no compiler.
+FROM r AS harness
+RUN apt-get update && apt-get install --yes --no-install-recommends r-base-dev
+COPY --from=build /source/out /opt/drover
+COPY infra/build-harness.js /opt/drover/infra/
+RUN node /opt/drover/infra/build-harness.js && chmod -R a+rX /opt/cache
+
+FROM r AS native
 # More Debian packages, such as "r-cran-dplyr r-cran-ggplot2".
 ARG R_PACKAGES=""
 RUN apt-get update \
-  && apt-get install --yes --no-install-recommends r-base-core r-recommended fonts-dejavu-core ${R_PACKAGES} \
+  && apt-get install --yes --no-install-recommends ${R_PACKAGES} \
   && rm -rf /var/lib/apt/lists/*
 COPY --from=build /source/out /opt/drover
-ENV DROVER_RUNTIME=rscript
+COPY --from=harness /opt/cache /opt/cache
 USER 1000:1000

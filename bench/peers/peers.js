@@ -23,14 +23,13 @@ const answers = (call) =>
 export function rscript(name) {
   return {
     async call() {
-      const source = `${name === 'dplyr' ? 'suppressMessages(library(dplyr)); ' : ''}cat(${WORKLOADS[name].source})`;
-      const { stdout } = await promisify(execFile)('Rscript', ['-e', source]);
-      return name === 'dplyr' ? stdout.split(' ').map(Number) : stdout;
+      const { stdout } = await promisify(execFile)('Rscript', ['-e', `cat(${WORKLOADS[name].source})`]);
+      return name === 'dplyr' || name === 'survfit' ? stdout.split(' ').map(Number) : stdout;
     },
   };
 }
 
-/** Every side has dplyr loaded for the dplyr workload, and for no other. */
+/** Every peer has dplyr loaded for the dplyr workload, and for no other. */
 const preloadFor = (name) => ({ ...ONE_THREAD, BENCH_PRELOAD: name === 'dplyr' ? 'dplyr' : 'base' });
 
 /** With `rehearsed`, its parent has run the very workload, which is more than loading the packages. */

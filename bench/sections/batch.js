@@ -6,7 +6,8 @@ import { atLeast, atMost, table } from '../report.js';
 import { LM_ARGUMENTS, WORKLOADS } from '../workloads.js';
 
 export async function batch(redis) {
-  const sessions = [await open({ redis, threads: 2 }), await open({ redis, threads: 2, isolation: 'reset' })];
+  const sessions = [];
+  for (const isolation of ['snapshot', 'process', 'reset']) sessions.push(await open({ redis, threads: 2, isolation }));
   const peers = ['mirai', 'bare', 'bare'].map((kind) => driven(kind, 'lm'));
   const [mirai, ...bare] = peers;
   const map = ({ R }, count) =>
@@ -15,8 +16,9 @@ export async function batch(redis) {
       (answers) => assert.equal(answers.map(WORKLOADS.lm.check).length, count),
     );
   const measures = (count) => ({
-    'Drover, process': () => map(sessions[0], count),
-    'Drover, reset': () => map(sessions[1], count),
+    Drover: () => map(sessions[0], count),
+    'Drover, process': () => map(sessions[1], count),
+    'Drover, reset': () => map(sessions[2], count),
     '`mirai_map`': () => mirai.map(count),
     'Two bare R loops': async () => Math.max(...(await Promise.all(bare.map((loop) => loop.loop(count / 2))))),
   });

@@ -19,29 +19,28 @@ export async function empty(redis) {
 
 export async function lm(redis) {
   const results = await measure('lm', redis);
-  const [forked, reset] = [results['Drover, process'], results['Drover, reset']];
-  for (const peer of ['Rserve', 'Rserve, rehearsed']) {
-    const { median: latency, rate } = results[peer];
-    atLeast(`\`lm\`, \`'process'\`: latency, better than ${peer}`, 2, latency / forked.median);
-    atLeast(`\`lm\`, \`'process'\`: throughput, against ${peer}`, 1.5, forked.rate / rate);
-    atLeast(`\`lm\`, \`'reset'\`: throughput, against ${peer}`, 5, reset.rate / rate);
-  }
-  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 0.7, reset.rate / results['Two plumbers'].rate);
-  const webR = results['Drover, embedded, webR'].median / results['Bare webR'].median;
-  atMost("`lm` on webR, embedded: time, against bare webR's", 1.3, webR);
+  const [standard, rehearsed] = [results.Drover, results['Rserve, rehearsed']];
+  atLeast('`lm`: throughput, against Rserve, rehearsed', 4, standard.rate / rehearsed.rate);
+  atLeast('`lm`: latency, better than Rserve, rehearsed', 2, rehearsed.median / standard.median);
+  const plumbers = results['Drover, reset'].rate / results['Two plumbers'].rate;
+  atLeast("`lm`, `'reset'`: throughput, against two plumbers", 0.7, plumbers);
+  const webR = results['Drover, embedded, webR, reset'].median;
+  atMost("`lm` on webR, embedded: time, against `'reset'`", 2, results['Drover, embedded, webR'].median / webR);
+  atMost("`lm` on webR, embedded, `'reset'`: time, against bare webR's", 1.3, webR / results['Bare webR'].median);
 }
 
 export const dplyr = (redis) => measure('dplyr', redis);
 
 async function contenders(name, redis) {
   const drover = async (options) => {
-    const { R, close } = await open({ ...options, preload: name === 'dplyr' ? ['dplyr'] : undefined });
+    const { R, close } = await open(options);
     return { call: () => WORKLOADS[name].drover(R), close };
   };
   return {
-    'Drover, process': await drover({ ...NATIVE, redis }),
+    Drover: await drover({ ...NATIVE, redis }),
+    'Drover, process': await drover({ ...NATIVE, redis, isolation: 'process' }),
     'Drover, reset': await drover({ ...NATIVE, redis, isolation: 'reset' }),
-    'Drover, embedded, process': await drover(NATIVE),
+    'Drover, embedded': await drover(NATIVE),
     'Drover, embedded, reset': await drover({ ...NATIVE, isolation: 'reset' }),
     Rserve: await rserve(name),
     'Rserve, rehearsed': await rserve(name, true),
@@ -50,6 +49,7 @@ async function contenders(name, redis) {
     '`Rscript -e`': { ...rscript(name), samples: 4 },
     ...(name !== 'dplyr' && {
       'Drover, embedded, webR': await drover({ runtime: 'webr' }),
+      'Drover, embedded, webR, reset': await drover({ runtime: 'webr', isolation: 'reset' }),
       'Bare webR': await bareWebR(name),
     }),
     ...(name === 'empty' && { 'An empty BullMQ job': await emptyBullJob(redis) }),

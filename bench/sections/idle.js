@@ -6,7 +6,7 @@ import { WORKLOADS } from '../workloads.js';
 
 const WATCH_MS = 10_000;
 const KINDS = {
-  'Native, process': { runtime: 'rscript' },
+  Native: { runtime: 'rscript' },
   'Native, reset': { runtime: 'rscript', isolation: 'reset' },
   webR: { runtime: 'webr' },
 };

@@ -7,7 +7,7 @@ import { atLeast, table } from '../report.js';
 /** Jobs that sleep 100 ms, on more and more worker processes of one thread each. */
 export async function workers(redis) {
   const rows = [];
-  for (const isolation of ['process', 'reset']) {
+  for (const isolation of ['snapshot', 'reset']) {
     const place = { redis, queue: isolation };
     const R = await connect(place);
     const started = [];

@@ -41,6 +41,10 @@ export function stopping(context) {
     const { hold, release } = context.runs();
     const healthy = await context.R.submitEval(`cat('go'); ${hold}; 'healthy'`);
     await healthy.waitFor('go');
+    // By its answer the other thread has its R too. One child may be between its end and its replacement.
+    await context.R.eval('1');
+    const countR = () => descendantsOf(context.pid).filter(({ command }) => command.includes('main.R')).length;
+    const before = countR() + 2;
     const stuck = Array.from({ length: 20 }, () =>
       context.R.eval('repeat {}', {}, { timeout: 60 }).catch(({ code }) => code),
     );
@@ -49,9 +53,7 @@ export function stopping(context) {
     expect((await healthy.result()).value).toBe('healthy');
     const busy = () => descendantsOf(context.pid).filter(({ state }) => state === 'Z' || state === 'R');
     await expect.poll(busy).toEqual([]);
-    expect(descendantsOf(context.pid).filter(({ command }) => command.includes('main.R')).length).toBeLessThanOrEqual(
-      4,
-    );
+    await expect.poll(countR).toBeLessThanOrEqual(before);
   });
 
   if (!context.native) return;

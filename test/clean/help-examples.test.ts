@@ -1,39 +1,26 @@
 // Runs the examples of the installed R's help pages in Rscript and in a job, and compares what they print.
-import { execFileSync } from 'node:child_process';
-import { mkdtempSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { connect } from 'drover';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { environmentFor } from '#worker/pool/environment.js';
-import { ROOT, start, tempFolder } from '../support/processes.js';
+import { start, tempFolder } from '../support/processes.js';
+import { listExamples, masked } from './examples.js';
 import { LONG_RUN } from './modes.js';
 import { ABOUT_THE_SESSION, GOES_ON_AFTER_ERRORS, READS_THE_CLOCK } from './session-examples.js';
 
 /** One page in this many. */
 const SHARE = LONG_RUN ? 1 : 16;
-const USES_THE_NETWORK =
-  /\b(url|nsl|curlGetHeaders|download\.file|socketConnection|make\.socket|available\.packages)\(/;
 
-const folder = tempFolder();
 const scratch = tempFolder();
-execFileSync('Rscript', [join(ROOT, 'test/clean/list-examples.R'), folder, String(SHARE)]);
 const listed = new Set(Object.values(ABOUT_THE_SESSION).flat());
-const examples = readdirSync(folder)
-  .map((name) => [name, readFileSync(join(folder, name), 'utf8')])
-  .filter(([, source]) => !USES_THE_NETWORK.test(source.replace(/^\s*#.*/gm, '')));
+const examples = listExamples(SHARE);
 
 let R;
 beforeAll(async () => {
   R = await connect({ runtime: 'rscript', threads: 2 });
 });
 afterAll(() => R.close());
-
-/** Addresses and temporary names differ between any two runs. */
-const masked = (text) =>
-  text
-    .replace(/0x[\da-f]{6,}/g, '0x')
-    .replace(new RegExp(`${process.env.TMPDIR}[^\\s"'’>]*`, 'g'), 'TEMP')
-    .replace(/\bfile[\da-f]{8,}/g, 'FILE');
 
 function inRscript(source) {
   const cwd = mkdtempSync(join(scratch, 'run-'));

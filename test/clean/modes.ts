@@ -4,10 +4,12 @@ import { afterAll, beforeAll, describe } from 'vitest';
 export const LONG_RUN = Boolean(process.env.LONG_RUN);
 
 const MODES = [
-  { name: 'a fork', options: { runtime: 'rscript' } },
+  { name: 'a native snapshot', options: { runtime: 'rscript' } },
+  { name: 'a fork', options: { runtime: 'rscript', isolation: 'process' } },
   { name: 'a spare', options: { runtime: 'rscript', fork: false } },
   { name: 'native R under reset', options: { runtime: 'rscript', isolation: 'reset' } },
-  { name: 'webR under reset', options: { runtime: 'webr' } },
+  { name: 'a snapshot of webR', options: { runtime: 'webr' } },
+  { name: 'webR under reset', options: { runtime: 'webr', isolation: 'reset' } },
   // Each of its calls takes seconds.
   ...(LONG_RUN ? [{ name: 'a new webR', options: { runtime: 'webr', isolation: 'process' } }] : []),
 ];

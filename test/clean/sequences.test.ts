@@ -73,7 +73,7 @@ onEachMode((context) => {
     // Half of the calls complete, as it is those that show what the others left.
     ends: fc.oneof(fc.constantFrom('value', 'large value'), fc.constantFrom(...Object.keys(endings).slice(2))),
   });
-  const slow = options.isolation === 'process' ? 10 : native ? 1 : 2;
+  const slow = native ? 1 : options.isolation === 'process' ? 10 : 2;
   const numRuns = Math.ceil((LONG_RUN ? 40 : 4) / slow);
   let lastId = 0;
 

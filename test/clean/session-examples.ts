@@ -35,3 +35,6 @@ export const GOES_ON_AFTER_ERRORS = ['base::stopifnot'];
 
 /** Two runs of these differ in their figures, so only the rest is compared. */
 export const READS_THE_CLOCK = /\b(Sys\.time|Sys\.Date|date|proc\.time|system\.time|timestamp)\(/;
+
+/** No two runs of these print the same: they show a process's id or memory, or seed themselves from the clock. */
+export const DIFFERS_BY_RUN = ['utils::hashtab'];

@@ -27,6 +27,8 @@ test('serves metrics, liveness and readiness, and logs JSON with no arguments in
     'jobs_total{outcome="crashed"}': 1,
     'batch_items_total{outcome="completed"}': 2,
     'restarts_total{reason="crashed"}': 1,
+    'processes_ended_total{reason="crashed"}': 1,
+    'isolation{mode="reset"}': 1,
     batch_backlog: 3,
     'queue_depth{state="queued"}': 3,
     'queue_depth{state="running"}': 1,

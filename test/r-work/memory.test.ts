@@ -2,7 +2,7 @@ import { expect, test } from 'vitest';
 import { connectForTest } from './packages.js';
 
 test('500 jobs of a million draws on one webR thread all succeed, and memory levels off', async () => {
-  const R = await connectForTest({ runtime: 'webr', prologue: 'born <- Sys.time()' });
+  const R = await connectForTest({ runtime: 'webr', isolation: 'reset', prologue: 'born <- Sys.time()' });
   const born = await R.eval('born');
   const heapAfter = async (jobs) => {
     const sums = await Promise.all(Array.from({ length: jobs }, () => R.eval('sum(runif(1e6))')));

@@ -3,7 +3,7 @@ import { expect, test } from 'vitest';
 import { expectNoTrace } from '../behaviour/isolation.js';
 
 test.each([
-  ['a fork', { runtime: 'rscript' }, 2],
+  ['a fork', { runtime: 'rscript', isolation: 'process' }, 2],
   ['a spare', { runtime: 'rscript', fork: false }, 1],
   ['a new webR', { runtime: 'webr', isolation: 'process' }, 1],
 ])("%s starts each call clean, even inside a package's namespace", async (_name, options, rounds) => {
@@ -44,7 +44,7 @@ test('an R that has grown is replaced between calls', async () => {
 });
 
 test.each([true, false])("with fork %s, a batch's chunks share a process with no other work", async (fork) => {
-  await using R = await connect({ runtime: 'rscript', threads: 1, fork });
+  await using R = await connect({ runtime: 'rscript', threads: 1, isolation: 'process', fork });
   const processes = async (options) => new Set(await R.map('base', 'Sys.getpid', Array(20).fill([]), options));
   const groups = [await processes(), await processes(), [await R.call('base', 'Sys.getpid')]];
   const all = groups.flatMap((group) => [...group]);

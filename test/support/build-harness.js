@@ -1,12 +1,10 @@
-// Runs once before all tests, so that each finds the harness compiled, as on any machine after its first calls.
-// test/runtimes/compiled.test.ts covers the first calls, and a machine with no compiler.
+// Runs once before all tests, so that each finds the harness built, as on any machine after its first calls.
+// test/snapshot/fallback.test.ts and test/clean/traces.test.ts cover the first calls, and a machine with no compiler.
+import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
-import { connect } from '../../dist/main/src/index.js';
 import { ROOT } from './processes.js';
 
-export default async function buildHarness() {
+export default function buildHarness() {
   process.env.XDG_CACHE_HOME = join(ROOT, '.tools', 'cache');
-  const R = await connect({ runtime: 'rscript', isolation: 'reset', threads: 1 });
-  for (let call = 0; call < 60; call++) await R.call('base', 'identity', [call]);
-  await R.close();
+  execFileSync(process.execPath, [join(ROOT, 'infra/build-harness.js')], { stdio: 'inherit' });
 }

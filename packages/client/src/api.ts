@@ -7,7 +7,7 @@ export type { Plot, RuntimeName } from '#protocol/outcome.js';
 export type { Arguments, Fields, NamedArguments } from '#protocol/values/arguments.js';
 export { r } from '#protocol/values/builders.js';
 export type { RValue } from '#protocol/values/r-value.js';
-export type { Backoff, BatchProgress, JobStatus, Sickness, Stats, WorkerInfo } from '#queue/backend.js';
+export type { Backoff, BatchProgress, Isolation, JobStatus, Sickness, Stats, WorkerInfo } from '#queue/backend.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
 export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
 export type { ArgumentLists } from './batch/feed.js';

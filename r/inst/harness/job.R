@@ -48,12 +48,9 @@ send_done <- function(outcome, file, reusable, microseconds, going_on, is_bare) 
   bytes <- outcome$bytes
   is_sent <- is_bare && !is.null(native) && !is.null(bytes) &&
     .Call(native$send_bare_done, state$token, state$pid, outcome$status, bytes, microseconds, going_on)
-  if (!is_sent) {
-    payload <- if (is.null(bytes)) "" else encode_payload(bytes, file)
-    send_frame("done", outcome$status, reusable, payload, sprintf("%.0f", microseconds), going_on, is_bare)
-  }
-  # What answering has read.
-  if (state$has_read) send_reads()
+  if (is_sent) return()
+  payload <- if (is.null(bytes)) "" else encode_payload(bytes, file)
+  send_frame("done", outcome$status, reusable, payload, sprintf("%.0f", microseconds), going_on, is_bare)
 }
 
 # Whether Node has only the value to collect: no file, no page and no process.

@@ -7,7 +7,7 @@ reads <- new.env(parent = emptyenv())
 state$has_read <- FALSE
 
 # The parts of R that it loads on demand.
-modules <- c("cairo", "lapack", "internet")
+modules <- c("cairo", "lapack", "internet", "R_X11")
 
 # A lazy object is a promise to call `lazyLoadDBfetch`, in an environment that its database has to itself. A function
 # of that name there sees each read, and R's own stays as it is.
@@ -66,7 +66,7 @@ read_object <- function(name, place) {
 }
 
 send_reads <- function() {
-  loaded <- if (is.null(state$loaded_modules)) NULL else setdiff(loaded_modules(), state$loaded_modules)
+  loaded <- setdiff(loaded_modules(), state$loaded_modules)
   send_frame("read", paste(c(loaded, names(reads)), collapse = " "))
   clear_reads()
 }
@@ -83,12 +83,21 @@ learn <- function(lessons, most_bytes) {
   if ("compile" %in% lessons) warming_step("compile", compile_all())
   for (module in intersect(lessons, modules)) warming_step(module, load_module(module))
   state$loaded_modules <- loaded_modules()
+  read_for_answering()
   objects <- grep("^[0-9]+:", lessons, value = TRUE)
   if (length(objects) == 0L) return()
   send_frame("warming", "step", "reads")
   numbers <- as.integer(sub(":.*", "", objects))
   for (number in unique(numbers[numbers <= length(state$databases)])) {
     read_objects(state$databases[[number]], objects[numbers == number], most_bytes)
+  }
+}
+
+# A call reports its reads before it answers, so those of answering are never reported.
+read_for_answering <- function() {
+  answering <- c(send_done, send_frame, to_pieces, write_stderr, encode_payload, writeBin)
+  for (name in c(unlist(lapply(answering, function(step) all.names(body(step)))), "close.connection")) {
+    read_object(name, baseenv())
   }
 }
 
@@ -113,16 +122,23 @@ compile_all <- function() {
 
 # The library stays in memory, and out of `getLoadedDLLs()`, which would otherwise show what earlier calls have done.
 load_module <- function(module) {
-  if (module %in% loaded_modules()) return()
-  folder <- if (module == "cairo") system.file("libs", package = "grDevices") else R.home("modules")
-  path <- paste0(paste(c(folder, .Platform$r_arch[nzchar(.Platform$r_arch)], module), collapse = "/"), ".so")
-  stays <- on_webr() || isTRUE(call_native("pin_library", path))
-  if (module == "cairo") load_fonts() else if (on_webr()) dyn.load(path)
-  if (stays && module %in% loaded_modules()) dyn.unload(getLoadedDLLs()[[module]][["path"]])
+  before <- loaded_modules()
+  if (module %in% before) return()
+  if (module == "cairo") {
+    load_fonts()
+  } else {
+    folder <- paste(c(R.home("modules"), .Platform$r_arch[nzchar(.Platform$r_arch)]), collapse = "/")
+    path <- file.path(folder, paste0(module, ".so"))
+    if (on_webr()) dyn.load(path) else call_native("pin_library", path)
+  }
+  for (library in getLoadedDLLs()[setdiff(loaded_modules(), before)]) {
+    if (on_webr() || isTRUE(call_native("pin_library", library[["path"]]))) dyn.unload(library[["path"]])
+  }
 }
 
 load_fonts <- function() {
-  devices <- .Devices
+  # A copy, as R changes its own list in place.
+  devices <- as.pairlist(as.list(.Devices))
   file <- tempfile()
   grDevices::png(file, type = "cairo")
   on.exit({

@@ -6,7 +6,7 @@ serve_snapshots <- function(requests) {
   if (state$harness_jit != 0L) .Internal(enableJIT(state$baseline$jit))
   repeat {
     settle_before_snapshot()
-    note <- .Call(native$take_snapshot, min(2^27, state$max_memory / 4))
+    note <- .Call(native$take_snapshot, min(2^27, state$max_memory / 16))
     if (is.character(note)) return(note)
     state$pid <- .Internal(Sys.getpid())
     .Call(native$is_childless)
@@ -66,16 +66,18 @@ run_once <- function(request, note) {
   change <- end_call()
   is_bare <- is.null(change) && left_nothing(outcome, request)
   now <- .Internal(Sys.time())
-  has_next <- note[["item"]] < note[["items"]] && now < note[["first"]] + 0.1
-  going_on <- has_next && is_bare && rides_in_frame(outcome$bytes)
+  going_on <- is_bare && has_time_for_next(note, now) && rides_in_frame(outcome$bytes)
   reusable <- if (is.null(change)) TRUE else change
   send_done(outcome, request$value_file, reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
-  # Node ends it.
-  while (!is.null(change) && !on_webr()) Sys.sleep(60)
+  if (!is.null(change)) return(await_end())
   if (request$kind == "share") return(if (outcome$status == "ok") settle_shared())
-  if (!going_on || is_too_late(request, note[["timed_from"]])) return(NULL)
-  c(note[["item"]] + 1, note[["items"]], note[["first"]], now, now)
+  if (going_on && !is_too_late(request, note[["timed_from"]])) c(note[["item"]] + 1, note[2:3], now, now)
 }
+
+has_time_for_next <- function(note, now) note[["item"]] < note[["items"]] && now < note[["first"]] + 0.1
+
+# Node ends it. webR runs nothing more by itself.
+await_end <- function() while (!on_webr()) Sys.sleep(60)
 
 settle_shared <- function() {
   settle_before_snapshot()

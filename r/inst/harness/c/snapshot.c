@@ -25,7 +25,6 @@
 
 /* The one part of memory that is not put back. */
 static struct snapshot {
-  struct memory memory;
   struct kernel kernel;
   ucontext_t resumed, aside;
   int is_taken, has_forked;
@@ -36,6 +35,7 @@ static struct snapshot {
   size_t kept_ends[256];
   char kept[16 * MIB];
   char stack[MIB / 4];
+  struct memory memory;
 } *snapshot;
 static char *mapped;
 static const size_t mapped_bytes = sizeof(struct snapshot) + 3 * GUARD_BYTES;
@@ -122,6 +122,10 @@ static int map_snapshot(void) {
   if (mapped == MAP_FAILED) return 0;
   void *start = (void *) (((uintptr_t) mapped / GUARD_BYTES + 1) * GUARD_BYTES);
   if (mprotect(start, sizeof *snapshot, PROT_READ | PROT_WRITE) != 0) return 0;
+  /* As shared memory, the originals do not count as the call's in what Node holds against `maxMemory`. */
+  char *store = ((struct snapshot *) start)->memory.store;
+  const int flags = MAP_SHARED | MAP_ANONYMOUS | MAP_NORESERVE | MAP_FIXED;
+  if (mmap(store, sizeof snapshot->memory.store, PROT_READ | PROT_WRITE, flags, -1, 0) == MAP_FAILED) return 0;
   snapshot = start;
   return 1;
 }

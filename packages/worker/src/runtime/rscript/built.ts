@@ -37,8 +37,8 @@ export function builtPrefix({ settings, root }: Launch): string {
     .flatMap((folder) => sourcesIn(folder).map((name) => join(folder, name)))
     .reduce((hash, path) => hash.update(readFileSync(path)), createHash('sha256'))
     .digest('hex');
-  const folder = settings.cacheFolder && isPrivate(settings.cacheFolder) ? settings.cacheFolder : root;
-  return join(folder, `harness-${sourceHash.slice(0, 16)}-`);
+  const prefix = `harness-${sourceHash.slice(0, 16)}-`;
+  return join(settings.cacheFolder && canServe(settings.cacheFolder, prefix) ? settings.cacheFolder : root, prefix);
 }
 
 /** See `Runtime.compile`. Without a compiler, R does without the routines. */
@@ -108,13 +108,16 @@ async function buildLibrary(
   }
 }
 
-/** R runs what is in the folder, so it must be this user's alone. */
-function isPrivate(folder: string): boolean {
+/** R runs what is in the folder, so it must be this user's alone, or root's with all built, as in an image. */
+function canServe(folder: string, prefix: string): boolean {
   try {
     mkdirSync(folder, { recursive: true, mode: 0o700 });
-    accessSync(folder, constants.W_OK);
     const { uid, mode } = statSync(folder);
-    return uid === process.getuid?.() && (mode & 0o022) === 0;
+    const isOwn = uid === process.getuid?.();
+    if ((mode & 0o022) !== 0 || !(isOwn || uid === 0)) return false;
+    if (readdirSync(folder).some((name) => name.startsWith(prefix) && name.endsWith('.so'))) return true;
+    accessSync(folder, constants.W_OK);
+    return isOwn;
   } catch {
     return false;
   }

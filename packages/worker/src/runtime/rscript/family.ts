@@ -38,9 +38,11 @@ export class Family {
     this.#pipes = [1, 2].map((descriptor) => targetOf(this.#leader, descriptor)).filter(Boolean);
     const members = this.#members(false).filter(({ pid, dying }) => pid !== this.#leader && !dying);
     this.#kept = new Map(members.map(({ pid, startedAt }) => [pid, startedAt]));
-    const sockets = descriptorsOf(this.#leader).filter(
-      (at) => at > 2 && targetOf(this.#leader, at).startsWith('socket:'),
-    );
+    // R may have a second descriptor for its stdin, which is Node's.
+    const stdin = targetOf(this.#leader, 0);
+    const sockets = descriptorsOf(this.#leader)
+      .map((at) => targetOf(this.#leader, at))
+      .filter((target) => target.startsWith('socket:') && target !== stdin);
     return members.length + sockets.length > 0;
   }
 

@@ -11,8 +11,8 @@ export interface Bridge {
   shared: Int32Array;
 }
 
-/** A snapshot has been taken, or R can no longer go back to one. */
-export type BridgeNews = { saved: number; bytes: number } | { spoiled: string };
+/** A snapshot has been taken, R can no longer go back to one, or R has ended. */
+export type BridgeNews = { saved: number; bytes: number } | { spoiled: string } | { ended: string };
 
 /** A write to stdout (1) or stderr (2), or news. */
 export type BridgeMessage = [descriptor: 1 | 2, bytes: Uint8Array] | BridgeNews;

@@ -17,6 +17,8 @@ export class Heaps {
   readonly #saved = new Map<number, number>();
   #dropped: number[] = [];
   #lastId = ROOT;
+  #onSaved: (() => void)[] = [];
+  #awaited: number | undefined;
   /** What new states start from. A copy of the root is spared if the first state loads nothing, and so cannot fail. */
   #origin: number | undefined;
 
@@ -46,11 +48,23 @@ export class Heaps {
 
   noteSaved(id: number, bytes: number): void {
     this.#saved.set(id, bytes);
+    if (id === this.#awaited) this.stopWaiting();
+  }
+
+  /** R answers before its heap is copied, and that wait must not come out of the next call's timeout. */
+  async untilSaved(): Promise<void> {
+    if (this.#awaited !== undefined) await new Promise<void>((resolve) => this.#onSaved.push(resolve));
+  }
+
+  stopWaiting(): void {
+    this.#awaited = undefined;
+    for (const resolve of this.#onSaved.splice(0)) resolve();
   }
 
   send(request: Uint8Array[], order: SnapshotOrder): void {
     this.#send(request, { ...order, drop: this.#dropped });
     this.#dropped = [];
+    this.#awaited = order.into;
   }
 
   drop(id: number): void {

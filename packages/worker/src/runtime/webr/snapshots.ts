@@ -159,6 +159,16 @@ export function installSnapshots(Module: Emscripten): null {
     };
   };
 
+  /** What gets past the harness, as `quit()` does, has ended R. webR would take it for an error in our script. */
+  const run = (call: number, harness: number): boolean => {
+    try {
+      return Module._Rf_asLogical(Module._Rf_eval(call, harness)) === 1;
+    } catch (error) {
+      bridge.tell({ ended: (error as Error | undefined)?.message ?? 'it ended' });
+      for (;;) bridge.awaitRequest();
+    }
+  };
+
   Module.serveSnapshots = (harness) => {
     spoilOn(FS, 'mount', 'mappings');
     spoilOn(FS, 'unmount', 'mappings');
@@ -180,7 +190,7 @@ export function installSnapshots(Module: Emscripten): null {
       // R makes temporary names from it.
       Module._srand(Math.random() * 2 ** 32);
       firstNewNode = FS.nextInode;
-      const isSound = Module._Rf_asLogical(Module._Rf_eval(call, harness)) === 1;
+      const isSound = run(call, harness);
       firstNewNode = Infinity;
       if (isSound && into !== undefined) save(into);
       else if (start) {

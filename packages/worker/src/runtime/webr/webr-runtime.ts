@@ -71,6 +71,7 @@ export class WebRRuntime implements Runtime {
     this.#heaps = heaps;
     this.#states = new WarmStates(this.#launch, info, this.channel, async () => heaps.create());
     heaps.startFrom(await this.#states.enter([]));
+    await heaps.untilSaved();
     return info;
   }
 
@@ -89,13 +90,15 @@ export class WebRRuntime implements Runtime {
       this.channel.fail(error);
       throw error;
     });
+    await this.#heaps?.untilSaved();
   }
 
   async share(exchange: () => Promise<boolean>): Promise<boolean> {
     const shared = { heap: (this.#heaps as Heaps).create(), isTaken: false };
     this.#shared = shared;
     shared.isTaken = await exchange();
-    if (!shared.isTaken) this.#dropShared();
+    if (shared.isTaken) await this.#heaps?.untilSaved();
+    else this.#dropShared();
     return shared.isTaken;
   }
 
@@ -144,7 +147,9 @@ export class WebRRuntime implements Runtime {
     } else if (aftermath !== 'reset' && !(aftermath === 'spent' && this.#shared)) return false;
     if (this.spoiledBy || this.channel.damaged) return false;
     this.#dropShared();
-    if (this.#states?.wantsToLearn) await this.#states.learn();
+    if (!this.#states?.wantsToLearn) return true;
+    await this.#states.learn();
+    await this.#heaps?.untilSaved();
     return true;
   }
 
@@ -187,6 +192,7 @@ export class WebRRuntime implements Runtime {
     this.#bridge.port.on('message', (news: BridgeMessage) => {
       if (Array.isArray(news)) this.channel.push(news[0] === 1 ? 'stdout' : 'stderr', news[1]);
       else if ('saved' in news) this.#heaps?.noteSaved(news.saved, news.bytes);
+      else if ('ended' in news) this.#onEnd(news.ended);
       else this.spoiledBy ??= news.spoiled;
     });
     this.#bridge.port.on('close', () => this.#onEnd('its worker ended'));
@@ -198,6 +204,7 @@ export class WebRRuntime implements Runtime {
   }
 
   #onEnd(reason: string): void {
+    this.#heaps?.stopWaiting();
     // After the output that is already on its way.
     setImmediate(() => this.channel.fail(new DroverError('CRASHED', `webR stopped: ${reason}.`)));
   }

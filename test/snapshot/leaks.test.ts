@@ -1,0 +1,77 @@
+// Each way to leave something behind is run, and then looked for by the next call.
+import { execFileSync } from 'node:child_process';
+import { copyFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { connect, r } from 'drover';
+import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { tempFolder } from '../support/processes.js';
+import { IN_R, NATIVE_PROLOGUE, NATIVE_SETTINGS, ON_NATIVE_R, ON_WEBR, PROLOGUE, SETTINGS } from './ways.js';
+
+const folder = tempFolder();
+copyFileSync(new URL('meddle.c', import.meta.url), join(folder, 'meddle.c'));
+execFileSync('R', ['CMD', 'SHLIB', 'meddle.c'], { cwd: folder });
+
+describe.each([
+  {
+    runtime: 'rscript',
+    prologue: `${PROLOGUE}\ndyn.load(${JSON.stringify(join(folder, 'meddle.so'))})${NATIVE_PROLOGUE}`,
+    ways: [...SETTINGS, ...NATIVE_SETTINGS, ...IN_R, ...ON_NATIVE_R],
+  },
+  { runtime: 'webr', prologue: PROLOGUE, ways: [...SETTINGS, ...IN_R, ...ON_WEBR] },
+])('on $runtime', ({ runtime, prologue, ways }) => {
+  let R;
+  beforeAll(async () => {
+    R = await connect({ runtime, threads: 1, prologue });
+  });
+  afterAll(() => R?.close());
+  const ended = async () => (await R.workers())[0].ended;
+
+  test('the default is a snapshot', async () => {
+    expect(await R.workers()).toMatchObject([{ isolation: 'snapshot' }]);
+  });
+
+  test.for(ways)('no call sees %s', async ([, leave, look, reason]) => {
+    const before = await R.eval(look);
+    // Twice more, as a snapshot looks less closely after a call that writes no page for the first time.
+    for (let round = 0; round < (reason ? 1 : 3); round++) {
+      await R.eval('1');
+      const counts = await ended();
+      // With nothing put back in between, it shows.
+      expect(await R.eval(`${leave}\n${look}`)).not.toEqual(before);
+      await R.eval('1');
+      const reasons = Object.entries(await ended()).filter(
+        ([name, count]) => name !== 'cost' && count !== counts[name],
+      );
+      if (!reason?.includes('unless')) expect(reasons.map(([name]) => name)).toEqual(reason ? [reason] : []);
+      await R.eval(leave, {}, { output: 'none' });
+      expect(await R.eval(look)).toEqual(before);
+    }
+  });
+
+  test('nor does the next item of a batch, with small shared arguments or large ones', async () => {
+    for (const size of [10, 1e5]) {
+      const shared = { envir: { data: new Float64Array(size) } };
+      const items = Array(40).fill([r.code('quote({ data[1] <- data[1] + 1; counter(1) + data[1] + length(data) })')]);
+      expect(await R.map('base', 'eval', items, { shared })).toEqual(Array(40).fill(size + 2));
+      expect(await R.eval('counter(0)')).toBe(0);
+    }
+  });
+
+  test('unseeded calls never repeat a draw, or a temporary name', async () => {
+    const values = [];
+    for (let call = 0; call < 150; call++)
+      values.push(...(await R.eval('list(runif(1), rnorm(1), basename(tempfile()))')));
+    expect(new Set(values).size).toBe(450);
+  });
+
+  test("under 'reset', what is inside R does reach the next call", async () => {
+    await using leaky = await connect({ runtime, threads: 1, prologue, isolation: 'reset' });
+    const unseen = [];
+    for (const [name, leave, look] of IN_R) {
+      const before = JSON.stringify(await leaky.eval(look));
+      await leaky.eval(leave, {}, { output: 'none' });
+      if (JSON.stringify(await leaky.eval(look)) === before) unseen.push(name);
+    }
+    expect(unseen).toEqual([]);
+  });
+});

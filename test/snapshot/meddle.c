@@ -1,0 +1,99 @@
+/* What only compiled code can leave behind, and look for. Each routine takes one integer, and may overwrite it. */
+#define _GNU_SOURCE
+#include <fcntl.h>
+#include <fenv.h>
+#include <locale.h>
+#include <pthread.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/time.h>
+#include <time.h>
+#include <unistd.h>
+
+#define PAGE 4096
+#define FAR_ADDRESS ((void *) 0x200000000000)
+
+static int counter;
+static char *pages;
+
+static void *rest(void *unused) {
+  for (;;) pause();
+  return unused;
+}
+static void ignore(int signal) { (void) signal; }
+
+void prepare(int *out) {
+  pages = mmap(NULL, 4 * PAGE, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
+  *out = memset(pages, 7, 4 * PAGE) != NULL;
+}
+
+void count(int *out) { *out = counter += *out; }
+void seed_rand(int *out) { srand(*out); }
+void is_seeded(int *out) {
+  int drawn = rand();
+  srand(*out);
+  *out = drawn == rand();
+}
+void set_numeric_locale(int *out) { *out = setlocale(LC_NUMERIC, "C.UTF-8") != NULL; }
+void has_c_locale(int *out) { *out = strcmp(setlocale(LC_NUMERIC, NULL), "C") == 0; }
+void round_up(int *out) { *out = fesetround(FE_UPWARD); }
+void rounding(int *out) { *out = fegetround(); }
+void open_descriptor(int *out) { *out = dup2(open("/dev/zero", O_RDONLY), *out); }
+void close_descriptor(int *out) { *out = close(*out); }
+void descriptor_flags(int *out) { *out = fcntl(*out, F_GETFL); }
+void make_nonblocking(int *out) { *out = fcntl(*out, F_SETFL, O_NONBLOCK); }
+void start_thread(int *out) { *out = pthread_create(&(pthread_t) {0}, NULL, rest, NULL); }
+void start_child(int *out) {
+  if ((*out = fork()) == 0) rest(NULL);
+}
+void handle_signal(int *out) { signal(*out, ignore); }
+void is_ours(int *out) {
+  struct sigaction action;
+  sigaction(*out, NULL, &action);
+  *out = action.sa_handler == ignore;
+}
+void block_signal(int *out) {
+  sigset_t set;
+  sigemptyset(&set);
+  sigaddset(&set, *out);
+  sigprocmask(SIG_BLOCK, &set, NULL);
+}
+void hold_signal(int *out) {
+  block_signal(out);
+  kill(getpid(), *out);
+}
+void set_alarm(int *out) { alarm(*out); }
+void has_alarm(int *out) {
+  struct itimerval timer;
+  getitimer(ITIMER_REAL, &timer);
+  *out = timer.it_value.tv_sec > 0;
+}
+void make_timer(int *out) { *out = timer_create(CLOCK_MONOTONIC, NULL, &(timer_t) {0}); }
+void limit_files(int *out) {
+  struct rlimit limit;
+  getrlimit(RLIMIT_NOFILE, &limit);
+  limit.rlim_cur = *out;
+  setrlimit(RLIMIT_NOFILE, &limit);
+}
+void limit_for_good(int *out) { setrlimit(RLIMIT_FSIZE, &(struct rlimit) {*out, *out}); }
+void idle_policy(int *out) { *out = sched_setscheduler(0, SCHED_BATCH, &(struct sched_param) {0}); }
+void policy(int *out) { *out = sched_getscheduler(0); }
+void rename_process(int *out) { *out = prctl(PR_SET_NAME, "left"); }
+void map_far(int *out) { *out = mmap(FAR_ADDRESS, PAGE, PROT_READ, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) == FAR_ADDRESS; }
+void protect_page(int *out) { *out = mprotect(pages + PAGE, PAGE, PROT_READ); }
+void unmap_page(int *out) { *out = munmap(pages + PAGE, PAGE); }
+void drop_page(int *out) { *out = madvise(pages + PAGE, PAGE, MADV_DONTNEED); }
+/* The kernel fails, where a plain read or write would crash. */
+void read_page(int *out) {
+  int ends[2];
+  char byte = -1;
+  if (pipe(ends) != 0 || write(ends[1], pages + PAGE, 1) != 1 || write(ends[1], pages + PAGE, 1) != 1) *out = -1;
+  else *out = read(ends[0], &byte, 1) == 1 && read(ends[0], pages + PAGE, 1) == 1 ? byte : -2;
+  close(ends[0]);
+  close(ends[1]);
+}
