@@ -1,4 +1,5 @@
 import assert from 'node:assert/strict';
+import { r } from 'drover';
 import { open } from '../../test/support/workers.js';
 import { inTurn, time } from '../measure.js';
 import { driven } from '../peers/peers.js';
@@ -10,13 +11,15 @@ export async function batch(redis) {
   for (const isolation of ['snapshot', 'process', 'reset']) sessions.push(await open({ redis, threads: 2, isolation }));
   const peers = ['mirai', 'bare', 'bare'].map((kind) => driven(kind, 'lm'));
   const [mirai, ...bare] = peers;
-  const map = ({ R }, count) =>
+  const map = ({ R }, count, args = LM_ARGUMENTS) =>
     time(
-      () => R.map('stats', 'lm', Array(count).fill(LM_ARGUMENTS), { output: 'text' }),
+      () => R.map('stats', 'lm', Array(count).fill(args), { output: 'text' }),
       (answers) => assert.equal(answers.map(WORKLOADS.lm.check).length, count),
     );
   const measures = (count) => ({
     Drover: () => map(sessions[0], count),
+    // Items that hold code are put back one by one.
+    'Drover, with code in each item': () => map(sessions[0], count, [LM_ARGUMENTS[0], r.code('datasets::iris')]),
     'Drover, process': () => map(sessions[1], count),
     'Drover, reset': () => map(sessions[2], count),
     '`mirai_map`': () => mirai.map(count),
@@ -31,8 +34,8 @@ export async function batch(redis) {
     ['', 'Seconds', 'Against the loops'],
     Object.entries(times).map(([name, ms]) => [name, ms / 1000, ms / floor]),
   );
-  for (const mode of ['process', 'reset']) {
-    atMost(`Batch, \`'${mode}'\`: time, against two bare R loops`, 1.6, times[`Drover, ${mode}`] / floor);
-    atLeast(`Batch, \`'${mode}'\`: speed, against \`mirai_map\``, 1, times['`mirai_map`'] / times[`Drover, ${mode}`]);
+  for (const name of ['Drover', 'Drover, process', 'Drover, reset']) {
+    atMost(`Batch, ${name}: time, against two bare R loops`, 1.6, times[name] / floor);
+    atLeast(`Batch, ${name}: speed, against \`mirai_map\``, 1, times['`mirai_map`'] / times[name]);
   }
 }

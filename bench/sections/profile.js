@@ -30,6 +30,7 @@ export async function profile(redis) {
   };
   const { lm } = WORKLOADS;
   const fits = repeatedly((peer) => peer.call?.() ?? lm.drover(peer.R), lm.check);
+  await measure('`lm`', await drover('snapshot'), fits);
   await measure('`lm`, process', await drover('process'), fits);
   await measure('`lm`, Rserve', await rserve('lm'), fits);
   await measure('`lm`, Rserve, rehearsed', await rserve('lm', true), fits);

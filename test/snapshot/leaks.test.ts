@@ -57,6 +57,17 @@ describe.each([
     }
   });
 
+  test("nor does the next item, where one of R's own functions is given code among plain items", async () => {
+    const item = (at) => [[1, 2], { by: [1, 2] }, at % 10 === 9 ? r.code('function(x) counter(1)') : 'sum'];
+    const values = await R.map(
+      'stats',
+      'aggregate',
+      Array.from({ length: 200 }, (_, at) => item(at)),
+    );
+    expect(values.map((rows) => rows.map(({ x }) => x))).toEqual(Array(200).fill([1, 2]));
+    expect(await R.eval("c(counter(0), length(ls(all.names = TRUE, pattern = '^[.]arg')))")).toEqual([0, 0]);
+  });
+
   test('unseeded calls never repeat a draw, or a temporary name', async () => {
     const values = [];
     for (let call = 0; call < 150; call++)

@@ -7,7 +7,7 @@ const limit = (name) => `grep('${name}', readLines('/proc/self/limits'), value =
 
 export const PROLOGUE = `
   store <- new.env(); store$count <- 0
-  numbers <- as.numeric(1:1e5)
+  numbers <- 1:1e5 + 0
   make_counter <- function(count = 0) function(by) count <<- count + by
   counter <- make_counter()
   delayedAssign('lazy', { store$forced <- TRUE; 1 }, assign.env = store)
@@ -130,7 +130,8 @@ export const ON_NATIVE_R = [
   ["the process's name", "c_call('rename_process')", status('Name'), 'identity'],
   ['a new mapping', "c_call('map_far')", "any(startsWith(readLines('/proc/self/maps'), '200000000000-'))"],
   ['a page made read-only', "c_call('protect_page')", "c_call('read_page')", 'mappings'],
-  ['an unmapped page', "c_call('unmap_page')", "c_call('read_page')", 'mappings'],
+  ['an unmapped page', "c_call('unmap_page')", "c_call('read_page')"],
+  ['a large vector that was freed', 'rm(numbers); gc()', "sum(get0('numbers'))"],
   ['a dropped page', "c_call('drop_page')", "c_call('read_page')"],
 ];
 

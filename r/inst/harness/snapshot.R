@@ -22,6 +22,8 @@ serve_snapshots <- function(requests) {
 
 settle_before_snapshot <- function() {
   state$children_file <- NULL
+  # Nothing need watch what is loaded. See `perform`.
+  state$libraries <- .libPaths()
   state$connections <- connections_now()
   state$is_talking <- any(vapply(state$baseline$connections, inherits, NA, "sockconn"))
   clear_reads()
@@ -37,7 +39,14 @@ serve_one <- function(request) {
     request["following"] <- list(NULL)
     if (on_webr() || !.Call(native$keep_values, lapply(c(list(request), following), pack))) following <- NULL
   }
-  run_once(request, c(item = 0, items = length(following), first = began, began = began, timed_from = request$sent))
+  note <- c(item = 0, items = length(following), first = began, began = began, timed_from = request$sent)
+  note <- run_once(request, note)
+  # Node has found that these items can leave nothing but their variables, so R goes back only after the last.
+  while (request$reset && is.numeric(note)) {
+    restore_globals(state$baseline$globals)
+    note <- run_item(note)
+  }
+  note
 }
 
 obey <- function(order) {

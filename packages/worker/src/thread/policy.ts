@@ -22,12 +22,20 @@ export interface Vetted {
   needs: Needs;
   /** The packages that they name, in order. */
   packages: string[];
+  /** Whether they hold only data, safe formulas that name no package, and R's own data sets. */
+  isPlain: boolean;
   /** Their size as they were sent. */
   bytes: number;
 }
 
 /** By position, the last formula, reference or code that was vetted. A batch's items tend to have the same. */
-export type VettedHooks = { bytes: Uint8Array; written: Written; dataOnly: string[]; packages: string[] }[];
+export type VettedHooks = {
+  bytes: Uint8Array;
+  written: Written;
+  dataOnly: string[];
+  packages: string[];
+  isPlain: boolean;
+}[];
 
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
@@ -42,11 +50,13 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
 export function vetArguments(args: Argument[], policy: Policy, needs = new Needs(), hooks?: VettedHooks): Vetted {
   const dataOnly: string[] = [];
   const packages: string[] = [];
+  let areAllPlain = true;
   const values = args.map(([name, bytes], index): Written => {
     const known = hooks?.[index];
     if (known && Buffer.compare(known.bytes, bytes) === 0) {
       dataOnly.push(...known.dataOnly);
       packages.push(...known.packages);
+      areAllPlain &&= known.isPlain;
       return known.written;
     }
     try {
@@ -55,10 +65,12 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
       const value = unserialize(bytes, { inPlace: 'all' });
       let namesVariables = false;
       let isData = true;
+      let isPlain = true;
       visit(value, (part) => {
         if (part.type === 'symbol') namesVariables = true;
         const isCode = part.s4 || !DATA.has(part.type);
         if (isCode || 'source' in part) isData = false;
+        if (isCode || (part.type === 'ref' && !part.source.startsWith('datasets::'))) isPlain = false;
         if (isCode && !policy.allowCode)
           throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
@@ -66,10 +78,11 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
         if (!isData) named.push(...packagesOf(part));
       });
       for (const name of named) if (!packages.includes(name)) packages.push(name);
+      areAllPlain &&= isPlain;
       if (namesVariables) needs.take(value);
       if ('source' in value) {
         const written = write(character([value.type, value.source]));
-        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier), packages: named };
+        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier), packages: named, isPlain };
         return written;
       }
       if (isData && bytes.length <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
@@ -87,7 +100,15 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
   });
   packages.push(...needs.packages.filter(isWarmable));
   const bytes = args.reduce((sum, [, { length }]) => sum + length, 0);
-  return { names: args.map(([name]) => name), values, dataOnly, needs, packages, bytes };
+  return {
+    names: args.map(([name]) => name),
+    values,
+    dataOnly,
+    needs,
+    packages,
+    isPlain: areAllPlain && packages.length === 0,
+    bytes,
+  };
 }
 
 /** What R loads as it reads this part of a value. */

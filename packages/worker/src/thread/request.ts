@@ -50,7 +50,7 @@ export function packagesOf({ target }: Call, ...args: Vetted[]): string[] {
 export function buildRequest(step: Step, session: Session, paths: JobPaths, timeoutMs: number): Uint8Array[] {
   const { call, shared, following = [], kind } = step;
   const { isolation } = session.info;
-  const reset = isolation === 'reset' || (isolation === 'process' && step.hasMore);
+  const reset = isolation === 'reset' || (isolation === 'process' ? step.hasMore : leavesNothing(step));
   const { target, plots } = call;
   const sendsShared = !session.holdsShared && session.shared !== shared;
   if (shared && isolation !== 'snapshot') session.shared = shared;
@@ -82,6 +82,12 @@ export function buildRequest(step: Step, session: Session, paths: JobPaths, time
     for (const value of rest) out.data(value);
   });
   return out.finish();
+}
+
+/** R's own statistics keep no state, and on plain data they run no one else's code. */
+function leavesNothing({ call: { target }, args, shared, following = [] }: Step): boolean {
+  if (!shared || target.kind !== 'call' || target.package !== 'stats') return false;
+  return shared.isPlain && args.isPlain && following.every((item) => item.args.isPlain);
 }
 
 const PLOT_FIELDS = ['format', 'width', 'height', 'dpi'];

@@ -105,15 +105,31 @@ static int read_mappings(struct memory *memory, struct mappings *list) {
   return 1;
 }
 
+/* R leaves holes in plain memory when it frees a large vector, and the C library when it drops a thread's stack. */
+static int can_be_mended(const struct mapping *saved) {
+  const int is_guard = saved->end - saved->start <= GUARD_BYTES && memcmp(saved->access, "---p", 4) == 0;
+  return !saved->inode && (is_guard || (saved->is_watched && memcmp(saved->access, "rw-p", 4) == 0));
+}
+
+static int mend_hole(const struct mapping *saved, uintptr_t start, uintptr_t end) {
+  const int access = saved->is_watched ? PROT_READ | PROT_WRITE : PROT_NONE;
+  return mmap((void *) start, end - start, access, MAP_PRIVATE | MAP_ANONYMOUS | MAP_FIXED, -1, 0) != MAP_FAILED;
+}
+
 /* The kernel joins and splits mappings as it likes, so each saved one need only be covered by its like. */
-static int has_saved_mappings(const struct memory *memory) {
+static int has_saved_mappings(const struct memory *memory, int mend) {
   const struct mapping *now = memory->current.at, *last = now + memory->current.count;
   for (size_t at = 0; at < memory->saved.count; at++) {
     const struct mapping *saved = memory->saved.at + at;
     for (uintptr_t covered = saved->start; covered < saved->end; covered = now->end) {
       while (now < last && now->end <= covered) now++;
-      if (now == last || now->start > covered || now->inode != saved->inode) return 0;
-      if (memcmp(now->access, saved->access, sizeof now->access) != 0) return 0;
+      if (now == last) return 0;
+      if (now->start > covered) {
+        const uintptr_t end = now->start < saved->end ? now->start : saved->end;
+        if (!can_be_mended(saved) || (mend && !mend_hole(saved, covered, end))) return 0;
+        if (now->start >= saved->end) break;
+      }
+      if (now->inode != saved->inode || memcmp(now->access, saved->access, sizeof now->access) != 0) return 0;
       if (saved->inode && now->start - now->offset != saved->start - saved->offset) return 0;
     }
   }
@@ -202,7 +218,7 @@ reason save_memory(struct memory *memory, const void *unwatched) {
 /* A page's first write is a fault. So with no fault and no change of size, there is nothing new to look for. */
 static reason catch_up(struct memory *memory, int is_resized) {
   if (!is_resized && count_faults() == memory->faults) return NULL;
-  if (!read_mappings(memory, &memory->current) || !has_saved_mappings(memory)) return "mappings";
+  if (!read_mappings(memory, &memory->current) || !has_saved_mappings(memory, 0)) return "mappings";
   if (!scan(memory, 0)) return "cost";
   memory->faults = count_faults();
   return NULL;
@@ -232,6 +248,7 @@ static void copy_back(struct memory *memory) {
 int restore_memory(struct memory *memory) {
   if (catch_up(memory, 0) || !fetch_originals(memory)) return 0;
   if ((uintptr_t) syscall(SYS_brk, memory->heap_end) != memory->heap_end || !unmap_new(memory)) return 0;
+  if (memory->current.count > 0 && !has_saved_mappings(memory, 1)) return 0;
   memory->current.count = 0;
   copy_back(memory);
   memory->faults = count_faults();

@@ -20,9 +20,6 @@
 #include <sys/wait.h>
 #include <ucontext.h>
 
-/* Pages with no access on both sides, so that the kernel never joins the snapshot's mapping to another. */
-#define GUARD_BYTES 65536
-
 /* The one part of memory that is not put back. */
 static struct snapshot {
   struct kernel kernel;
@@ -38,6 +35,7 @@ static struct snapshot {
   struct memory memory;
 } *snapshot;
 static char *mapped;
+/* With guards on both sides, so that the kernel never joins its mapping to another. */
 static const size_t mapped_bytes = sizeof(struct snapshot) + 3 * GUARD_BYTES;
 
 /* A fork shares the written pages, which then look unwritten. */

@@ -13,6 +13,8 @@
 #include <Rinternals.h>
 
 #define MIB ((size_t) 1 << 20)
+/* Pages with no access, between two mappings. */
+#define GUARD_BYTES 65536
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
 /* Why a process must end, as the metrics name it, or why it can have no snapshot. NULL if all is well. */
