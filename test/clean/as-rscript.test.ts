@@ -181,6 +181,6 @@ test('the warm parent reads the functions that its forks use, and no others', as
   const R = await connectForTest({ runtime: 'rscript' });
   const unread = () => R.eval("unname(rlang::env_binding_are_lazy(asNamespace('stats'), c('lm.fit', 'arima')))");
   expect(await unread()).toEqual([true, true]);
-  for (let call = 0; call < 8; call++) await R.eval('lm(mpg ~ wt, mtcars); 1');
+  for (let call = 0; call < 8; call++) await R.eval('lm(mpg ~ wt, mtcars); rlang::is_true(1)');
   expect(await unread()).toEqual([false, true]);
 });

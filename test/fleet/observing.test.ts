@@ -110,7 +110,7 @@ test('has a doctor that passes a sound fleet, and names what is wrong with anoth
   expect(await doctor()).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(
-      /^ok +R .*\nok +webR .*\nok +Redis .*\nok +Policy .*\nnote +Storage .*\nok +Workers +1 /,
+      /^ok +R .*'snapshot'\nok +webR .*'snapshot'\nok +Redis .*\nok +Policy .*\nnote +Storage .*\nok +Workers +1 .*\n.*'reset'; processes ended: none/,
     ),
   });
   await redis.command('CONFIG', 'SET', 'maxmemory-policy', 'volatile-lru');

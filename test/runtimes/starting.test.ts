@@ -35,9 +35,12 @@ test('a restart that hangs fails the call that waits for it, and a later call tr
 });
 
 test('a parent that does not fork is replaced at the deadline', async () => {
-  await using R = await connect({ ...NATIVE, prologue: 'parent <- Sys.getpid()', startTimeout: 5000 });
-  const frozen = await R.eval('tools::pskill(parent, tools::SIGSTOP); parent');
-  expect(await R.eval('parent')).not.toBe(frozen);
+  const prologue = 'root <- Sys.getpid()';
+  await using R = await connect({ ...NATIVE, isolation: 'process', prologue, startTimeout: 5000 });
+  const root = await R.eval(
+    "tools::pskill(as.integer(scan('/proc/self/stat', '', quiet = TRUE)[[4]]), tools::SIGSTOP); root",
+  );
+  expect(await R.eval('root')).not.toBe(root);
 });
 
 test('a cancel and a close do not wait for a restart that hangs', async () => {

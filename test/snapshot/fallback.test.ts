@@ -24,7 +24,7 @@ test("with no compiler the first command works and says nothing, and only the do
   });
   expect(await drover(['doctor'], { env })).toMatchObject({
     code: 0,
-    stdout: expect.stringMatching(/note +R +isolation 'process', and not 'snapshot', as .*C compiler/),
+    stdout: expect.stringMatching(/note +R .*isolation 'process', and not 'snapshot', as .*C compiler/),
   });
   const { code, stderr } = await drover(['call', 'base::c', '--isolation', 'snapshot'], { env });
   expect([code > 0, stderr]).toEqual([true, expect.stringMatching(/'snapshot' cannot be used: .*C compiler/)]);

@@ -58,13 +58,11 @@ describe.each([
   });
 
   test("nor does the next item, where one of R's own functions is given code among plain items", async () => {
-    const item = (at) => [[1, 2], { by: [1, 2] }, at % 10 === 9 ? r.code('function(x) counter(1)') : 'sum'];
-    const values = await R.map(
-      'stats',
-      'aggregate',
-      Array.from({ length: 200 }, (_, at) => item(at)),
-    );
-    expect(values.map((rows) => rows.map(({ x }) => x))).toEqual(Array(200).fill([1, 2]));
+    const item = (at) => (at % 10 === 9 ? { x: [1, 2], FUN: r.code('function(x) counter(1)') } : [[0, 2]]);
+    const items = Array.from({ length: 200 }, (_, at) => item(at));
+    expect(await R.map('stats', 'ave', items)).toEqual(Array(200).fill([1, 1]));
+    const byName = Array(50).fill([1, { by: 1 }, 'counter']);
+    expect(await R.map('stats', 'aggregate', byName)).toEqual(Array(50).fill([{ by: 1, x: 1 }]));
     expect(await R.eval("c(counter(0), length(ls(all.names = TRUE, pattern = '^[.]arg')))")).toEqual([0, 0]);
   });
 
@@ -78,7 +76,8 @@ describe.each([
   test("under 'reset', what is inside R does reach the next call", async () => {
     await using leaky = await connect({ runtime, threads: 1, prologue, isolation: 'reset' });
     const unseen = [];
-    for (const [name, leave, look] of IN_R) {
+    // The patches last, as they break what comes after them.
+    for (const [name, leave, look] of IN_R.toReversed()) {
       const before = JSON.stringify(await leaky.eval(look));
       await leaky.eval(leave, {}, { output: 'none' });
       if (JSON.stringify(await leaky.eval(look)) === before) unseen.push(name);

@@ -151,6 +151,7 @@ describe.each(MODES)('with $name', ({ options }) => {
       code: 'TIMEOUT',
       message: expect.stringContaining("'hanging'"),
     });
+    expect(await R.eval('if (FALSE) hanging::f() else 1', {}, { timeout: 2000 })).toBe(1);
     const job = await R.submit('hanging', 'f');
     await expect.poll(async () => (await job.status()).state).toBe('running');
     await job.cancel();
@@ -170,6 +171,14 @@ describe.each(MODES)('with $name', ({ options }) => {
     expect(await born(1)).toBe(one);
     expect(await born(2)).not.toBe(two);
     await expect.poll(count).toBeLessThanOrEqual(processes + 3);
+  });
+
+  test("every call reads a file of the prologue's from where the prologue left it", async () => {
+    const R = await connect({ prologue: "writeLines(format(1:2e4), path <- tempfile()); lines <- file(path, 'r')" });
+    for (let call = 0; call < 12; call++) {
+      const naming = call % 3 === 0 ? 'helper::help_out()' : '';
+      expect(await R.eval(`${naming}\nas.numeric(readLines(lines, 3000))[[3000]]`)).toBe(3000);
+    }
   });
 
   test('a package that is installed again is loaded again', async () => {

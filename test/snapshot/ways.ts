@@ -14,7 +14,7 @@ export const PROLOGUE = `
   writeLines(as.character(1:2e4), lines_file <- tempfile())
   lines <- file(lines_file, 'r')`;
 
-/** What `'reset'` undoes too. */
+/** Under `'reset'` most of these are undone too, or R is replaced. */
 export const SETTINGS = [
   ['a global', 'left <- 1', "exists('left')"],
   ['an option', 'options(digits = 3)', "getOption('digits')"],
@@ -24,12 +24,15 @@ export const SETTINGS = [
   ['the library paths', '.libPaths(tempdir())', 'tempdir() %in% .libPaths()'],
   ['the directory', 'setwd(tempdir())', 'getwd() == tempdir()'],
   ['a temporary file', "writeLines('x', tempfile())", 'length(list.files(tempdir()))'],
+  ['a file beside its folder', "writeLines('x', '../left')", "file.exists('../left')"],
   ['a connection', "left <- file(lines_file, 'r')", 'nrow(showConnections())'],
   ['a sink', "sink(textConnection(NULL, 'w'))", 'sink.number()'],
   ['a device', 'pdf(NULL)', 'length(dev.list())'],
   ['a global handler', 'globalCallingHandlers(warning = identity)', 'length(globalCallingHandlers())'],
   ['the last error', "try(stop('secret'), silent = TRUE)", 'geterrmessage()'],
   ['the generator', "RNGkind('Wichmann-Hill')", 'RNGkind()'],
+  ['a loaded namespace', load('stats4'), "isNamespaceLoaded('stats4')"],
+  ['a shared library', load('splines'), "'splines' %in% names(getLoadedDLLs())"],
   ['a lock on the globals', 'lockEnvironment(globalenv())', 'environmentIsLocked(globalenv())'],
 ];
 
@@ -55,15 +58,13 @@ export const IN_R = [
   ],
   [
     'an S4 coercion',
-    "setAs('logical', 'raw', function(from) as.raw(9))",
-    "is.null(selectMethod('coerce', c('logical', 'raw'), optional = TRUE))",
+    "setAs('complex', 'function', function(from) sum)",
+    "existsMethod('coerce', c('complex', 'function'))",
   ],
   ['a hook', "setHook('plot.new', identity)", "length(getHook('plot.new'))"],
   ['the palette', "palette(c('red', 'blue'))", 'palette()'],
   ["a device's defaults", 'pdf.options(width = 2)', 'pdf.options()$width'],
   ['a task callback', 'addTaskCallback(function(...) TRUE)', 'length(getTaskCallbackNames())'],
-  ['a loaded namespace', load('stats4'), "isNamespaceLoaded('stats4')"],
-  ['a shared library', load('splines'), "'splines' %in% names(getLoadedDLLs())"],
   ["the prologue's environment", 'store$count <- 1', 'store$count'],
   ["the prologue's closure", 'counter(1)', 'counter(0)'],
   ['a forced promise', 'store$lazy', 'store$forced'],

@@ -29,8 +29,8 @@ async function examine(flags: Flags): Promise<void> {
 async function checkRuntime(name: string, options: RuntimeOptions, ifBroken: Verdict): Promise<void> {
   await withConnection(options, async (R) => {
     const { 'version.string': version } = await R.call<Record<string, string>>('base', 'R.Version');
-    say('ok', name, version);
-    for (const worker of await R.workers()) say(worker.whyNotSnapshot ? 'note' : 'ok', name, isolationOf(worker));
+    const [worker] = await R.workers();
+    say(worker.whyNotSnapshot ? 'note' : 'ok', name, `${version}, ${isolationOf(worker)}`);
   }).catch((error) => say(ifBroken, name, messageOf(error)));
 }
 

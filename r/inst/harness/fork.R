@@ -15,7 +15,9 @@ forking_routines <- function() {
 
 serve_as_root <- function() {
   parents <- integer()
-  while (!is.null(order <- tryCatch(read_request("stdin"), error = function(error) NULL))) {
+  # It stays open, as several orders may be in its buffer.
+  orders <- open_for_reading("stdin")
+  while (!is.null(order <- tryCatch(unserialize(orders), error = function(error) NULL))) {
     switch(order$kind,
       examine = {
         load_native()
@@ -24,7 +26,10 @@ serve_as_root <- function() {
       },
       fork = {
         parents <- c(parents, fork_process())
-        if (parents[[length(parents)]] == 0L) serve_as_parent(order$orders, order$requests)
+        if (parents[[length(parents)]] == 0L) {
+          close(orders)
+          serve_as_parent(order$orders, order$requests)
+        }
       },
       reap = {
         .Call(state$forking$mc_rm_child, as.integer(order$pid))

@@ -25,6 +25,7 @@ settle_before_snapshot <- function() {
   # Nothing need watch what is loaded. See `perform`.
   state$libraries <- .libPaths()
   state$connections <- connections_now()
+  state$scratch_names <- basename(state$baseline$scratch_files)
   state$is_talking <- any(vapply(state$baseline$connections, inherits, NA, "sockconn"))
   clear_reads()
 }
@@ -37,7 +38,7 @@ serve_one <- function(request) {
   following <- request$following
   if (length(following) > 0L) {
     request["following"] <- list(NULL)
-    if (on_webr() || !.Call(native$keep_values, lapply(c(list(request), following), pack))) following <- NULL
+    if (!.Call(native$keep_values, lapply(c(list(request), following), pack))) following <- NULL
   }
   note <- c(item = 0, items = length(following), first = began, began = began, timed_from = request$sent)
   note <- run_once(request, note)
@@ -72,14 +73,16 @@ run_item <- function(note) {
 run_once <- function(request, note) {
   outcome <- attempt(request)
   state$has_started <- FALSE
-  change <- end_call()
+  change <- end_call(request)
   is_bare <- is.null(change) && left_nothing(outcome, request)
+  # Node would take a new snapshot's processes for the call's.
+  if (request$kind == "share") change <- c(change, if (!is_bare) "spent")[1L]
   now <- .Internal(Sys.time())
   going_on <- is_bare && has_time_for_next(note, now) && rides_in_frame(outcome$bytes)
   reusable <- if (is.null(change)) TRUE else change
   send_done(outcome, request$value_file, reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
   if (!is.null(change)) return(await_end())
-  if (request$kind == "share") return(if (outcome$status == "ok") settle_shared())
+  if (request$kind == "share") return(settle_shared())
   if (going_on && !is_too_late(request, note[["timed_from"]])) c(note[["item"]] + 1, note[2:3], now, now)
 }
 
@@ -94,15 +97,22 @@ settle_shared <- function() {
 }
 
 # Completes what lies outside R's memory. Returns why R cannot go back to its snapshot, or NULL.
-end_call <- function() {
-  is_tidy <- !state$is_talking && identical(connections_now(), state$connections)
-  if (is_tidy) .Internal(printDeferredWarnings()) else if (is.null(guarded(leave_thoroughly(FALSE))$value)) {
+end_call <- function(request) {
+  if (!state$is_talking && identical(connections_now(), state$connections)) {
+    .Internal(printDeferredWarnings())
+  } else if (is.null(guarded(leave_thoroughly(FALSE))$value)) {
     return("connections")
   }
-  if (!is_unchanged_since(state$baseline$temp, state$temp_time) && !is.null(guarded(clear_temp())$condition)) {
-    return("descriptors")
-  }
+  if (has_left_files(request) && !is.null(guarded(clear_scratch_folder())$condition)) return("descriptors")
   if (!on_webr()) .Call(native$check_snapshot)
+}
+
+# In R's temporary folder, or in the one above it, which is `TMPDIR`.
+has_left_files <- function(request) {
+  if (!is_unchanged_since(state$baseline$temp, state$temp_time)) return(TRUE)
+  if (request$reset) return(FALSE)
+  files <- list.files(state$scratch_folder, all.files = TRUE, no.. = TRUE)
+  !all(startsWith(files, "call-") | files %in% state$scratch_names)
 }
 
 # webR's snapshots are taken from JavaScript, which calls `serve_next` for each request, and so never returns.

@@ -6,6 +6,7 @@
 # Returns whether the state is sound.
 warm <- function(order) {
   send_fence()
+  call_native("restore_offsets")
   limit_memory(lifted = TRUE)
   spoiled <- tryCatch(drover_spoiled = function(condition) condition$step, {
     covered <- load_named(order$packages, order$banned)

@@ -24,8 +24,7 @@ const LARGE_SHARED_BYTES = 65_536;
 
 /** Runs a call in the warm state that it names, and collects what it left. Throws the call's failure. */
 export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop): Promise<Success> {
-  const acquire = (): Promise<Session> =>
-    slot.acquire(step.packages, { timeoutMs: timeoutOf(step.call, slot.settings), stop });
+  const acquire = (): Promise<Session> => sessionFor(slot, step, stop);
   let session = slot.sessionFor(step.packages) ?? (await acquire());
   if (wantsSharing(session, step) && !slot.isAhead) {
     await share(slot, session, step, stop);
@@ -38,6 +37,15 @@ export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop
     if ((error as DroverError).code !== 'CRASHED' || !session.runtime.hasUnreadRequest?.()) throw error;
     return exchange(slot, await acquire(), step, log, stop);
   }
+}
+
+/** Source may name a package that it never uses. So if one is too slow to load, the call is left to find that out. */
+function sessionFor(slot: Slot, { call, packages }: Step, stop: Stop): Promise<Session> {
+  const patience = { timeoutMs: timeoutOf(call, slot.settings), stop };
+  return slot.acquire(packages, patience).catch((error: DroverError) => {
+    if (error.code !== 'TIMEOUT' || call.target.kind !== 'eval') throw error;
+    return slot.acquire([], patience);
+  });
 }
 
 function wantsSharing({ info, holdsShared }: Session, { shared, hasMore }: Step): boolean {

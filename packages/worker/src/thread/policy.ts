@@ -4,7 +4,7 @@ import { DroverError, messageOf } from '#protocol/errors.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
-import { character, extentsOf, lengthOf, namedList, type RValue, visit } from '#protocol/values/r-value.js';
+import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { isWarmable, packagesIn } from '../runtime/warm/named.js';
 import type { Settings } from './messages.js';
@@ -40,6 +40,7 @@ export type VettedHooks = {
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
 const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
+const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
   if (target.kind === 'call') requireAllowed(labelOf(target), allow);
@@ -65,12 +66,13 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
       const value = unserialize(bytes, { inPlace: 'all' });
       let namesVariables = false;
       let isData = true;
-      let isPlain = true;
+      // R takes a string for a function's name, or for a formula.
+      let isPlain = value.type !== 'character';
       visit(value, (part) => {
         if (part.type === 'symbol') namesVariables = true;
         const isCode = part.s4 || !DATA.has(part.type);
         if (isCode || 'source' in part) isData = false;
-        if (isCode || (part.type === 'ref' && !part.source.startsWith('datasets::'))) isPlain = false;
+        if (isCode || mayRunCode(part)) isPlain = false;
         if (isCode && !policy.allowCode)
           throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
@@ -109,6 +111,11 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
     isPlain: areAllPlain && packages.length === 0,
     bytes,
   };
+}
+
+function mayRunCode(part: RValue): boolean {
+  if (part.type === 'ref') return !part.source.startsWith('datasets::');
+  return stringsOf(part.attributes?.class)?.some((name) => !R_CLASSES.has(name ?? '')) ?? false;
 }
 
 /** What R loads as it reads this part of a value. */

@@ -30,6 +30,8 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
     const shared = vetArguments(call.args, settings);
     await checkPin(slot, call, packagesOf(call, shared), stop);
     const hasMore = items.length > 1 || work.batch !== undefined;
+    // webR's snapshot keeps nothing from one item for the next.
+    const goesAhead = settings.runtime !== 'webr' || settings.isolation !== 'snapshot';
     const hooks: VettedHooks = [];
     const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs), hooks);
     let bytes = 0;
@@ -46,7 +48,7 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
           return { call: itemCall, args: shared, packages: [], shared, napMs };
         }
         const args = vet(items[at].args);
-        const following = isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
+        const following = goesAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
         sentUpTo = at + following.length;
         return { call: itemCall, args, packages: packagesOf(call, shared, args), following, shared, hasMore };
       };

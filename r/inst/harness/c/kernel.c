@@ -165,6 +165,5 @@ void restore_kernel(struct kernel *kernel) {
     /* A fork starts with no locks, and SQLite leaves some if a call ends inside a transaction. */
     if (S_ISREG(saved->file.st_mode)) fcntl(saved->number, F_SETLK, &(struct flock) {.l_type = F_UNLCK});
   }
-  restore_offsets();
 }
 #endif

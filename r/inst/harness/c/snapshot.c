@@ -156,6 +156,8 @@ SEXP take_snapshot(SEXP heap_room) {
 /* Returns why the process must end, or NULL if it can be put back. */
 SEXP check_snapshot(void) {
   fflush(NULL);
+  /* Once R has answered, the next call may begin in another state, which shares them. */
+  restore_offsets();
   reason change = snapshot->has_forked ? "children" : check_kernel(&snapshot->kernel);
   if (!change) change = check_memory(&snapshot->memory, snapshot->kernel.is_resized);
   return change ? Rf_mkString(change) : R_NilValue;

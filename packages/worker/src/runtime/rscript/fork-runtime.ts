@@ -92,7 +92,8 @@ export class ForkRuntime implements Runtime {
 
   async share(exchange: () => Promise<boolean>): Promise<boolean> {
     this.#holdsShared = await exchange();
-    if (this.#holdsShared) await this.#states?.current?.adoptChild();
+    const adopting = this.#holdsShared && this.#states?.current?.adoptChild();
+    if (adopting) await pTimeout(adopting, { milliseconds: this.#launch.settings.startTimeout });
     return this.#holdsShared;
   }
 

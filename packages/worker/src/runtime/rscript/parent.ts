@@ -8,7 +8,7 @@ import type { Holder } from '../warm/states.js';
 import { childrenMark } from './family.js';
 import { makeFifos, RequestPipe } from './pipes.js';
 import { kill, privateBytes, StatusFile, statusOf } from './process-table.js';
-import type { RProcess } from './r-process.js';
+import { crashed, type RProcess } from './r-process.js';
 
 const STOP_MS = 5000;
 const END_MS = 200;
@@ -84,7 +84,8 @@ export class Parent implements Holder {
 
   /** Waits for the frame in which a new child names itself. */
   async adoptChild(): Promise<string | undefined> {
-    const watch = setInterval(() => this.isAlive() || this.#channel.fail(new Error('R has ended.')), WATCH_MS);
+    const canAnswer = (): boolean => this.isAlive() && (this.child === 0 || this.isChildAlive);
+    const watch = setInterval(() => canAnswer() || this.#channel.fail(crashed({ code: null, signal: null })), WATCH_MS);
     const [pid, whyNot] = await this.#channel.expect('forked').finally(() => clearInterval(watch));
     this.#status?.close();
     this.child = Number(pid);

@@ -69,6 +69,7 @@ export class Heaps {
 
   drop(id: number): void {
     if (id === this.#origin) return;
+    if (id === this.#awaited) this.stopWaiting();
     this.#saved.delete(id);
     this.#dropped.push(id);
   }

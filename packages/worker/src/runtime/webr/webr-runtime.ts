@@ -96,9 +96,12 @@ export class WebRRuntime implements Runtime {
   async share(exchange: () => Promise<boolean>): Promise<boolean> {
     const shared = { heap: (this.#heaps as Heaps).create(), isTaken: false };
     this.#shared = shared;
-    shared.isTaken = await exchange();
-    if (shared.isTaken) await this.#heaps?.untilSaved();
-    else this.#dropShared();
+    try {
+      shared.isTaken = await exchange();
+    } finally {
+      if (!shared.isTaken) this.#dropShared();
+    }
+    await this.#heaps?.untilSaved();
     return shared.isTaken;
   }
 
