@@ -75,15 +75,28 @@ run_once <- function(request, note) {
   state$has_started <- FALSE
   change <- end_call(request)
   is_bare <- is.null(change) && left_nothing(outcome, request)
-  # Node would take a new snapshot's processes for the call's.
-  if (request$kind == "share") change <- c(change, if (!is_bare) "spent")[1L]
   now <- .Internal(Sys.time())
   going_on <- is_bare && has_time_for_next(note, now) && rides_in_frame(outcome$bytes)
-  reusable <- if (is.null(change)) TRUE else change
+  if (is.null(change)) change <- why_not_back(request, is_bare, going_on)
+  reusable <- TRUE
+  if (!is.null(change)) {
+    reusable <- change
+    is_bare <- going_on <- FALSE
+  }
   send_done(outcome, request$value_file, reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
   if (!is.null(change)) return(await_end())
   if (request$kind == "share") return(settle_shared())
-  if (going_on && !is_too_late(request, note[["timed_from"]])) c(note[["item"]] + 1, note[2:3], now, now)
+  if (going_on) next_note(request, note, now)
+}
+
+next_note <- function(request, note, now) {
+  if (!is_too_late(request, note[["timed_from"]])) c(note[["item"]] + 1, note[2:3], now, now)
+}
+
+why_not_back <- function(request, is_bare, going_on) {
+  # Node would take a new snapshot's processes for the call's.
+  if (request$kind == "share" && !is_bare) return("spent")
+  if (!on_webr() && !(going_on && request$reset)) .Call(native$check_snapshot)
 }
 
 has_time_for_next <- function(note, now) note[["item"]] < note[["items"]] && now < note[["first"]] + 0.1
@@ -96,15 +109,14 @@ settle_shared <- function() {
   TRUE
 }
 
-# Completes what lies outside R's memory. Returns why R cannot go back to its snapshot, or NULL.
+# Completes what lies outside R's memory. Returns what could not be, or NULL.
 end_call <- function(request) {
   if (!state$is_talking && identical(connections_now(), state$connections)) {
     .Internal(printDeferredWarnings())
   } else if (is.null(guarded(leave_thoroughly(FALSE))$value)) {
     return("connections")
   }
-  if (has_left_files(request) && !is.null(guarded(clear_scratch_folder())$condition)) return("descriptors")
-  if (!on_webr()) .Call(native$check_snapshot)
+  if (has_left_files(request) && !is.null(guarded(clear_scratch_folder())$condition)) "descriptors"
 }
 
 # In R's temporary folder, or in the one above it, which is `TMPDIR`.
