@@ -1,12 +1,26 @@
+import { setImmediate as nextTurn } from 'node:timers/promises';
+import { MIB } from '#protocol/limits.js';
 import type { Holder } from '../warm/states.js';
 import type { SnapshotOrder } from './snapshots.js';
 
 /** The number of the snapshot that has what the prologue left. */
 const ROOT = 0;
+/** About the size of R's heap once it has started. */
+const BOOTED_BYTES = 54 * MIB;
 
 /** A warm state on webR: a copy of R's heap, which webR's worker holds under this number. */
 export interface Heap extends Holder {
   readonly id: number;
+}
+
+/** The first write to a page is slow, so the first snapshot's pages are written while webR boots. */
+export async function prepareRoom(): Promise<ArrayBuffer> {
+  const room = new Uint8Array(2 * BOOTED_BYTES);
+  for (let from = 0; from < BOOTED_BYTES; from += MIB) {
+    await nextTurn();
+    room.fill(1, from, from + MIB);
+  }
+  return room.buffer;
 }
 
 /** Numbers the snapshots in webR's worker, and says with each request which of them it is for. */

@@ -7,6 +7,8 @@ export interface SnapshotOrder {
   /** The one that R becomes afterwards, if the harness says that it may. Otherwise R goes back to `from`. */
   into?: number;
   drop?: number[];
+  /** Memory for the next snapshot. */
+  room?: ArrayBuffer;
 }
 
 /**
@@ -106,6 +108,7 @@ export function installSnapshots(Module: Emscripten): null {
   const snapshots = new Map<number, Snapshot>();
   let current: Snapshot | undefined;
   let undoneLoads = 0;
+  let spareRoom: ArrayBuffer | undefined;
 
   const saveStreams = (): (() => void) => {
     const streams = [...FS.streams];
@@ -125,7 +128,8 @@ export function installSnapshots(Module: Emscripten): null {
 
   const save = (id: number): void => {
     const size = Module._sbrk(0) >>> 0;
-    const room = snapshots.get(id)?.heap.buffer;
+    const room = snapshots.get(id)?.heap.buffer ?? spareRoom;
+    spareRoom = undefined;
     // Room that is never written takes no memory, and lets a state learn without new pages.
     const heap = new Uint8Array(room && room.byteLength >= size ? room : new ArrayBuffer(size + 2 ** 26), 0, size);
     heap.set(Module.HEAPU8.subarray(0, size));
@@ -181,7 +185,8 @@ export function installSnapshots(Module: Emscripten): null {
     const call = Module._Rf_lang1(Module._Rf_install(Module.allocateUTF8('serve_next')));
     Module._R_PreserveObject(call);
     for (;;) {
-      const { from, into, drop = [] } = bridge.awaitRequest() ?? {};
+      const { from, into, drop = [], room } = bridge.awaitRequest() ?? {};
+      spareRoom ??= room;
       for (const id of drop) snapshots.delete(id);
       if (from !== undefined && !snapshots.has(from)) save(from);
       const start = from === undefined ? undefined : snapshots.get(from);

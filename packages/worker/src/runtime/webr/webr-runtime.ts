@@ -10,7 +10,7 @@ import { standingPackages } from '../warm/standing.js';
 import { WarmStates } from '../warm/states.js';
 import type { Patience } from '../warm/warming.js';
 import { type Bridge, type BridgeMessage, type BridgeRequest, installBridge, REQUESTS_DEVICE } from './bridge.js';
-import { type Heap, Heaps } from './heaps.js';
+import { type Heap, Heaps, prepareRoom } from './heaps.js';
 import { installSnapshots, type SnapshotOrder } from './snapshots.js';
 
 /** How long an interrupted call gets to unwind. `Sys.sleep` and `suspendInterrupts` do not, and lose the instance. */
@@ -30,6 +30,7 @@ export class WebRRuntime implements Runtime {
   #states: WarmStates<Heap> | undefined;
   /** The snapshot that has a batch's shared arguments, and whether it has been taken yet. */
   #shared: { heap: Heap; isTaken: boolean } | undefined;
+  #room: ArrayBuffer | undefined;
   spoiledBy: string | undefined;
 
   constructor(launch: Launch) {
@@ -165,7 +166,9 @@ export class WebRRuntime implements Runtime {
   #post(request: Uint8Array[], order?: SnapshotOrder): void {
     if (!this.#bridge) return;
     const bytes = request.length === 1 ? request[0] : Buffer.concat(request);
-    this.#bridge.port.postMessage([bytes, order] satisfies BridgeRequest);
+    const room = order && this.#room;
+    if (room) this.#room = undefined;
+    this.#bridge.port.postMessage([bytes, order && { ...order, room }] satisfies BridgeRequest, room && [room]);
     Atomics.add(this.#bridge.shared, 0, 1);
     Atomics.notify(this.#bridge.shared, 0);
   }
@@ -177,8 +180,9 @@ export class WebRRuntime implements Runtime {
 
   async #boot(): Promise<void> {
     const webR = this.#webR;
-    await webR.init();
-    const snapshots = this.#launch.settings.isolation === 'snapshot' ? `(${installSnapshots})(Module)` : '';
+    const takesSnapshots = this.#launch.settings.isolation === 'snapshot';
+    [, this.#room] = await Promise.all([webR.init(), takesSnapshots ? prepareRoom() : undefined]);
+    const snapshots = takesSnapshots ? `(${installSnapshots})(Module)` : '';
     const code = `(${installBridge})(Module, ${JSON.stringify(REQUESTS_DEVICE)}); ${snapshots}`;
     await webR.evalRVoid('webr::eval_js(code); for (path in paths) dir.create(path, FALSE, TRUE)', {
       ...RAW,
