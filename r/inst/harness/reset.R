@@ -50,7 +50,7 @@ restore <- function(baseline) {
   forget_loading(baseline)
   .Internal(seterrmessage(""))
   identical(search(), baseline$search) && .Internal(Sys.getlocale(1L)) == baseline$locale &&
-    !environmentIsLocked(globalenv()) && length(.Internal(getNamespaceRegistry())) == length(baseline$namespaces)
+    !environmentIsLocked(globalenv()) && count_namespaces() == length(baseline$namespaces)
 }
 
 restore_globals <- function(globals) {

@@ -4,7 +4,7 @@
 settings_now <- function() {
   list(
     connections_now(), globalCallingHandlers(), .Internal(search()), attributes(.GlobalEnv),
-    .Internal(environmentIsLocked(.GlobalEnv)), length(.Internal(getNamespaceRegistry())),
+    .Internal(environmentIsLocked(.GlobalEnv)), count_namespaces(),
     if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
   )
 }

@@ -9,6 +9,7 @@ import { removeFolder } from '../runtime/remove-folder.js';
 import { R_PACKAGE } from '../runtime/runtime.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
 import { snapshotPackages } from './source-packages.js';
+import { timeOf } from './time-of.js';
 import { watchLibraries } from './watch-libraries.js';
 import { watchPackages } from './watch-packages.js';
 
@@ -188,13 +189,5 @@ function namesIn(folder: string): string[] {
     return readdirSync(folder).sort();
   } catch {
     return [];
-  }
-}
-
-function timeOf(path: string): number {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
-  } catch {
-    return 0;
   }
 }

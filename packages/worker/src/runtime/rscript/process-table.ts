@@ -73,17 +73,17 @@ function toStatus(pid: number, text: string): ProcessStatus | undefined {
 }
 
 export function residentBytes(pid: number): number {
-  return Number(/VmRSS:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
+  return bytesIn(`/proc/${pid}/status`, /VmRSS:\s*(\d+)/);
 }
 
 /** Without the pages of files, which a fork counts only once it has touched them. */
 export function anonymousBytes(pid: number): number {
-  return Number(/RssAnon:\s*(\d+)/.exec(read(`/proc/${pid}/status`))?.[1] ?? 0) * 1024;
+  return bytesIn(`/proc/${pid}/status`, /RssAnon:\s*(\d+)/);
 }
 
 /** What it has written and shares with no other process. */
 export function privateBytes(pid: number): number {
-  return Number(/Private_Dirty:\s*(\d+)/.exec(read(`/proc/${pid}/smaps_rollup`))?.[1] ?? 0) * 1024;
+  return bytesIn(`/proc/${pid}/smaps_rollup`, /Private_Dirty:\s*(\d+)/);
 }
 
 export function allProcesses(): ProcessStatus[] {
@@ -127,6 +127,10 @@ function endFrom(status: number): ProcessStatus['end'] {
     code: null,
     signal: Object.entries(constants.signals).find(([, value]) => value === number)?.[0] ?? `signal ${number}`,
   };
+}
+
+function bytesIn(path: string, kibibytes: RegExp): number {
+  return Number(kibibytes.exec(read(path))?.[1] ?? 0) * 1024;
 }
 
 function numbersIn(folder: string): number[] {

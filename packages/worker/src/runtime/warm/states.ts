@@ -1,6 +1,6 @@
-import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { MIB } from '#protocol/limits.js';
+import { timeOf } from '../../libraries/time-of.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Channel } from '../channel.js';
 import { encodeRequest, type Launch } from '../runtime.js';
@@ -191,12 +191,4 @@ export class WarmStates<Held extends Holder> {
 
 function stampOf(paths: string[]): string {
   return paths.map(timeOf).join();
-}
-
-function timeOf(path: string): number {
-  try {
-    return statSync(path, { throwIfNoEntry: false })?.ctimeMs ?? 0;
-  } catch {
-    return 0;
-  }
 }
