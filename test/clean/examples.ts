@@ -20,4 +20,5 @@ export const masked = (text) =>
   text
     .replace(/0x[\da-f]{5,}/g, '0x')
     .replace(new RegExp(`(${process.env.TMPDIR}|/drover/pool|/tmp/Rtmp)[^\\s"'’>]*`, 'g'), 'TEMP')
+    .replace(/\.\.\/r-\w{6}\b/g, 'TEMP')
     .replace(/\bfile[\da-f]{6,}/g, 'FILE');

@@ -27,6 +27,7 @@ export const ABOUT_THE_SESSION = {
     'base::taskCallbackManager',
     'base::taskCallbackNames',
   ],
+  'It lists methods above its own `require(Matrix)`, which a job has loaded before its first line': ['utils::methods'],
   'It prints in the order of memory addresses': ['utils::hashtab'],
 };
 
