@@ -1,5 +1,6 @@
 packages:
   - packages/*
 ignoredBuiltDependencies:
+  - "@scarf/scarf"
   - esbuild
   - msgpackr-extract

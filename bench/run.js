@@ -16,6 +16,7 @@ import { idle } from './sections/idle.js';
 import { packages } from './sections/packages.js';
 import { profile } from './sections/profile.js';
 import { prologue } from './sections/prologue.js';
+import { types } from './sections/types.js';
 import { workers } from './sections/workers.js';
 
 const SECTIONS = {
@@ -26,6 +27,7 @@ const SECTIONS = {
   prologue,
   cache,
   data,
+  types,
   batch,
   growth,
   workers,

@@ -1,6 +1,6 @@
 // Compiles packages/*/src into dist/. Plain Node, as npm also runs it when it installs from a git URL.
 import { spawnSync } from 'node:child_process';
-import { mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
@@ -20,6 +20,18 @@ writeScriptsModule(join(root, 'packages/queue/src/redis'));
 rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [tsc, '--build', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);
+
+// The viewer of /docs. Its package is ten times the size of these, so users do not install it.
+const viewer = dirname(createRequire(import.meta.url).resolve('swagger-ui-dist/package.json'));
+for (const name of [
+  'swagger-ui-bundle.js',
+  'swagger-ui-bundle.js.LICENSE.txt',
+  'swagger-ui.css',
+  'LICENSE',
+  'NOTICE',
+]) {
+  copyFileSync(join(viewer, name), join(root, 'dist/server/src/docs', name));
+}
 
 // Users' Dockerfiles and scripts link to the command by this path. It has no source, as main may not import the cli.
 const command = join(root, JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).bin.drover);

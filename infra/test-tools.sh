@@ -47,3 +47,12 @@ require_r_packages() {
   missing=$(missing_r_packages "$@")
   [ -z "$missing" ] || { say "The tests need these R packages, which could not be installed:" $missing; exit 1; }
 }
+
+# require_npm_tool FOLDER PACKAGE...: installs npm packages apart from the project's own, into $tools/FOLDER.
+require_npm_tool() {
+  folder=$tools/$1
+  shift
+  [ ! -d "$folder/node_modules/${1%@*}" ] || return 0
+  say "Installing from npm: $*"
+  npm install --prefix "$folder" --no-save --no-audit --no-fund --ignore-scripts --loglevel error "$@" >&2
+}

@@ -1,6 +1,5 @@
-import { execFileSync } from 'node:child_process';
-import { chromium } from 'playwright-core';
 import { afterAll, beforeAll, expect, test } from 'vitest';
+import { launchChromium } from '../support/chromium.js';
 import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
 import { clientOf, problemOf, SERVED, type Server, startServer, TOKEN } from './support.js';
@@ -13,10 +12,9 @@ let browser;
 
 beforeAll(async () => {
   const redis = (await startRedis()).url;
-  const executablePath = execFileSync('sh', ['-c', 'command -v chromium'], { encoding: 'utf8' }).trim();
   [server, browser] = await Promise.all([
     startServer([`--redis=${redis}`, '--allow=served::report', '--dashboard']),
-    chromium.launch({ executablePath, args: ['--disable-gpu', '--disable-quic'] }),
+    launchChromium(),
     startWorkerProcess({ redis, packages: [SERVED] }),
   ]);
 });

@@ -13,7 +13,9 @@ async function printedBy(runtime, ordered) {
   for (const [name, source] of ordered) {
     const job = await R.submitEval(source, {}, { seed: 1, plots: false, output: 'none', timeout: 300_000 });
     const { stdout = '', stderr = '', warnings = [], message = '' } = await job.result().catch((error) => error);
-    const text = masked([stdout, stderr, ...warnings.map((warning) => warning.message), message].join('\n'));
+    const text = masked([stdout, stderr, ...warnings.map((warning) => warning.message), message].join('\n'))
+      // A table is padded to the length of a temporary name in it.
+      .replace(/ +$/gm, '');
     printed[name] = READS_THE_CLOCK.test(source) ? text.replace(/[\d. ]+/g, '0') : text;
   }
   return printed;

@@ -1,10 +1,15 @@
 import { fromJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
+import type { Parameter } from '#protocol/types/parameters.js';
+import type { Type } from '#protocol/types/type.js';
 import { r } from '#protocol/values/builders.js';
 import { column, dataFrame } from '#protocol/values/from-js.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
 import type { Table, TableOptions } from '#tables/table.js';
+import { isText, matchParameters, textColumnsOf } from './declared.js';
+
+const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
 
 export function splitTarget(target: string): [packageName: string, name: string] {
   const [, packageName, name] = /^([^:]+)::([^:].*)$/s.exec(target) ?? [];
@@ -17,13 +22,32 @@ export function splitTarget(target: string): [packageName: string, name: string]
 }
 
 /** Each word's name, empty if it has none, and its value: JSON, else text; `@FILE` is a table; `NAME:=CODE` is R. */
-export async function parseArguments(words: string[], tables: TableOptions): Promise<[string, unknown][]> {
+export async function parseArguments(
+  words: string[],
+  tables: TableOptions,
+  parameters: Parameter[] = [],
+): Promise<[string, unknown][]> {
+  const parts = words.map(splitWord);
+  const matched = matchParameters(
+    parts.map(({ name }) => name),
+    parameters,
+  );
   const parsed: [string, unknown][] = [];
-  for (const word of words) {
-    const [, name = '', isCode, text = word] = /^(?:([\p{L}.][\p{L}\p{N}._]*)|(?=:=))(:?)=(.*)$/su.exec(word) ?? [];
-    parsed.push([name, isCode ? r.code(text) : await parseValue(text, tables)]);
+  for (const [at, { name, isCode, text }] of parts.entries()) {
+    parsed.push([name, isCode ? r.code(text) : await parseValue(text, tables, matched[at]?.type)]);
   }
   return parsed;
+}
+
+/** Whether a declared type could change how a word is read. */
+export function dependsOnType(word: string): boolean {
+  const { isCode, text } = splitWord(word);
+  return !isCode && (/^@./.test(text) || BARE_VALUE.test(text));
+}
+
+function splitWord(word: string): { name: string; isCode: boolean; text: string } {
+  const [, name = '', colon, text = word] = /^(?:([\p{L}.][\p{L}\p{N}._]*)|(?=:=))(:?)=(.*)$/su.exec(word) ?? [];
+  return { name, isCode: Boolean(colon), text };
 }
 
 export function requireNames(args: [string, unknown][], what: string): Record<string, unknown> {
@@ -47,9 +71,12 @@ export function missing(cells: unknown[], count: number): RValue {
   return brand({ ...vector, values: (vector as { values: unknown[] }).values.slice(1) } as RValue);
 }
 
-async function parseValue(text: string, tables: TableOptions): Promise<unknown> {
-  if (/^@./.test(text))
-    return toDataFrame(await (await import('#tables/read-table.js')).readTable(text.slice(1), tables));
+async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
+  if (/^@./.test(text)) {
+    const { readTable } = await import('#tables/read-table.js');
+    return toDataFrame(await readTable(text.slice(1), { ...tables, declaredText: textColumnsOf(type) }));
+  }
+  if (BARE_VALUE.test(text) && isText(type)) return text;
   let json: unknown;
   try {
     json = JSON.parse(text);

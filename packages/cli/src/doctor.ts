@@ -9,19 +9,27 @@ import { endedBy } from './fleet.js';
 
 type Verdict = 'ok' | 'note' | 'FAIL';
 
-const SPELLINGS = { rscript: RUNTIME_SPELLINGS.rscript };
+export type Say = (verdict: Verdict, subject: string, detail: string) => void;
+
+const { rscript, runtime, packages, libraries, preload, prologue, mounts, env } = RUNTIME_SPELLINGS;
+const SPELLINGS = { rscript, runtime, packages, libraries, preload, prologue, mounts, env };
 
 export function doctorCommand(): Command {
-  const command = new Command('doctor').description('check R, webR, Redis and the workers');
+  const command = new Command('doctor').description('check R, webR, Redis, the workers, and --packages');
   return addFlags(addQueueFlags(command), 'Running R:', SPELLINGS).action(examine);
 }
 
 async function examine(flags: Flags): Promise<void> {
-  const { rscript } = readFlags<RuntimeOptions>(flags, SPELLINGS);
+  const options = readFlags<RuntimeOptions>(flags, SPELLINGS);
+  const { rscript } = options;
   const { redis, ...queue } = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
   // webR stands in for a missing R, so that is a fault only if one was named.
   await checkRuntime('R', { runtime: 'rscript', rscript }, rscript ? 'FAIL' : 'note');
   await checkRuntime('webR', { runtime: 'webr' }, 'FAIL');
+  if (options.packages || options.preload) {
+    const { checkPackages } = await import('./doctor-packages.js');
+    await checkPackages(options, say).catch((error) => say('FAIL', 'Packages', messageOf(error)));
+  }
   if (!redis) say('note', 'Redis', 'none was given (--redis or DROVER_REDIS), so calls run embedded');
   else await checkQueue({ redis, ...queue }).catch((error) => say('FAIL', 'Redis', messageOf(error)));
 }

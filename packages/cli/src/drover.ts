@@ -7,6 +7,7 @@ import { fleetCommands } from './fleet.js';
 import { packagesCommand } from './packages.js';
 import { serveCommand } from './serve.js';
 import { reportError } from './terminal.js';
+import { describeCommand, typesCommand } from './types.js';
 import { workerCommand } from './worker.js';
 
 const { version } = JSON.parse(readFileSync(new URL('../../../package.json', import.meta.url), 'utf8'));
@@ -17,6 +18,8 @@ const commands = [
   callCommand(),
   evalCommand(),
   batchCommand(),
+  describeCommand(),
+  typesCommand(),
   workerCommand(),
   serveCommand(),
   ...fleetCommands(),

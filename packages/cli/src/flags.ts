@@ -12,6 +12,7 @@ import {
   variableOf,
 } from '#main/option-text.js';
 import { DroverError } from '#protocol/errors.js';
+import { canRunR, type WorkerInfo } from '#queue/backend.js';
 import type { QueueOptions } from '#queue/redis/location.js';
 
 export type Flags = Record<string, unknown>;
@@ -59,10 +60,19 @@ export async function withConnection(options: ConnectOptions, action: (R: Connec
   await action(R).finally(() => R.close());
 }
 
+/** For a command that has no reason to wait for a worker to start. */
+export async function requireWorkers(R: Connection): Promise<WorkerInfo[]> {
+  const workers = await R.workers();
+  if (workers.some(canRunR)) return workers;
+  const reason = workers[0]?.sick?.reason ?? 'Start one with drover worker, or leave out --redis.';
+  throw new DroverError('UNAVAILABLE', `The queue has no worker that can run R. ${reason}`);
+}
+
 export function addRunFlags(command: Command): Command {
   return command
     .option('--timeout <ms>', "the limit on R's run time, or Infinity (default: 600000)", toNumber)
     .option('--seed <number>', 'make random draws repeatable', toNumber)
+    .option('--returns <type>', "the value's type, such as 'character()' (default: the declared one)")
     .option('--cache', 'reuse the result of an identical call')
     .option('--attempts <count>', 'times to run a call that fails (default: 1)', toNumber)
     .option('--priority <number>', 'from 1, the soonest; a call with none goes before them all', toNumber)
@@ -70,7 +80,7 @@ export function addRunFlags(command: Command): Command {
 }
 
 export function runOptions(flags: Flags): RunOptions {
-  return pick(flags, ['timeout', 'seed', 'cache', 'attempts', 'priority', 'id']);
+  return pick(flags, ['timeout', 'seed', 'returns', 'cache', 'attempts', 'priority', 'id']);
 }
 
 export function repeatable(text: string, earlier: string[] = []): string[] {

@@ -5,6 +5,7 @@ import type { Arguments } from '#protocol/values/arguments.js';
 import { readTable, type Table } from '#tables/read-table.js';
 import { missing, parseArguments, requireNames, splitTarget, toDataFrame } from './arguments.js';
 import { openResults, type ResultWriter } from './batch-results.js';
+import { declaredParameters, isText, matchParameters, textColumnsOf } from './declared.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { progressBar, progressLines } from './progress-bar.js';
 import { detailLines, interruption } from './terminal.js';
@@ -19,13 +20,17 @@ interface Calls {
 export async function runBatch(target: string, file: string, words: string[], flags: Flags): Promise<void> {
   const { by, out, format, chunkSize } = flags as { by?: string[]; out?: string; format?: string; chunkSize?: number };
   const [packageName, name] = splitTarget(target);
-  const shared = requireNames(await parseArguments(words, flags), 'Shared arguments');
-  const table = await readTable(file, flags);
-  const calls = by ? byGroup(table, by) : byRow(table);
   const writer = openResults(out, format, file);
   await withConnection(connectOptions(flags), async (R) => {
     // Only now: R's start may hang, and until it ends Ctrl-C has nothing to cancel.
     const signal = interruption();
+    const parameters = await declaredParameters(R, packageName, name, signal);
+    const shared = requireNames(await parseArguments(words, flags, parameters), 'Shared arguments');
+    const declaredText = by
+      ? textColumnsOf(matchParameters([...Object.keys(shared), ''], parameters).at(-1)?.type)
+      : parameters.filter(({ type }) => isText(type)).map((parameter) => parameter.name);
+    const table = await readTable(file, { ...flags, declaredText });
+    const calls = by ? byGroup(table, by) : byRow(table);
     const batch = await R.batch(packageName, name, calls.lists, {
       ...runOptions(flags),
       shared,

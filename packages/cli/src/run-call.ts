@@ -8,15 +8,24 @@ import type { Result } from '#client/result.js';
 import { saveFiles } from '#client/save-files.js';
 import { DroverError } from '#protocol/errors.js';
 import { r } from '#protocol/values/builders.js';
-import { parseArguments, requireNames, splitTarget } from './arguments.js';
+import { dependsOnType, parseArguments, requireNames, splitTarget } from './arguments.js';
+import { declaredParameters } from './declared.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { checkOutFolder } from './out-path.js';
 import { interruption, printEvent, printJson } from './terminal.js';
 
 export async function runCall(target: string, words: string[], flags: Flags): Promise<void> {
   const [packageName, name] = splitTarget(target);
-  const args = (await parseArguments(words, flags)).map(([key, value]) => (key ? r.named({ [key]: value }) : value));
-  await run(flags, (R, options) => R.submit(packageName, name, args, options));
+  await run(flags, async (R, options) => {
+    const parameters = words.some(dependsOnType) ? await declaredParameters(R, packageName, name, options.signal) : [];
+    const parsed = await parseArguments(words, flags, parameters);
+    return R.submit(
+      packageName,
+      name,
+      parsed.map(([key, value]) => (key ? r.named({ [key]: value }) : value)),
+      options,
+    );
+  });
 }
 
 export async function runEval(source: string, words: string[], flags: Flags): Promise<void> {

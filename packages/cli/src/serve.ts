@@ -12,6 +12,7 @@ const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelli
   token: { ...TEXT, takes: 'secret', help: 'the bearer token that every route but health asks for' },
   allowedHosts: { ...ALLOW, help: 'with no token, host names to answer to besides localhost' },
   dashboard: { ...SWITCH, help: 'serve Bull Board at /dashboard; needs --redis' },
+  docs: { ...SWITCH, help: 'serve a page at /docs on which to try the functions' },
   maxBody: { takes: 'bytes', help: 'the largest request body (default: 16MiB)', parse: toBytes },
   bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toNumber },
   maxQueued: { takes: 'count', help: 'waiting calls at which new ones get 429 (default: 10000)', parse: toNumber },

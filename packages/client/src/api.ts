@@ -1,6 +1,12 @@
 // What `drover` and `drover/client` both export.
 
 export type { Output, PlotFormat } from '#protocol/call.js';
+export type {
+  FunctionDescription,
+  PackageDescription,
+  ParameterDescription,
+  ValueDescription,
+} from '#protocol/description.js';
 export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#protocol/errors.js';
 export type { JobEvent, JobState } from '#protocol/events.js';
 export type { Plot, RuntimeName } from '#protocol/outcome.js';
@@ -12,7 +18,7 @@ export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
 export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
 export type { ArgumentLists } from './batch/feed.js';
 export type { ClientOptions } from './connect.js';
-export type { Connection, Library, PackageDescription } from './connection.js';
+export type { Connection, DescribeOptions, Library, Packages } from './connection.js';
 export type { EventsOptions, Job } from './job.js';
 export type {
   BatchOptions,

@@ -1,6 +1,8 @@
 import { inspect } from 'node:util';
-import { type Call, checkCall, type JobFile, PACKAGE_NAME, type Target } from '#protocol/call.js';
-import { DroverError } from '#protocol/errors.js';
+import { type Call, checkCall, type JobFile, PACKAGE_NAME, scriptPackageName, type Target } from '#protocol/call.js';
+import { DroverError, messageOf } from '#protocol/errors.js';
+import { parseType } from '#protocol/types/parse.js';
+import { spell } from '#protocol/types/type.js';
 import { type Arguments, encodeArguments } from '#protocol/values/arguments.js';
 import { type CallOptions, withDefaults } from './options.js';
 
@@ -19,6 +21,7 @@ export function buildCall(target: Target, args: Arguments | undefined, options: 
     plots: plots === undefined ? DEFAULT_PLOTS : plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
     seed,
     hash,
+    ...(options.returns !== undefined && { returns: checkReturns(options.returns) }),
     timeout,
     cache: cache ? (withDefaults(DEFAULT_CACHE, cache === true ? {} : cache) as Call['cache']) : null,
   };
@@ -37,6 +40,11 @@ export function callTarget(packageName: string, name: string): Target {
   return { kind: 'call', package: packageName, name };
 }
 
+export function describeTarget(packageName: string, name: string | undefined, brief: boolean | undefined): Target {
+  if (name !== undefined) callTarget(packageName, name);
+  return { kind: 'describe', package: checkPackageName(packageName), ...(name && { name }), ...(brief && { brief }) };
+}
+
 export function evalTarget(source: string): Target {
   if (!isRText(source)) throw invalid(`eval takes R source as a string with no NUL; got ${show(source)}.`);
   return { kind: 'eval', source };
@@ -44,8 +52,20 @@ export function evalTarget(source: string): Target {
 
 export function checkPackageName(name: string): string {
   if (typeof name === 'string' && PACKAGE_NAME.test(name) && name.length <= 200) return name;
-  const hint = String(name).includes('::') ? ' Give the package and the function as two arguments.' : '';
+  const ofScript = scriptPackageName(String(name));
+  let hint =
+    PACKAGE_NAME.test(ofScript) && ofScript !== name ? ` A script of that name is the package '${ofScript}'.` : '';
+  if (String(name).includes('::')) hint = ' Give the package and the function as two arguments.';
   throw invalid(`${show(name)} is not the name of an R package.${hint}`);
+}
+
+/** Two spellings of one type make the same call. */
+function checkReturns(spelling: string): string {
+  try {
+    return spell(parseType(spelling));
+  } catch (error) {
+    throw invalid(`The option 'returns' takes a type. ${messageOf(error)}`);
+  }
 }
 
 function toFiles(files: NonNullable<CallOptions['files']>): JobFile[] {

@@ -1,20 +1,22 @@
 import { z } from 'zod';
 import type { Call, Output, Target } from '#protocol/call.js';
+import type { PackageDescription } from '#protocol/description.js';
 import { DroverError } from '#protocol/errors.js';
 import { JOB_STATES, type JobState } from '#protocol/events.js';
-import { oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
+import { flag, oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { Arguments, Fields } from '#protocol/values/arguments.js';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
 import { type Batch, createBatch } from './batch/batch.js';
 import type { ArgumentLists } from './batch/feed.js';
 import { mapBatch, startBatch } from './batch/start-batch.js';
-import { buildCall, callTarget, checkPackageName, evalTarget } from './build-call.js';
+import { buildCall, callTarget, checkPackageName, describeTarget, evalTarget } from './build-call.js';
 import { createJob, type Job } from './job.js';
 import {
   type BatchOptions,
   batchSchema,
   type CallDefaults,
   type CallOptions,
+  callFields,
   callSchema,
   identifier,
   type OutputValue,
@@ -26,12 +28,15 @@ import { callForValue, submitJob } from './submit.js';
 /** A package's functions. Each takes R's arguments as its own, with `r.named` for named ones. */
 export type Library = Record<string, <Value = unknown>(...args: unknown[]) => Promise<Value>>;
 
-export interface PackageDescription {
-  version: string;
-  /** Changes with the package's DESCRIPTION or, for a source package, with any of its files. */
-  hash: string;
-  /** The exported functions that may be called, with the names of their arguments. */
-  functions: { name: string; args: string[] }[];
+/** The packages that `library` knows the functions of, by name. The file from `drover types` adds to it. */
+// biome-ignore lint/suspicious/noEmptyInterface: only an interface can be added to.
+export interface Packages {}
+
+export interface DescribeOptions extends Pick<CallOptions, 'signal'> {
+  /** Describes this function alone, and rejects with `NOT_FOUND` if there is none. Default: all. */
+  function?: string;
+  /** Leaves out the documentation and the types, which take a moment to read for a large package. Default `false`. */
+  brief?: boolean;
 }
 
 /** The way to R: to a queue's workers, or to a pool in this process. Every rejection is a `DroverError`. */
@@ -65,8 +70,13 @@ export interface Connection extends AsyncDisposable {
   /** The job with this id. With Redis, any process may have submitted it. */
   job<Value = unknown>(id: string): Promise<Job<Value>>;
   /** A package as an object of functions, each called with these options. Nothing is checked until one is called. */
+  library<Name extends keyof Packages>(
+    packageName: Name,
+    options?: Omit<CallOptions, 'id'> & { output?: 'plain'; returns?: undefined },
+  ): Packages[Name];
   library<Functions extends object = Library>(packageName: string, options?: Omit<CallOptions, 'id'>): Functions;
-  describe(packageName: string, options?: Pick<CallOptions, 'signal'>): Promise<PackageDescription>;
+  /** A package's version and hash, and its functions with their arguments, defaults, types and documentation. */
+  describe(packageName: string, options?: DescribeOptions): Promise<PackageDescription>;
   /** Calls a function once for each argument list. The first error rejects, and cancels the rest. */
   map<Value = unknown, Form extends Output = Output>(
     packageName: string,
@@ -95,6 +105,8 @@ export interface Connection extends AsyncDisposable {
   close(): Promise<void>;
 }
 
+// A program may pass on the options of its calls.
+const describeSchema = settings({ ...callFields, function: z.string("a function's name"), brief: flag });
 const clearSchema = settings({ package: z.string('a package name') });
 const jobsSchema = settings({ state: oneOf(...JOB_STATES), limit: wholeNumber(1, 1000) });
 
@@ -122,17 +134,18 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
       if (!(await jobs.read(checkId(id), { after: Infinity }))) throw notFound(backend, 'job', id);
       return createJob(jobs, id);
     },
-    library: (packageName, options) =>
+    library: (packageName: string, options?: CallOptions) =>
       // A `then` would make it a promise to whoever awaits or returns it.
       new Proxy({} as never, {
         get: (_, name) =>
           typeof name === 'symbol' || name === 'then'
             ? undefined
-            : (...args: unknown[]) => connection.call(packageName, name, args, options),
+            : (...args: unknown[]) => connection.call(packageName, name, withoutOmitted(args), options),
       }),
     async describe(packageName, given = {}) {
-      const options = { signal: parseOptions(callSchema, given).signal };
-      const call = buildCall({ kind: 'describe', package: checkPackageName(packageName) }, [], options);
+      const { function: name, brief, signal } = parseOptions(describeSchema, given);
+      const options = { signal };
+      const call = buildCall(describeTarget(packageName, name, brief), [], options);
       return JSON.parse(await callForValue(backend, call, options));
     },
     map: async (packageName, name, lists, options) =>
@@ -169,6 +182,11 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
   };
   if (!backend.durable) embeddedConnections.add(connection);
   return connection;
+}
+
+/** TypeScript lets `undefined` stand for an optional argument. */
+function withoutOmitted(args: unknown[]): unknown[] {
+  return args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
 }
 
 function checkId(id: string): string {

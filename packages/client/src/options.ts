@@ -40,6 +40,8 @@ export interface RunOptions {
   plots?: PlotOptions | false;
   /** Fail with `PACKAGE_CHANGED` unless the package still has this hash, from `describe`. Default: any hash. */
   hash?: string;
+  /** The value's type, such as `'character()'`. It gives the value one shape at every length. Default: the declared one. */
+  returns?: string;
   /** An idempotency key: the same id is the same job, and with another call is `INVALID_CALL`. Default: generated. */
   id?: string;
   /** From 1, the soonest, to 2097151. Default 0: none, which goes before them all. */
@@ -61,7 +63,7 @@ export interface CallOptions extends RunOptions {
 export type OutputValue<Form extends Output> = { plain: unknown; exact: RValue; text: string; none: null }[Form];
 
 /** What a connection applies to every call that does not say otherwise. */
-export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash'>;
+export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash' | 'returns'>;
 
 export interface BatchOptions extends RunOptions {
   /** Named arguments for every item, sent and stored once. Default: none. */
@@ -91,12 +93,13 @@ const runFields = {
   output,
   plots: z.union([z.literal(false), settings(plotFields)], 'false or { format, width, height, dpi }'),
   hash: z.string(HASH).min(1, HASH),
+  returns: z.string("a type, such as 'character()'"),
   id: identifier,
   priority: wholeNumber(0, 2 ** 21 - 1),
   attempts: wholeNumber(1, 1000),
 } satisfies Record<keyof RunOptions, z.ZodType>;
 
-const callFields = {
+export const callFields = {
   ...runFields,
   files: z.record(z.string(), file, 'an object of bytes or text by file name'),
   delay: milliseconds(0),
@@ -112,7 +115,7 @@ const callFields = {
   ),
 };
 
-const { id: _id, signal: _signal, hash: _hash, ...defaultFields } = callFields;
+const { id: _id, signal: _signal, hash: _hash, returns: _returns, ...defaultFields } = callFields;
 
 export const callSchema: z.ZodType<CallOptions> = settings(callFields);
 export const defaultsSchema: z.ZodType<CallDefaults> = settings(defaultFields);

@@ -72,7 +72,7 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   warmMemory: { takes: 'bytes', help: 'memory for keeping packages loaded (default: 768MiB a thread)', parse: toBytes },
   preload: { takes: 'names', help: 'packages to attach ahead of calls', parse: names },
   prologue: { takes: 'code', help: 'R source to run once in each warm process', parse: same },
-  packages: { takes: 'folders', help: 'source packages to load', parse: paths },
+  packages: { takes: 'paths', help: '.R scripts, and source packages as folders or .tar.gz', parse: paths },
   watch: { help: 'reload --packages when they change', parse: toSwitch },
   libraries: { takes: 'paths', help: 'installed libraries; on webR also images and .tgz binaries', parse: paths },
   mounts: { takes: 'path=folder', help: 'host folders to show in webR', parse: mounts },

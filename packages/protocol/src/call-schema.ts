@@ -23,7 +23,12 @@ const callSchema: z.ZodType<Call> = z.object({
   target: z.discriminatedUnion('kind', [
     z.object({ kind: z.literal('call'), package: packageName, name: z.string().min(1) }),
     z.object({ kind: z.literal('eval'), source: z.string() }),
-    z.object({ kind: z.literal('describe'), package: packageName }),
+    z.object({
+      kind: z.literal('describe'),
+      package: packageName,
+      name: z.string().optional(),
+      brief: z.boolean().optional(),
+    }),
   ]),
   args,
   files: z.array(z.object({ path: z.string(), data: bytes.nullable(), executable: z.boolean() })),
@@ -31,6 +36,7 @@ const callSchema: z.ZodType<Call> = z.object({
   plots: z.object(plotFields).nullable(),
   seed: seed.nullable(),
   hash: z.string().nullable(),
+  returns: z.string().optional(),
   timeout: timeLimit,
   cache: z.object({ ttl: milliseconds(1), refresh: z.boolean() }).nullable(),
 });

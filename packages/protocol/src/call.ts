@@ -5,13 +5,19 @@ import type { Argument } from './values/arguments.js';
 
 export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
 
+/** `churn_model.R` is the package `churn.model`, as R allows no `_` or `-` in a package's name. */
+export function scriptPackageName(file: string): string {
+  return file.replace(/\.r$/i, '').replace(/[\s_-]+/g, '.');
+}
+
 /** Linux takes 4096 bytes, with the path of the job's directory. */
 const MAX_PATH = 4000;
 
 export type Target =
   | { kind: 'call'; package: string; name: string }
   | { kind: 'eval'; source: string }
-  | { kind: 'describe'; package: string };
+  /** `name` asks for one function alone. A `brief` description leaves out the documentation. */
+  | { kind: 'describe'; package: string; name?: string; brief?: boolean };
 
 /** The form of a result's value. */
 export type Output = 'plain' | 'exact' | 'text' | 'none';
@@ -42,12 +48,14 @@ export interface Call {
   /** A seed for `set.seed`, or the six words of an L'Ecuyer-CMRG stream. */
   seed: number | number[] | null;
   hash: string | null;
+  /** The spelling of the value's type, in place of any that the function declares. */
+  returns?: string;
   timeout: number;
   cache: { ttl: number; refresh: boolean } | null;
 }
 
 /** SHA-256 of all that shapes a call's result. The timeout and the cache settings do not. */
-export function inputHash({ target, args, files, output, plots, seed, hash }: Call): string {
+export function inputHash({ target, args, files, output, plots, seed, hash, returns }: Call): string {
   const header = [
     target.kind,
     target.kind === 'eval' ? target.source : labelOf(target),
@@ -57,6 +65,7 @@ export function inputHash({ target, args, files, output, plots, seed, hash }: Ca
     plots && [plots.format, plots.width, plots.height, plots.dpi],
     seed,
     hash,
+    ...(returns ? [returns] : []),
   ];
   const digest = createHash('sha256').update(JSON.stringify(header));
   for (const [, value] of args) digest.update(value);

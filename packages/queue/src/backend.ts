@@ -148,6 +148,8 @@ export interface WorkerInfo {
   whyNotSnapshot?: string;
   /** How many R processes it has had to end, by reason. A worker of an earlier release does not say. */
   ended?: Record<string, number>;
+  /** The names of its scripts and source packages. A worker of an earlier release does not say. */
+  packages?: string[];
   threads: number;
   /** Threads that had a job at its last heartbeat. */
   busy: number;

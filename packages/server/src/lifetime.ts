@@ -3,13 +3,13 @@ import { DroverError } from '#client/api.js';
 
 /** Ends long requests: when their client leaves, and when the server closes. */
 export class Lifetime {
-  closing = false;
+  readonly #closing = new AbortController();
   readonly #streams = new Map<AbortController, FastifyReply>();
   readonly #waits = new Map<AbortController, FastifyReply>();
 
   constructor(app: FastifyInstance, grace: number) {
     app.addHook('preClose', async () => {
-      this.closing = true;
+      this.#closing.abort(shuttingDown());
       for (const stream of this.#streams.keys()) stream.abort(shuttingDown());
       setTimeout(() => this.#endGrace(), grace).unref();
     });
@@ -17,6 +17,15 @@ export class Lifetime {
     app.addHook('onResponse', async () => {
       if (this.closing) setImmediate(() => app.server.closeIdleConnections?.());
     });
+  }
+
+  get closing(): boolean {
+    return this.signal.aborted;
+  }
+
+  /** Aborted when the server starts to close. */
+  get signal(): AbortSignal {
+    return this.#closing.signal;
   }
 
   /** For a stream, which its client can resume elsewhere: aborted as soon as the server starts to close. */

@@ -19,6 +19,8 @@ export interface ServerOptions {
   allowedHosts?: string[];
   /** Mounts a read-only Bull Board at `/dashboard`. Needs a connection to Redis. Default `false`. */
   dashboard?: boolean;
+  /** Serves a page at `/docs` on which to try the allowed functions. Default `false`. */
+  docs?: boolean;
   /** Bytes of one request body, uploads included; more gets 413. Default 16 MiB, and at most 256 MiB. */
   maxBody?: number;
   /** Milliseconds for which a request body may stop coming; then it gets 408. Default 30000. */
@@ -35,6 +37,7 @@ export type Settings = Required<Omit<ServerOptions, 'token'>> & Pick<ServerOptio
 
 export const DEFAULTS = {
   dashboard: false,
+  docs: false,
   maxBody: 16 * MIB,
   bodyTimeout: 30_000,
   maxQueued: 10_000,
@@ -52,6 +55,7 @@ export const serverFields = {
   token: z.custom<string>(),
   allowedHosts: z.array(z.string(HOST).regex(/^([\w.-]+|\[[\da-f:]+\])$/i, HOST), 'an array of host names'),
   dashboard: flag,
+  docs: flag,
   maxBody: wholeNumber(1024, LIMITS.call, 'bytes'),
   bodyTimeout: milliseconds(1),
   maxQueued: wholeNumber(1, Number.MAX_SAFE_INTEGER),

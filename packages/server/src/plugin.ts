@@ -2,6 +2,8 @@ import type { FastifyInstance } from 'fastify';
 import { guardAccess } from './guard/access.js';
 import { Backlog } from './guard/backlog.js';
 import { Lifetime } from './lifetime.js';
+import { Catalogue } from './openapi/catalogue.js';
+import { openApiRoute } from './openapi/document.js';
 import { type ServerOptions, toSettings } from './options.js';
 import { noRoute, sendProblem } from './reply/problem.js';
 import { parseBodies } from './request/body.js';
@@ -9,7 +11,6 @@ import { refuseStalledBodies } from './request/stall.js';
 import { batchRoutes } from './routes/batches.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
-import { openApiRoute } from './routes/openapi.js';
 import { addRoute, type Context } from './routes/route.js';
 import { serviceRoutes } from './routes/service.js';
 
@@ -23,11 +24,13 @@ const SAFE_HEADERS = {
 /** Drover's HTTP API, as a Fastify plugin. Its hooks, parsers and error handler apply to its own routes only. */
 export async function droverServer(app: FastifyInstance, options: ServerOptions): Promise<void> {
   const settings = toSettings(options);
+  const lifetime = new Lifetime(app, settings.grace);
   const context: Context = {
     ...settings,
     prefix: app.prefix.replace(/\/$/, ''),
     backlog: new Backlog(settings.connection, settings.maxQueued),
-    lifetime: new Lifetime(app, settings.grace),
+    lifetime,
+    catalogue: new Catalogue(settings.connection, settings.allow, lifetime.signal),
   };
   app.setErrorHandler((error, _request, reply) => sendProblem(reply, error));
   app.addHook('onRequest', async (_request, reply) => void reply.headers(SAFE_HEADERS));
@@ -39,6 +42,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
   // A route, as the not-found handler of an application with no prefix for us is its own.
   app.all('/v1/*', { onRequest: [guardAccess(settings, 'api'), noRoute] }, noRoute);
 
+  if (settings.docs) (await import('./docs/mount.js')).mountDocs(app, context);
   if (!settings.dashboard) return;
   const { mountDashboard } = await import('./dashboard/mount.js');
   await app.register(async (scope) => mountDashboard(scope, context), { prefix: '/dashboard' });

@@ -62,11 +62,15 @@ function parseTable(text: string, format: InputFormat, options: TableOptions): T
   if (format === 'json' || format === 'jsonl') {
     const raw = readJson(text, format);
     checkTextColumns(raw.names, options);
-    return { names: raw.names, columns: typeJsonColumns(raw, options) };
+    return { names: raw.names, columns: typeJsonColumns(raw, withDeclared(options)) };
   }
   const raw = readDelimited(text, format, options);
   checkTextColumns(raw.names, options);
-  return { names: raw.names, columns: typeTextColumns(raw, options) };
+  return { names: raw.names, columns: typeTextColumns(raw, withDeclared(options)) };
+}
+
+function withDeclared({ text = [], declaredText = [], ...options }: TableOptions): TableOptions {
+  return { ...options, text: [...text, ...declaredText] };
 }
 
 function checkTextColumns(names: string[], { text = [] }: TableOptions): void {

@@ -28,6 +28,8 @@ export interface TableOptions {
   na?: readonly string[];
   /** Columns to read as text, whatever they look like. */
   text?: readonly string[];
+  /** More of them, from a function's declared types. The table need not have these. No flag sets it. */
+  declaredText?: readonly string[];
   /** Reads the cells that a short row lacks as missing. Default: such a row is refused. */
   fill?: boolean;
   /** Reads `"` as an ordinary character. Default: it encloses a cell. */

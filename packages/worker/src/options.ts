@@ -35,7 +35,7 @@ export interface RuntimeOptions {
   preload?: string[];
   /** R source to run once in each warm process. Every call sees what it defines. Default: none. */
   prologue?: string;
-  /** Folders of source packages, loaded and attached with no install step. Default: none. */
+  /** `.R` scripts, and source packages as folders or `.tar.gz` files, loaded and attached with no install step. Default: none. */
   packages?: string[];
   /** Reload `packages` when their files change. Default `false`. */
   watch?: boolean;

@@ -8,6 +8,7 @@ build_call <- function(request) {
   if (request$batched && length(state$shared$needs) > 0L) bind_needs(state$shared$needs)
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
   arguments <- request$args
+  if (!is.null(request$signature$args)) arguments <- typed_arguments(eval(head), request)
   for (index in seq_along(arguments)) {
     argument <- arguments[[index]]
     argument <- if (is.integer(argument)) state$shared$args[[argument]] else as_argument(argument)

@@ -16,6 +16,7 @@ install_source <- function(package, library) {
   dir.create(workshop)
   on.exit(unlink(workshop, recursive = TRUE))
   if (package$compiled) build(package$path, built, description) else lay_out(package$path, built, description)
+  add_own_parts(package, built)
   if (!suppressWarnings(file.rename(built, target)) && !dir.exists(target)) {
     stop("The package '", package$name, "' could not be staged.")
   }
@@ -82,6 +83,18 @@ lay_out <- function(source, built, description) {
   }
 }
 
+add_own_parts <- function(package, built) {
+  if (dir.exists(file.path(package$path, "man"))) file.copy(file.path(package$path, "man"), built, recursive = TRUE)
+  if (!is.null(package$script)) write_script_loader(package, built)
+}
+
+# A script's exports are known only once it has run. See scripts.R in the package drover.
+write_script_loader <- function(package, built) {
+  file.create(file.path(built, "NAMESPACE"))
+  run <- bquote(drover:::run_script(environment(), .(package$script$file), .(package$path)))
+  writeLines(deparse(run), file.path(built, "R", package$name))
+}
+
 # The files that R's installer would take, in its order.
 code_files <- function(folder, description) {
   system <- .Platform$OS.type
@@ -129,7 +142,9 @@ naming_failed_file <- function(loading) {
     error = function(error) {
       text <- rawToChar(rawConnectionValue(printed))
       if (is.null(file) || !grepl("unable to load R code", conditionMessage(error), fixed = TRUE)) stop(error)
-      stop(file, ": ", without_heading(text), call. = FALSE)
+      cause <- without_heading(text)
+      # A syntax error names its own place.
+      stop(if (!startsWith(cause, paste0(file, ":"))) paste0(file, ": "), cause, call. = FALSE)
     }
   )
 }

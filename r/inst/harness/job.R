@@ -3,7 +3,7 @@
 # Reading their names with each request would take as long as the rest of it. An item has the first five.
 request_fields <- c(
   "args", "needs", "data_only", "seed", "shared", "following", "kind", "package", "name", "source", "batched", "output",
-  "plots", "reset", "sent", "timeout", "directory", "directory_time", "plot_folder", "value_file"
+  "plots", "reset", "sent", "timeout", "directory", "directory_time", "plot_folder", "value_file", "signature"
 )
 
 # A batch's next items may follow in the same request. R goes on to them without waiting for Node, until one leaves
@@ -97,8 +97,9 @@ perform <- function(request) {
       bind_variables(request)
       evaluate_source(request$source)
     },
-    share = list(value = take_shared(request$shared), visible = FALSE),
-    describe = list(value = describe_package(request$package), visible = TRUE),
+    share = list(value = share_arguments(request), visible = FALSE),
+    describe = list(value = describe_package(request$package, request$name), visible = TRUE),
+    document = list(value = help_pages(request$package, request$name), visible = TRUE),
     identify = list(value = identify_package(request$package), visible = TRUE)
   )
   if (!identical(globalCallingHandlers(), state$baseline$handlers)) ensure_handler()
@@ -106,6 +107,7 @@ perform <- function(request) {
     if (result$visible && !is.null(request$plots)) print_value(result$value)
     result <- list(value = NULL, visible = FALSE)
   }
+  if (!is.null(request$signature$value) && request$kind != "share") result <- typed_result(result, request)
   encode_result(result, request$output, request$value_file)
 }
 

@@ -46,7 +46,9 @@ warm_up <- function(settings) {
   if (settings$fork) state$forking <- forking_routines()
   for (package in settings$packages) install_source(package, settings$staged)
   state$uncompiled <- unlist(lapply(settings$packages[-1L], function(package) if (!package$compiled) package$name))
-  for (name in settings$attach) attach_package(name)
+  scripts <- Filter(function(package) !is.null(package$script), settings$packages)
+  for (name in setdiff(settings$attach, vapply(scripts, `[[`, "", "name"))) attach_package(name)
+  for (script in scripts) attach_script(script)
   if (!is.null(settings$prologue)) run_prologue(settings$prologue, settings$directory)
   limit_memory()
   print_pending_warnings()
@@ -67,6 +69,17 @@ attach_package <- function(name) {
   require_package(name)
   state$stage <- paste0("The package '", name, "' failed to load: ")
   naming_failed_file(suppressPackageStartupMessages(library(name, character.only = TRUE, warn.conflicts = FALSE)))
+  state$stage <- NULL
+}
+
+attach_script <- function(package) {
+  state$stage <- "The script failed to load: "
+  namespace <- naming_failed_file(suppressPackageStartupMessages(loadNamespace(package$name)))
+  # A script's functions may set its variables with `<<-`.
+  for (name in names(namespace)) unlockBinding(name, namespace)
+  # Last, so that a function named `predict` hides nothing from other code.
+  attachNamespace(namespace, pos = length(search()))
+  if (on_webr()) mount_only_folder(package)
   state$stage <- NULL
 }
 

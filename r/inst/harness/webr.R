@@ -9,6 +9,14 @@ imitate_rscript <- function() {
   closeAllConnections()
 }
 
+# A script has had all of the host's files while it loaded.
+mount_only_folder <- function(package) {
+  folder <- dirname(package$script$file)
+  webr::unmount(paste0("/drover/", package$name, ".R"))
+  dir.create(folder, showWarnings = FALSE, recursive = TRUE)
+  webr::mount(folder, package$script$host_folder, "NODEFS")
+}
+
 # What native R's pager does without a terminal. `...` is `delete.file`.
 show_files <- function(files, header, title, ...) {
   for (index in seq_along(files)) {

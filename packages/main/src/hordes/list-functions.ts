@@ -9,7 +9,7 @@ try {
   const options = sessionOptions();
   const R = await connect(options.redis ? options : { ...options, threads: 1 });
   const signal = AbortSignal.timeout(WORKER_WAIT_MS);
-  const { functions } = await R.describe(process.argv[2], { signal })
+  const { functions } = await R.describe(process.argv[2], { signal, brief: true })
     .catch((error) =>
       Promise.reject(signal.aborted ? new Error(`No worker answered within ${WORKER_WAIT_MS} ms.`) : error),
     )

@@ -7,10 +7,12 @@ import { serialize } from './serialize.js';
 export type Fields = Record<string, any>;
 
 /** What `r.named` gives: named arguments, to put among positional ones. */
-export class NamedArguments {
-  readonly values: Record<string, unknown>;
+export class NamedArguments<Values extends Fields = Fields, Names = PropertyKey> {
+  readonly values: Values;
+  /** Only a type: by it, a typed function refuses a name that it does not have. */
+  declare readonly names?: Names;
 
-  constructor(values: Record<string, unknown>) {
+  constructor(values: Values) {
     this.values = values;
   }
 

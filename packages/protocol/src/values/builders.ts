@@ -10,7 +10,7 @@ type OneOrMany<Item> = Item | null | readonly (Item | null)[];
 /** Builds the R values that JavaScript has no spelling for. */
 export const r = {
   /** Named arguments, beside positional ones: `[x, r.named({ 'na.rm': true })]`. */
-  named(values: Fields): NamedArguments {
+  named<const Values extends Fields>(values: Values): NamedArguments<Values, keyof Values> {
     if (!isRecord(values)) throw refuse('named', 'an object', values);
     return new NamedArguments(values);
   },

@@ -73,9 +73,15 @@ function interpret(value: RValue, numbers: (number | null)[]): unknown[] {
   if (levels) return numbers.map((code) => (code === null ? null : (levels[code - 1] ?? null)));
   if (classes.includes('POSIXct')) return numbers.map((seconds) => toDate(seconds, 1000));
   if (!classes.includes('Date')) return numbers;
+  // Days repeat, and writing one is slow.
+  const written = new Map<number | null, unknown>();
   return numbers.map((days) => {
+    const known = written.get(days);
+    if (known) return known;
     const date = toDate(days === null ? null : Math.floor(days), 86_400_000);
-    return date instanceof Date ? date.toISOString().split('T')[0] : date;
+    const text = date instanceof Date ? date.toISOString().split('T')[0] : date;
+    if (written.size < 100_000) written.set(days, text);
+    return text;
   });
 }
 

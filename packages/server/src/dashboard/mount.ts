@@ -16,7 +16,7 @@ export async function mountDashboard(app: FastifyInstance, context: Context): Pr
   const queue = bullQueues.get(context.connection);
   if (!queue) throw new DroverError('INVALID_CALL', "The option 'dashboard' needs a connection to Redis.");
 
-  const guard = guardAccess(context, 'dashboard');
+  const guard = guardAccess(context, 'page');
   app.addHook('onRequest', async (request, reply) => {
     reply.header('content-security-policy', POLICY);
     try {

@@ -4,9 +4,10 @@ import type { FastifyRequest } from 'fastify';
 import { DroverError } from '#client/api.js';
 import type { Settings } from '../options.js';
 import { HttpError } from '../reply/problem.js';
+import { isPass } from './pass.js';
 
-/** Browsers attach a Basic password to requests by themselves, so it opens only the read-only dashboard. */
-type Area = 'api' | 'dashboard';
+/** Browsers attach a Basic password to requests by themselves, so it opens only pages, which change nothing. */
+type Area = 'api' | 'page';
 
 const LOOPBACK = new BlockList();
 LOOPBACK.addSubnet('127.0.0.0', 8);
@@ -14,12 +15,11 @@ LOOPBACK.addAddress('::1', 'ipv6');
 
 /** An `onRequest` hook, so that a refused request's body is never read. */
 export function guardAccess({ token, allowedHosts }: Settings, area: Area): (request: FastifyRequest) => Promise<void> {
-  const expected = token === undefined ? undefined : digest(token);
   const hosts = allowedHosts.map((name) => name.toLowerCase());
   return async (request) => {
-    const followsLink = area === 'dashboard' && request.headers['sec-fetch-dest'] === 'document';
+    const followsLink = area === 'page' && request.headers['sec-fetch-dest'] === 'document';
     if (!followsLink) requireSameOrigin(request);
-    if (expected) requireToken(request, expected, area);
+    if (token) requireToken(request, token, area);
     else requireKnownHost(request, hosts);
   };
 }
@@ -38,16 +38,16 @@ function requireSameOrigin(request: FastifyRequest): void {
   if (!same) throw new DroverError('FORBIDDEN', 'A page on another origin may not use this server.');
 }
 
-function requireToken(request: FastifyRequest, expected: Buffer, area: Area): void {
+function requireToken(request: FastifyRequest, token: string, area: Area): void {
   const [, scheme = '', credentials = ''] = /^(\w+) +(\S+)$/.exec(request.headers.authorization ?? '') ?? [];
   let given = '';
   if (/^bearer$/i.test(scheme)) given = credentials;
-  else if (/^basic$/i.test(scheme) && area === 'dashboard') {
+  else if (/^basic$/i.test(scheme) && area === 'page') {
     given = Buffer.from(credentials, 'base64')
       .toString()
       .replace(/^[^:]*:/, '');
   }
-  if (timingSafeEqual(digest(given), expected)) return;
+  if (timingSafeEqual(digest(given), digest(token)) || (area === 'api' && isPass(given, token))) return;
   const [challenge, advice] =
     area === 'api'
       ? ['Bearer', "Send the server's token as 'Authorization: Bearer TOKEN'."]

@@ -19,7 +19,7 @@ export async function* allowWarnings(R: Connection, allow: string[], signal: Abo
 }
 
 async function functionsOf(R: Connection, packageName: string, signal: AbortSignal): Promise<string[]> {
-  return (await R.describe(packageName, { signal })).functions.map(({ name }) => name);
+  return (await R.describe(packageName, { signal, brief: true })).functions.map(({ name }) => name);
 }
 
 /** An entry may name data, for `$ref`, which a description leaves out. R's refusal to call it tells which it is. */

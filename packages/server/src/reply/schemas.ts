@@ -70,10 +70,22 @@ export const progress = z.object({
   failed: z.int(),
 });
 
+const described = { type: text.optional().describe('Such as numeric(1)'), description: text.optional() };
+
 export const description = z.object({
   version: text,
   hash: text,
-  functions: z.array(z.object({ name: text, args: z.array(text) })),
+  title: text.optional(),
+  functions: z.array(
+    z.object({
+      name: text,
+      args: z.array(text),
+      title: text.optional(),
+      description: text.optional(),
+      params: z.record(text, z.object({ ...described, default: text.optional().describe('R source') })).optional(),
+      returns: z.object(described).optional(),
+    }),
+  ),
 });
 
 export const item = z.union([

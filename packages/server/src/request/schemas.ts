@@ -8,6 +8,7 @@ const ID = 'from 1 to 100 printable ASCII characters, not all of them dots';
 const COUNT = 'a whole number from 0';
 const TIMEOUT = `a whole number of milliseconds from 1 to ${MAX_MS}`;
 const HASH = "the hash that the package's description gave";
+const TYPE = "a type, such as 'character()'";
 const MAX_ITEMS = 1_000_000;
 const ITEMS = `an array of up to ${MAX_ITEMS} argument lists`;
 
@@ -44,6 +45,7 @@ const runFields = {
     'false or { format, width, height, dpi }',
   ),
   hash: z.string(HASH).min(1, HASH),
+  returns: z.string(TYPE).describe("The value's type, such as character()"),
   id: id.describe('The same as the Idempotency-Key header'),
   priority: whole,
   attempts: whole,
@@ -52,15 +54,17 @@ const runFields = {
 const backoff = settings({ jitter: z.number('a number') }).extend({ type: oneOf('fixed', 'exponential'), delay: ms });
 const target = { package: text, function: text };
 
-export const callBody = settings({
-  args,
-  options: settings({
-    ...runFields,
-    files: z.record(z.string(), file, 'an object of files by name'),
-    delay: ms,
-    backoff: z.union([ms, backoff], 'milliseconds or { type, delay, jitter }'),
-  }),
+const callOptions = settings({
+  ...runFields,
+  files: z.record(z.string(), file, 'an object of files by name'),
+  delay: ms,
+  backoff: z.union([ms, backoff], 'milliseconds or { type, delay, jitter }'),
 });
+
+/** Those that leave a function's value its declared type. */
+export const functionOptions = callOptions.omit({ output: true, returns: true });
+
+export const callBody = settings({ args, options: callOptions });
 
 export const jobBody = callBody.extend(target);
 

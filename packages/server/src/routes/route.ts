@@ -7,6 +7,7 @@ import { isRecord } from '#protocol/values/from-js.js';
 import { guardAccess } from '../guard/access.js';
 import type { Backlog } from '../guard/backlog.js';
 import type { Lifetime } from '../lifetime.js';
+import type { Catalogue } from '../openapi/catalogue.js';
 import type { Settings } from '../options.js';
 import type { Body } from '../request/body.js';
 import { parseFields } from '../request/fields.js';
@@ -16,6 +17,7 @@ export interface Context extends Settings {
   prefix: string;
   backlog: Backlog;
   lifetime: Lifetime;
+  catalogue: Catalogue;
 }
 
 export interface Exchange<Json = unknown, Headers = unknown, Query = unknown> {

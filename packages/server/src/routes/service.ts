@@ -9,7 +9,7 @@ export const serviceRoutes: Route[] = [
     name: 'describePackage',
     method: 'GET',
     path: '/v1/packages/{package}',
-    summary: "A package's version, hash and allowed functions",
+    summary: "A package's version and hash, and its allowed functions with their types",
     answers: { 'application/json': answers.description },
     async handle({ params: { package: name }, reply }, { connection, allow, backlog, lifetime }) {
       requireAllowedPackage(name, allow);

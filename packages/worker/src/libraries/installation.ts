@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, statSync } from 'node:fs';
+import { mkdirSync, mkdtempSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DroverError } from '#protocol/errors.js';
 import type { RuntimeOptions } from '../options.js';
@@ -8,8 +8,9 @@ import { requireFolder } from '../pool/settings.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 import { R_PACKAGE } from '../runtime/runtime.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
-import { snapshotPackages } from './source-packages.js';
-import { timeOf } from './time-of.js';
+import { hasStaleSources, sourcedFiles, sourcedTexts } from './scripts.js';
+import { checkSource, checkTypes, snapshotPackages } from './source-packages.js';
+import { namesIn, timeOf } from './time-of.js';
 import { watchLibraries } from './watch-libraries.js';
 import { watchPackages } from './watch-packages.js';
 
@@ -29,6 +30,9 @@ export class Installation extends EventEmitter<{ change: [] }> {
   #sources: string[] = [];
   #libraries: string[] = [];
   #stamp = '';
+  /** The copies of the files that scripts had sourced when the fingerprint was taken. */
+  #sourced = '';
+  #closed = false;
   #preparedAt = 0;
   #changedAt = 0;
   readonly #watchers: (() => void)[] = [];
@@ -40,15 +44,18 @@ export class Installation extends EventEmitter<{ change: [] }> {
   }
 
   async prepare({ packages = [], libraries = [] }: RuntimeOptions): Promise<void> {
-    this.#sources = packages.map((folder) => requireFolder(folder, 'packages'));
+    this.#sources = packages.map(checkSource);
     for (const library of libraries) this.code.libraries.push(await this.#toFolder(library));
-    this.#snapshot();
+    await this.#snapshot();
     this.#preparedAt = Date.now();
   }
 
   /** Takes what a started R says of itself. */
   identify({ version, libraries }: RuntimeInfo): void {
-    if (this.rVersion) return;
+    if (this.rVersion) {
+      this.#noteSourced();
+      return;
+    }
     this.rVersion = version;
     this.#libraries = libraries;
     // A package installed while R was starting may or may not be the one that it loaded.
@@ -66,21 +73,21 @@ export class Installation extends EventEmitter<{ change: [] }> {
       this.code.generation++;
       this.#updateFingerprint();
     }
+    this.#noteSourced();
     return this.fingerprint;
   }
 
   watch(onReload: () => void, onError: (error: unknown) => void): void {
-    const stop = watchPackages(this.#sources, () => {
-      try {
-        if (!this.#snapshot()) return;
-        this.edited = true;
-        this.code.generation++;
-        this.#updateFingerprint();
-        onReload();
-      } catch (error) {
-        onError(error);
-      }
-    });
+    const reload = async (): Promise<void> => {
+      if (!(await this.#snapshot()) || this.#closed) return;
+      this.edited = true;
+      this.code.generation++;
+      this.#updateFingerprint();
+      onReload();
+    };
+    const stop = watchPackages(this.#sources, this.code, () =>
+      reload().catch((error) => this.#closed || onError(error)),
+    );
     this.#watchers.push(stop);
   }
 
@@ -99,6 +106,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
   }
 
   close(): void {
+    this.#closed = true;
     for (const stop of this.#watchers) stop();
   }
 
@@ -117,12 +125,14 @@ export class Installation extends EventEmitter<{ change: [] }> {
   }
 
   /** Returns whether the sources differ from the last copy. */
-  #snapshot(): boolean {
+  async #snapshot(): Promise<boolean> {
     const folder = mkdtempSync(join(this.#root, 'packages-'));
     const staged = join(folder, 'library');
     try {
-      const packages = snapshotPackages([R_PACKAGE, ...this.#sources], folder, this.#settings.runtime);
-      if (packages.every(({ hash }, index) => hash === this.code.packages[index]?.hash)) return false;
+      const packages = await snapshotPackages([R_PACKAGE, ...this.#sources], folder, this.#settings.runtime);
+      checkTypes(packages);
+      const last = this.code.packages;
+      if (packages.every(({ hash }, index) => hash === last[index]?.hash) && !last.some(hasStaleSources)) return false;
       mkdirSync(staged);
       Object.assign(this.code, { packages, staged });
       return true;
@@ -141,7 +151,20 @@ export class Installation extends EventEmitter<{ change: [] }> {
       .join();
   }
 
+  /** Which files a script sources is known only once some R has run it. */
+  #noteSourced(): void {
+    if (this.#listSourced() !== this.#sourced) this.#updateFingerprint();
+  }
+
+  #listSourced(): string {
+    return this.code.packages
+      .flatMap(sourcedFiles)
+      .map(({ copy }) => copy)
+      .join();
+  }
+
   #updateFingerprint(): void {
+    this.#sourced = this.#listSourced();
     const fingerprint = this.#readFingerprint();
     if (fingerprint === this.fingerprint) return;
     this.fingerprint = fingerprint;
@@ -152,7 +175,10 @@ export class Installation extends EventEmitter<{ change: [] }> {
   #readFingerprint(): string {
     const { runtime, preload, prologue, mounts, allow, allowCode, namedEnv, env } = this.#settings;
     const zone = env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
-    const sources = this.code.packages.map(({ hash }) => hash);
+    const sources = this.code.packages.flatMap((source) => [
+      source.hash,
+      ...(source.script ? [source.name, ...sourcedTexts(source)] : []),
+    ]);
     const variables = Object.entries(namedEnv).sort();
     const hash = createHash('sha256');
     hash.update(
@@ -181,13 +207,5 @@ function identityOf(folder: string): string {
     return `${readFileSync(join(folder, 'DESCRIPTION'), 'latin1')}\0${sizes}\0`;
   } catch {
     return '';
-  }
-}
-
-function namesIn(folder: string): string[] {
-  try {
-    return readdirSync(folder).sort();
-  } catch {
-    return [];
   }
 }

@@ -1,6 +1,9 @@
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { packageFiles } from './source-packages.js';
+import type { Code } from '../thread/messages.js';
+import { watchedFiles } from './scripts.js';
+import { helpFiles, packageFiles } from './source-packages.js';
+import { timeOf } from './time-of.js';
 
 const POLL_MS = 250;
 
@@ -8,25 +11,33 @@ const POLL_MS = 250;
  * Calls `onChange` once a change to the packages' files has settled, and returns a function that stops watching.
  * It polls: file events are lost on container mounts, and when an editor replaces a file or folder.
  */
-export function watchPackages(folders: string[], onChange: () => void): () => void {
+export function watchPackages(paths: string[], code: Code, onChange: () => Promise<unknown>): () => void {
   let reported = '';
   let previous = '';
-  const timer = setInterval(() => {
-    const stamp = stampOf(folders);
-    if (stamp === previous && stamp !== reported) {
-      reported = stamp;
-      onChange();
-    }
+  let isBusy = false;
+  const timer = setInterval(async () => {
+    const stamp = stampOf(paths, code);
+    const hasSettled = stamp === previous;
     previous = stamp;
+    if (!hasSettled || stamp === reported || isBusy) return;
+    reported = stamp;
+    isBusy = true;
+    await onChange();
+    isBusy = false;
   }, POLL_MS).unref();
   return () => clearInterval(timer);
 }
 
-function stampOf(folders: string[]): string {
+function stampOf(paths: string[], code: Code): string {
   try {
-    const paths = folders.flatMap((folder) => packageFiles(folder).map((file) => join(folder, file)));
-    return paths.map((path) => `${path} ${statSync(path).ctimeMs}`).join();
+    const files = [...paths.flatMap(filesOf), ...code.packages.flatMap(watchedFiles)];
+    return files.map((path) => `${path} ${timeOf(path)}`).join();
   } catch {
     return 'changing';
   }
+}
+
+function filesOf(path: string): string[] {
+  if (!statSync(path).isDirectory()) return [path];
+  return [...packageFiles(path), ...helpFiles(path)].map((file) => join(path, file));
 }

@@ -137,6 +137,7 @@ export class Pool extends EventEmitter<PoolEvents> {
       runtime,
       rVersion,
       ...isolation,
+      packages: this.installation.code.packages.slice(1).map(({ name }) => name),
       threads: this.threads,
       busy,
       fingerprint,

@@ -1,5 +1,5 @@
 import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
-import { join } from 'node:path';
+import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
 import { DroverError } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
@@ -31,6 +31,8 @@ export interface Runtime {
   start(signal: AbortSignal): Promise<RuntimeInfo>;
   /** Where R sees a path that is inside the pool's folder. */
   pathInR(hostPath: string): string;
+  /** Where R sees a script's own file, if not where it is. */
+  scriptInR?(hostPath: string): string;
   send(request: Uint8Array[]): void;
   /** If R has died, this also fails the channel with the cause. */
   isAlive(): boolean;
@@ -85,7 +87,11 @@ export async function greet(
   { settings, code, scratchFolder }: Launch,
   built?: string,
 ): Promise<RuntimeInfo> {
-  const packages = code.packages.map((source) => ({ ...source, path: runtime.pathInR(source.path) }));
+  const packages = code.packages.map(({ docs: _docs, script, ...source }) => ({
+    ...source,
+    path: runtime.pathInR(source.path),
+    script: script && { file: runtime.scriptInR?.(script.file) ?? script.file, host_folder: dirname(script.file) },
+  }));
   const valueFile = join(scratchFolder, 'value');
   const strings = (items: string[]): string[] | null => (items.length > 0 ? items : null);
   runtime.send(

@@ -1,30 +1,46 @@
 import { createHash } from 'node:crypto';
 import { isAllowed } from '#protocol/allow.js';
-import type { Call } from '#protocol/call.js';
+import type { Call, Target } from '#protocol/call.js';
+import type { FunctionDescription, PackageDescription, ValueDescription } from '#protocol/description.js';
 import { DroverError } from '#protocol/errors.js';
 import type { Success } from '#protocol/outcome.js';
+import { spell } from '#protocol/types/type.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import type { Entry, FunctionDocs } from '../libraries/docs/docs.js';
+import { sourcedTexts } from '../libraries/scripts.js';
 import type { Stop } from '../stop.js';
+import { badTypes, docsOf } from './documentation.js';
 import { execute } from './execute.js';
-import type { Settings } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { vetArguments } from './policy.js';
 import type { Slot } from './slot.js';
 
 interface Described {
   version: string;
+  title: string | null;
   fields: string[];
-  functions: { name: string; args: string[] }[];
+  /** An argument with no default has an empty one. */
+  functions: { name: string; args: string[]; defaults: string[] }[];
 }
 
 /** Turns R's account of a package into the public one, as JSON: with its hash, and only what may be called. */
-export function toDescription(success: Success, name: string, settings: Settings): Success {
-  const { version, functions, hash } = read(success);
-  const allowed = functions.filter((entry) => isAllowed(`${name}::${entry.name}`, settings.allow));
-  return { ...success, value: serialize(fromJs(JSON.stringify({ version, hash, functions: allowed }))) };
+export async function toDescription(
+  slot: Slot,
+  success: Success,
+  { package: name, name: only, brief }: Extract<Target, { kind: 'describe' }>,
+  stop: Stop,
+): Promise<Success> {
+  const { version, title, hash, ...described } = read(slot, name, success);
+  const allowed = described.functions.filter((entry) => isAllowed(`${name}::${entry.name}`, slot.settings.allow));
+  const docs = brief ? undefined : await docsOf(slot, name, stop, only);
+  const problems = new Set(allowed.flatMap((entry) => docs?.get(entry.name)?.problems ?? []));
+  if (problems.size > 0) throw badTypes(name, [...problems]);
+  const functions = allowed.map((entry) => describeFunction(entry, docs?.get(entry.name)));
+  const description: PackageDescription = { version, hash, title: title ?? undefined, functions };
+  return { ...success, value: serialize(fromJs(JSON.stringify(description))) };
 }
 
 /** Refuses a call that is pinned to another hash than its package's. It asks in the state for the call's `packages`. */
@@ -32,7 +48,7 @@ export async function checkPin(slot: Slot, pinned: Call, packages: string[], sto
   if (!pinned.hash || pinned.target.kind !== 'call') return;
   const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
   const step = { call, args: vetArguments([], slot.settings), packages, hasMore: true, kind: 'identify' } as const;
-  const { hash, version } = read(await execute(slot, step, new OutputLog(1024), stop));
+  const { hash, version } = read(slot, pinned.target.package, await execute(slot, step, new OutputLog(1024), stop));
   if (hash === pinned.hash) return;
   throw new DroverError(
     'PACKAGE_CHANGED',
@@ -40,7 +56,30 @@ export async function checkPin(slot: Slot, pinned: Call, packages: string[], sto
   );
 }
 
-function read({ value }: Success): Described & { hash: string } {
+function read(slot: Slot, name: string, { value }: Success): Described & { hash: string } {
   const described = toPlain(unserialize(value)) as Described;
-  return { ...described, hash: createHash('sha256').update(JSON.stringify(described.fields)).digest('hex') };
+  const source = slot.code.packages.find((each) => each.name === name);
+  const identity = [...described.fields, ...(source ? sourcedTexts(source) : [])];
+  return { ...described, hash: createHash('sha256').update(JSON.stringify(identity)).digest('hex') };
+}
+
+function describeFunction(
+  { name, args, defaults }: Described['functions'][number],
+  docs?: FunctionDocs,
+): FunctionDescription {
+  const params = args
+    .map((arg, at) => [arg, { ...describeValue(docs?.params.get(arg)), default: defaults[at] || undefined }] as const)
+    .filter(([, param]) => Object.values(param).some(Boolean));
+  return {
+    name,
+    args,
+    title: docs?.title,
+    description: docs?.description === docs?.title ? undefined : docs?.description,
+    params: params.length > 0 ? Object.fromEntries(params) : undefined,
+    returns: describeValue(docs?.value),
+  };
+}
+
+function describeValue(entry: Entry | undefined): ValueDescription | undefined {
+  return entry && { type: entry.type && spell(entry.type), description: entry.text || undefined };
 }

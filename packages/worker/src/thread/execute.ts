@@ -11,6 +11,7 @@ import type { Settings } from './messages.js';
 import { withNeeds } from './needs/attach.js';
 import { OutputLog } from './output-log.js';
 import { takePlots } from './plots.js';
+import type { Vetted } from './policy.js';
 import { buildRequest, type Step } from './request.js';
 import type { Session } from './session.js';
 import type { Slot } from './slot.js';
@@ -21,6 +22,9 @@ export class NotBegun extends Error {}
 
 /** A batch's shared arguments of this size become part of the snapshot. Smaller ones are read again for each item. */
 const LARGE_SHARED_BYTES = 65_536;
+
+/** Shared arguments that R could not keep. Trying again for each item would end a process each time. */
+const unshareable = new WeakSet<Vetted>();
 
 /** Runs a call in the warm state that it names, and collects what it left. Throws the call's failure. */
 export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop): Promise<Success> {
@@ -49,7 +53,7 @@ function sessionFor(slot: Slot, { call, packages }: Step, stop: Stop): Promise<S
 }
 
 function wantsSharing({ info, holdsShared }: Session, { shared, hasMore }: Step): boolean {
-  const isLarge = shared !== undefined && shared.bytes >= LARGE_SHARED_BYTES;
+  const isLarge = shared !== undefined && shared.bytes >= LARGE_SHARED_BYTES && !unshareable.has(shared);
   return isLarge && hasMore === true && info.isolation === 'snapshot' && !holdsShared;
 }
 
@@ -64,6 +68,7 @@ async function share(slot: Slot, session: Session, step: Step, stop: Stop): Prom
   );
   session.holdsShared = taken === true;
   if (taken) session.noteFresh();
+  else if (step.shared) unshareable.add(step.shared);
 }
 
 /** Sends one request to R, unless R has begun it already, and waits for its answer. */

@@ -5,6 +5,7 @@ import type { OutputEvent } from '#protocol/events.js';
 import type { Run, RuntimeName } from '#protocol/outcome.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import type { Isolation } from '#queue/backend.js';
+import type { Docs } from '../libraries/docs/docs.js';
 
 /** The runtime options, with their defaults filled in. */
 export interface Settings {
@@ -44,6 +45,10 @@ export interface SourcePackage {
   hash: string;
   compiled: boolean;
   description: Record<string, string>;
+  /** From its roxygen comments. One that has Rd files instead has them read by R. */
+  docs: Docs | undefined;
+  /** The `.R` file that it was made of, and when. */
+  script?: { file: string; copiedAt: number };
 }
 
 /** The R code on disk. A thread replaces an R that started under another `generation`. */

@@ -4,7 +4,7 @@ import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#p
 import { isWarmable, packagesIn, reachedBy } from '../runtime/warm/named.js';
 import type { JobPaths } from './job-folder.js';
 import type { Vetted } from './policy.js';
-import { RequestWriter, writeNames } from './request-writer.js';
+import { RequestWriter, type Written, writeNames } from './request-writer.js';
 import type { Session } from './session.js';
 
 /** The words of the Mersenne Twister's state. */
@@ -12,7 +12,7 @@ const STATE_WORDS = 624;
 const USUAL_ITEM_BYTES = 4000;
 
 /** How many fields an item has, and a request. They are sent in the order of job.R's `request_fields`, without names. */
-const FIELDS = { item: 5, request: 20 };
+const FIELDS = { item: 5, request: 21 };
 const SHARED_NAMES = writeNames(['args', 'needs']);
 
 export interface Item {
@@ -36,7 +36,9 @@ export interface Step {
   /** Called when R has read the request, and before its value is. */
   onAnswer?(): void;
   /** What to ask of R instead of the call's own target. */
-  kind?: 'identify' | 'share';
+  kind?: 'identify' | 'document' | 'share';
+  /** The types of its arguments and value, if it has any. */
+  signature?: Written;
 }
 
 export function packagesOf({ target }: Call, ...args: Vetted[]): string[] {
@@ -64,7 +66,7 @@ export function buildRequest(step: Step, session: Session, paths: JobPaths, time
     const rest = [
       text(kind ?? target.kind),
       'package' in target ? text(target.package) : NULL,
-      'name' in target ? text(target.name) : NULL,
+      'name' in target && target.name !== undefined ? text(target.name) : NULL,
       'source' in target ? text(target.source) : NULL,
       shared ? TRUE : FALSE,
       text(call.output),
@@ -80,6 +82,8 @@ export function buildRequest(step: Step, session: Session, paths: JobPaths, time
       path(paths.value),
     ];
     for (const value of rest) out.data(value);
+    if (step.signature) out.written(step.signature);
+    else out.data(NULL);
   });
   return out.finish();
 }

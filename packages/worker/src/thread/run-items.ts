@@ -10,6 +10,7 @@ import { Needs } from './needs/needs.js';
 import { OutputLog } from './output-log.js';
 import { checkTarget, type Vetted, type VettedHooks, vetArguments } from './policy.js';
 import { type Item, packagesOf, type Step } from './request.js';
+import { signatureOf } from './signature.js';
 import type { Slot } from './slot.js';
 
 /** A chunk ends early once its results are this large. */
@@ -28,6 +29,7 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
   try {
     checkTarget(call.target, settings);
     const shared = vetArguments(call.args, settings);
+    const signature = await signatureOf(slot, call, stop);
     await checkPin(slot, call, packagesOf(call, shared), stop);
     const hasMore = items.length > 1 || work.batch !== undefined;
     // webR's snapshot keeps nothing from one item for the next.
@@ -50,7 +52,15 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
         const args = vet(items[at].args);
         const following = goesAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
         sentUpTo = at + following.length;
-        return { call: itemCall, args, packages: packagesOf(call, shared, args), following, shared, hasMore };
+        return {
+          call: itemCall,
+          args,
+          packages: packagesOf(call, shared, args),
+          following,
+          shared,
+          hasMore,
+          signature,
+        };
       };
       const outcome = await runItem(slot, step, log, stop);
       result.runMs += 'failure' in outcome ? performance.now() - started : outcome.durationMs;

@@ -9,6 +9,7 @@ import { Needs } from './needs/needs.js';
 import type { OutputLog } from './output-log.js';
 import { checkTarget, vetArguments } from './policy.js';
 import { packagesOf } from './request.js';
+import { signatureOf } from './signature.js';
 import type { Slot } from './slot.js';
 
 export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop): Promise<Run> {
@@ -20,13 +21,14 @@ export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop
     const variables = target.kind === 'eval' ? call.args.map(([name]) => name) : [];
     const args = vetArguments(call.args, settings, new Needs(variables));
     const packages = packagesOf(call, args);
+    const signature = await signatureOf(slot, call, stop);
     if (call.hash) await checkPin(slot, call, packages, stop);
     // The thread has a copy of its own, or was given the memory.
     const onAnswer = (): void => {
       for (const [, bytes] of call.args) giveUpMemory(bytes);
     };
-    const success = await execute(slot, { call, args, packages, onAnswer }, log, stop);
-    outcome = target.kind === 'describe' ? toDescription(success, target.package, settings) : success;
+    const success = await execute(slot, { call, args, packages, signature, onAnswer }, log, stop);
+    outcome = target.kind === 'describe' ? await toDescription(slot, success, target, stop) : success;
   } catch (error) {
     outcome = { failure: toFailure(error) };
   }

@@ -1,7 +1,7 @@
 import { DroverError } from '#protocol/errors.js';
 import type { Patience } from '../runtime/warm/warming.js';
 import { JobFolder } from './job-folder.js';
-import type { Code, Settings, ThreadData } from './messages.js';
+import type { Code, RuntimeInfo, Settings, ThreadData } from './messages.js';
 import type { Aftermath, Session } from './session.js';
 import { Starter } from './starter.js';
 
@@ -35,6 +35,14 @@ export class Slot {
   /** Why the last start failed, until one works. */
   get failure(): DroverError | undefined {
     return this.#starter.failure;
+  }
+
+  get code(): Code {
+    return this.#code;
+  }
+
+  get info(): RuntimeInfo | undefined {
+    return this.#session?.info;
   }
 
   get hasDied(): boolean {

@@ -1,5 +1,6 @@
 // Which packages R source names. It is read as text and never parsed, so a miss costs only speed.
 import { PACKAGE_NAME } from '#protocol/call.js';
+import { COMMENT, NAME, STRINGS } from '../../libraries/r-tokens.js';
 
 /** R has these loaded from its start. */
 const ALWAYS_LOADED = new Set('base compiler datasets graphics grDevices methods stats utils'.split(' '));
@@ -11,12 +12,7 @@ const REACHES: Record<string, string> = { geom_smooth: 'mgcv', stat_smooth: 'mgc
 const R_OPTION =
   /^(digits(\.secs)?|scipen|OutDec|width|warn|warning\.length|max\.print|stringsAsFactors|contrasts|na\.action|timeout|expressions|keep\.source|encoding|repos|mc\.cores)$/;
 
-const RAW_STRING = String.raw`[rR](["'])(-*)(?:\([^]*?(?:\)\2\1|$)|\[[^]*?(?:\]\2\1|$)|\{[^]*?(?:\}\2\1|$))`;
-const quoted = (mark: string): string => String.raw`${mark}[^${mark}\\]*(?:\\[^][^${mark}\\]*)*${mark}?`;
-const TOKEN = new RegExp(
-  ['#.*', RAW_STRING, ...['"', "'", '`'].map(quoted), String.raw`[A-Za-z.][\w.]*`].join('|'),
-  'g',
-);
+const TOKEN = new RegExp([COMMENT, ...STRINGS, NAME].join('|'), 'gu');
 const COLONS = /[ \t]*::/y;
 /** Up to the first closing bracket. */
 const ARGUMENTS = /[ \t]*\(([^)]{0,2000})/y;

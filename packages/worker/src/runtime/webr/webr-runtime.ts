@@ -1,4 +1,4 @@
-import { posix, relative, sep } from 'node:path';
+import { parse, posix, relative, sep } from 'node:path';
 import pTimeout from 'p-timeout';
 import { WebR } from 'webr';
 import { DroverError, messageOf } from '#protocol/errors.js';
@@ -41,6 +41,10 @@ export class WebRRuntime implements Runtime {
       [HARNESS_IN_R, HARNESS],
       ...code.libraries.map((library, index): [string, string] => [`/drover/library-${index + 1}`, library]),
       ...Object.entries(settings.mounts),
+      // A script may source and read any file as it loads. The harness then leaves only the script's folder mounted.
+      ...code.packages.flatMap(({ name, script }): [string, string][] =>
+        script ? [[`/drover/${name}.R`, parse(script.file).root]] : [],
+      ),
     ]);
     this.#webR = new WebR({
       interactive: false,
@@ -112,6 +116,11 @@ export class WebRRuntime implements Runtime {
         return posix.join(path, ...relative(host, hostPath).split(sep));
     }
     return hostPath;
+  }
+
+  scriptInR(hostPath: string): string {
+    const { name } = this.#launch.code.packages.find(({ script }) => script?.file === hostPath) ?? {};
+    return posix.join(`/drover/${name}.R`, ...relative(parse(hostPath).root, hostPath).split(sep));
   }
 
   send(request: Uint8Array[]): void {

@@ -1,8 +1,12 @@
 import { z } from 'zod';
 import { PROBLEM_TYPE } from '../reply/problem.js';
-import { problem } from '../reply/schemas.js';
+import { problem, result } from '../reply/schemas.js';
 import { EVENTS_TYPE } from '../reply/stream.js';
-import type { Context, Route } from './route.js';
+import { functionOptions, idempotency } from '../request/schemas.js';
+import type { Context, Route } from '../routes/route.js';
+import type { Listing } from './catalogue.js';
+import { functionPaths } from './functions.js';
+import { asMarkdown } from './markdown.js';
 
 const TEXT = { type: 'string' };
 const UPLOAD = { type: 'string', contentMediaType: 'application/octet-stream' };
@@ -14,22 +18,28 @@ export function openApiRoute(routes: Route[]): Route {
     path: '/v1/openapi.json',
     summary: 'This document',
     answers: { 'application/json': null },
-    handle: async (_exchange, context) => toDocument([...routes, own], context),
+    handle: async (_exchange, context) => toDocument([...routes, own], context, await context.catalogue.list()),
   };
   return own;
 }
 
-function toDocument(routes: Route[], { prefix, token }: Context): object {
-  const paths: Record<string, object> = {};
+function toDocument(routes: Route[], { prefix, token }: Context, { functions, gaps }: Listing): object {
+  const paths = functionPaths(functions);
   for (const route of routes)
     paths[route.path] = { ...paths[route.path], [route.method.toLowerCase()]: toOperation(route) };
   return {
     openapi: '3.1.0',
-    info: { title: 'Drover', version: '1', description: 'Calls R functions as jobs.' },
+    info: {
+      title: 'Drover',
+      version: '1',
+      description: asMarkdown(['Calls R functions as jobs.', ...gaps].join('\n\n')),
+    },
     servers: [{ url: prefix || '/' }],
     security: token ? [{ token: [] }] : [],
     paths,
     components: {
+      schemas: { CallOptions: toSchema(functionOptions), RunDetails: toSchema(result.omit({ value: true })) },
+      parameters: { idempotencyKey: toParameters('header', idempotency)[0] },
       securitySchemes: { token: { type: 'http', scheme: 'bearer' } },
       responses: { problem: { description: 'An error', content: { [PROBLEM_TYPE]: { schema: toSchema(problem) } } } },
     },
@@ -49,6 +59,7 @@ function toOperation(route: Route): object {
   ]);
   return {
     operationId: route.name,
+    tags: ['Drover'],
     summary: route.summary,
     security: route.open ? [] : undefined,
     parameters: [...inPath, ...toParameters('header', route.headers), ...toParameters('query', route.query)],

@@ -1,0 +1,57 @@
+import { messageOf } from '#protocol/errors.js';
+import { examinePackages } from '#worker/libraries/examine.js';
+import type { RuntimeOptions } from '#worker/options.js';
+import { toSettings } from '#worker/pool/settings.js';
+import type { Say } from './doctor.js';
+import { withConnection } from './flags.js';
+
+/** Reports every missing dependency and bad type. With none, it starts R as a worker would. */
+export async function checkPackages(
+  { packages = [], preload = [], ...options }: RuntimeOptions,
+  say: Say,
+): Promise<void> {
+  const { runtime } = toSettings(options);
+  const examined = await examinePackages(packages, runtime);
+  const installed = new Set(examined.map(({ name }) => name));
+  await withConnection({ ...options, prologue: undefined, threads: 1 }, async (R) => {
+    for (const name of await R.call<string[]>(
+      'base',
+      '.packages',
+      { 'all.available': true },
+      { returns: 'character()' },
+    ))
+      installed.add(name);
+  });
+  const remedy = (name: string): string =>
+    runtime === 'webr'
+      ? `Run: drover packages add ${name}`
+      : `Run install.packages("${name}"), or give a library that has it to --libraries.`;
+  let faults = 0;
+  for (const { name, problems, needs, mayUse } of examined) {
+    const missing = needs.filter((need) => !installed.has(need));
+    for (const need of missing)
+      say('FAIL', 'Packages', `${name} needs '${need}', which is not installed. ${remedy(need)}`);
+    for (const problem of problems) say('FAIL', 'Packages', problem);
+    for (const need of mayUse)
+      if (!installed.has(need)) say('note', 'Packages', `${name} can use '${need}', which is not installed`);
+    faults += missing.length + problems.length;
+  }
+  if (faults > 0) return;
+  await withConnection({ ...options, packages, preload, threads: 1 }, async (R) => {
+    for (const name of [...examined.map((each) => each.name), ...preload]) {
+      await R.describe(name).then(
+        ({ functions }) => {
+          const typed = functions.filter(({ params = {}, returns }) =>
+            [returns, ...Object.values(params)].some((part) => part?.type),
+          );
+          say(
+            'ok',
+            'Packages',
+            `${name} loads, and exports ${functions.length} ${functions.length === 1 ? 'function' : 'functions'}, ${typed.length} with types`,
+          );
+        },
+        (error) => say('FAIL', 'Packages', messageOf(error)),
+      );
+    }
+  });
+}

@@ -1,0 +1,23 @@
+import { Command } from 'commander';
+import { addConnectionFlags, type Flags } from './flags.js';
+
+export function typesCommand(): Command {
+  const command = new Command('types')
+    .description('write TypeScript declarations for R.library()')
+    .argument('[package...]', "the packages (default: those of --packages, or the workers' own)")
+    .option('--out <file>', 'write them here (default: stdout)')
+    .option('--check', 'write nothing, and fail if --out is out of date');
+  return addConnectionFlags(command).action(async (names: string[], flags: Flags) =>
+    (await import('./types/run-types.js')).runTypes(names, flags),
+  );
+}
+
+export function describeCommand(): Command {
+  const command = new Command('describe')
+    .description("show a package's functions, or one function's arguments and value")
+    .argument('<pkg[::fn]>', 'the package or function')
+    .option('--json', 'print JSON');
+  return addConnectionFlags(command).action(async (target: string, flags: Flags) =>
+    (await import('./types/run-describe.js')).runDescribe(target, flags),
+  );
+}

@@ -1,0 +1,69 @@
+// Swagger UI at /docs. The build copies its two files beside this one.
+import { readFile } from 'node:fs/promises';
+import type { FastifyInstance } from 'fastify';
+import { guardAccess } from '../guard/access.js';
+import { newPass } from '../guard/pass.js';
+import type { Context } from '../routes/route.js';
+
+const POLICY =
+  "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data: blob:; " +
+  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+const SCRIPT = 'text/javascript; charset=utf-8';
+
+/** Its paths are relative, as a proxy may serve it under any prefix. */
+const page = (folder: string): string => `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Drover</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="${folder}swagger-ui.css">
+<div id="docs"></div>
+<script src="${folder}swagger-ui-bundle.js"></script>
+<script type="module" src="${folder}start.js"></script>
+</html>
+`;
+
+const START = `const at = (path) => {
+  const url = new URL(path, import.meta.url);
+  url.username = url.password = '';
+  return url.href;
+};
+const { pass } = await (await fetch(at('pass'))).json();
+const signIn = (headers) => (pass && !headers.Authorization ? { ...headers, Authorization: 'Bearer ' + pass } : headers);
+const spec = await (await fetch(at('../v1/openapi.json'), { headers: signIn({}) })).json();
+const count = Object.keys(spec.paths ?? {}).length;
+const ui = SwaggerUIBundle({
+  spec: { ...spec, servers: [{ url: at('..').replace(/\\/$/, '') }] },
+  dom_id: '#docs',
+  deepLinking: true,
+  tryItOutEnabled: true,
+  validatorUrl: null,
+  defaultModelsExpandDepth: -1,
+  docExpansion: count > 200 ? 'none' : 'list',
+  onComplete: () => pass && ui.preauthorizeApiKey('token', pass),
+});
+`;
+
+export function mountDocs(app: FastifyInstance, context: Context): void {
+  const onRequest = guardAccess(context, 'page');
+  const serve = (path: string, type: string, content: (url: string) => unknown): void => {
+    app.get(path, { onRequest }, async ({ url }, reply) =>
+      reply
+        .type(type)
+        .header('content-security-policy', POLICY)
+        .send(await content(url)),
+    );
+  };
+  const viewerFile = (name: string): Promise<Buffer> => readFile(new URL(name, import.meta.url));
+  // An application may route both spellings of the path to one handler.
+  const ignoresSlash = app.initialConfig.routerOptions?.ignoreTrailingSlash || app.initialConfig.ignoreTrailingSlash;
+  for (const path of ignoresSlash ? ['/docs'] : ['/docs', '/docs/']) {
+    serve(path, 'text/html; charset=utf-8', (url) => page(url.split('?')[0].endsWith('/') ? '' : 'docs/'));
+  }
+  serve('/docs/start.js', SCRIPT, () => START);
+  serve('/docs/swagger-ui-bundle.js', SCRIPT, () => viewerFile('swagger-ui-bundle.js'));
+  serve('/docs/swagger-ui.css', 'text/css; charset=utf-8', () => viewerFile('swagger-ui.css'));
+  serve('/docs/pass', 'application/json', () => ({ pass: context.token && newPass(context.token) }));
+}

@@ -1,0 +1,84 @@
+import pTimeout from 'p-timeout';
+import type { Connection, FunctionDescription } from '#client/api.js';
+import { isAllowed } from '#protocol/allow.js';
+import { messageOf } from '#protocol/errors.js';
+import { canRunR } from '#queue/backend.js';
+
+/** How long a request waits for a worker to describe a package. The question stays in the queue for the next request. */
+const PATIENCE_MS = 20_000;
+/** Up to this many functions of a package are asked for one by one, which spares reading all of its help pages. */
+const FEW = 5;
+
+export interface Listing {
+  functions: [packageName: string, FunctionDescription][];
+  /** Why some packages are not described. */
+  gaps: string[];
+}
+
+interface Entry {
+  /** The workers' code that it was asked of. */
+  code: string;
+  asking: Promise<void> | undefined;
+  functions: FunctionDescription[] | undefined;
+  failure?: string;
+}
+
+/** What the workers last said of the allowed functions. It asks again when their code has changed. */
+export class Catalogue {
+  readonly #connection: Connection;
+  readonly #allow: string[];
+  readonly #signal: AbortSignal;
+  readonly #entries = new Map<string, Entry>();
+
+  constructor(connection: Connection, allow: string[], signal: AbortSignal) {
+    this.#connection = connection;
+    this.#allow = allow;
+    this.#signal = signal;
+  }
+
+  async list(): Promise<Listing> {
+    const workers = await this.#connection.workers().catch(() => []);
+    const code = [...new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint))].sort().join();
+    const names = [...new Set(this.#allow.map((entry) => entry.split('::')[0]))];
+    // With no worker it asks nothing, as its questions would sit in the queue.
+    const answers = Promise.all(code ? names.map((name) => this.#refresh(name, code)) : []);
+    await pTimeout(answers, { milliseconds: PATIENCE_MS, message: false });
+    const listing: Listing = { functions: [], gaps: [] };
+    for (const name of names) {
+      const { functions, failure } = this.#entries.get(name) ?? {};
+      const standIns = this.#namedIn(name).map((each) => ({ name: each, args: ['...'] }));
+      for (const description of functions ?? standIns) listing.functions.push([name, description]);
+      if (!functions) listing.gaps.push(`'${name}' is not described. ${failure ?? 'No worker has answered yet.'}`);
+    }
+    return listing;
+  }
+
+  #namedIn(name: string): string[] {
+    const entries = new Set(this.#allow.filter((entry) => entry.startsWith(`${name}::`) && entry !== `${name}::*`));
+    return [...entries].map((entry) => entry.slice(name.length + 2));
+  }
+
+  #refresh(name: string, code: string): Promise<void> | undefined {
+    const entry = this.#entries.get(name) ?? { code: '', asking: undefined, functions: undefined };
+    this.#entries.set(name, entry);
+    if (entry.code === code && !entry.failure) return undefined;
+    entry.asking ??= this.#ask(name).then(
+      (functions) => void Object.assign(entry, { code, functions, failure: undefined, asking: undefined }),
+      (error) => void Object.assign(entry, { functions: undefined, failure: messageOf(error), asking: undefined }),
+    );
+    return entry.asking;
+  }
+
+  async #ask(name: string): Promise<FunctionDescription[]> {
+    const describe = async (options: { function?: string; brief?: boolean }): Promise<FunctionDescription[]> => {
+      const { functions } = await this.#connection.describe(name, { ...options, signal: this.#signal });
+      // A worker of an earlier release describes them all.
+      const isWanted = (each: string): boolean => each === (options.function ?? each);
+      return functions.filter((each) => isWanted(each.name) && isAllowed(`${name}::${each.name}`, this.#allow));
+    };
+    if (this.#allow.includes(`${name}::*`) || this.#namedIn(name).length > FEW) return describe({});
+    // An entry may name data, which is no function to describe.
+    const functions = await describe({ brief: true });
+    return (await Promise.all(functions.map((each) => describe({ function: each.name })))).flat();
+  }
+}

@@ -1,0 +1,78 @@
+// A path of the OpenAPI document for each function that may be called.
+import type { FunctionDescription } from '#client/api.js';
+import { type Parameter, parametersOf, returnTypeOf } from '#protocol/types/parameters.js';
+import { spell } from '#protocol/types/type.js';
+import { asMarkdown } from './markdown.js';
+import { type Schema, sampleOf, schemaOf } from './type-schema.js';
+
+const component = (kind: string, name: string): Schema => ({ $ref: `#/components/${kind}/${name}` });
+
+export function functionPaths(functions: [packageName: string, FunctionDescription][]): Record<string, object> {
+  const ids = new Set<string>();
+  const paths = functions.map(([packageName, description]) => {
+    const stem = `${packageName}_${description.name}`.replace(/\W/g, '_');
+    let id = stem;
+    for (let count = 2; ids.has(id.toLowerCase()); count++) id = `${stem}_${count}`;
+    ids.add(id.toLowerCase());
+    const path = `/v1/call/${packageName}/${encodeURIComponent(description.name)}`;
+    return [path, { post: { operationId: id, tags: [packageName], ...toOperation(description) } }];
+  });
+  return Object.fromEntries(paths);
+}
+
+function toOperation(description: FunctionDescription): object {
+  const parameters = parametersOf(description);
+  const required = parameters.filter(({ isRequired }) => isRequired);
+  const body = {
+    type: 'object',
+    properties: { args: argumentsSchema(parameters), options: component('schemas', 'CallOptions') },
+    required: required.length > 0 ? ['args'] : [],
+    additionalProperties: false,
+  };
+  const example = { args: Object.fromEntries(required.map(({ name, type }) => [name, sampleOf(type)])) };
+  const type = returnTypeOf(description);
+  const value = { ...schemaOf(type, 'value'), description: asMarkdown(description.returns?.description) };
+  const result = {
+    allOf: [component('schemas', 'RunDetails'), { type: 'object', properties: { value }, required: ['value'] }],
+  };
+  const csv = type.kind === 'frame' ? { schema: { type: 'string' } } : undefined;
+  return {
+    summary: description.title ?? description.name,
+    description: asMarkdown(description.description),
+    parameters: [component('parameters', 'idempotencyKey')],
+    requestBody: { required: required.length > 0, content: { 'application/json': { schema: body, example } } },
+    responses: {
+      200: {
+        description: value.description ?? 'Success',
+        content: { 'application/json': { schema: result }, 'text/csv': csv },
+      },
+      default: component('responses', 'problem'),
+    },
+  };
+}
+
+function argumentsSchema(parameters: Parameter[]): Schema {
+  const dots = parameters.find(({ name }) => name === '...');
+  const named = parameters.filter((parameter) => parameter !== dots);
+  const byName = {
+    type: 'object',
+    properties: Object.fromEntries(named.map((parameter) => [parameter.name, parameterSchema(parameter)])),
+    required: named.filter(({ isRequired }) => isRequired).map(({ name }) => name),
+    additionalProperties: dots ? parameterSchema(dots) : false,
+  };
+  // What goes into `...` often has no name.
+  return dots ? { anyOf: [byName, { type: 'array', items: {}, description: 'By position' }] } : byName;
+}
+
+function parameterSchema({ type, description, default: source }: Parameter): Schema {
+  const notes = [
+    description,
+    type.kind === 'any' ? undefined : `R type: ${asCode(spell(type))}.`,
+    source && `Default: ${asCode(source)}.`,
+  ];
+  return { ...schemaOf(type, 'argument'), description: asMarkdown(notes.filter(Boolean).join('\n\n')) };
+}
+
+function asCode(source: string): string {
+  return source.includes('`') ? source : `\`${source}\``;
+}

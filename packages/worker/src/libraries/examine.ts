@@ -1,0 +1,64 @@
+// Finds all that is wrong with scripts and source packages, where a start would stop at the first fault.
+import { mkdtempSync, readFileSync, statSync } from 'node:fs';
+import { tmpdir } from 'node:os';
+import { dirname, join, resolve } from 'node:path';
+import { messageOf } from '#protocol/errors.js';
+import type { RuntimeName } from '#protocol/outcome.js';
+import { removeFolder } from '../runtime/remove-folder.js';
+import { isWarmable, packagesIn } from '../runtime/warm/named.js';
+import type { SourcePackage } from '../thread/messages.js';
+import { decodeScript } from './decode.js';
+import { dependenciesOf } from './description.js';
+import { problemsOf } from './docs/docs.js';
+import { scriptText } from './scripts.js';
+import { checkSource, snapshotPackages } from './source-packages.js';
+
+export interface Examined {
+  /** The package's name or, if it could not be read, its path. */
+  name: string;
+  problems: string[];
+  /** The packages that it needs. */
+  needs: string[];
+  /** Those that a script reaches only after it has asked whether they are there. */
+  mayUse: string[];
+}
+
+export async function examinePackages(paths: string[], runtime: RuntimeName): Promise<Examined[]> {
+  const folder = mkdtempSync(join(tmpdir(), 'drover-'));
+  const examine = async (path: string, index: number): Promise<Examined> => {
+    try {
+      const [source] = await snapshotPackages([checkSource(path)], join(folder, String(index)), runtime);
+      return { name: source.name, problems: source.docs ? problemsOf(source.docs) : [], ...needsOf(source) };
+    } catch (error) {
+      return { name: path, problems: [messageOf(error)], needs: [], mayUse: [] };
+    }
+  };
+  return Promise.all(paths.map(examine)).finally(() => removeFolder(folder));
+}
+
+function needsOf(source: SourcePackage): Pick<Examined, 'needs' | 'mayUse'> {
+  if (!source.script)
+    return {
+      needs: dependenciesOf(source.description)
+        .map(({ name }) => name)
+        .filter(isWarmable),
+      mayUse: [],
+    };
+  const text = withSourced(source.script.file, scriptText(source), new Set());
+  const guarded = [...text.matchAll(/\brequireNamespace\(\s*["']([\w.]+)/g)].map(([, name]) => name);
+  const named = packagesIn(text, { hasRun: true });
+  return {
+    needs: named.filter((name) => !guarded.includes(name)),
+    mayUse: named.filter((name) => guarded.includes(name)),
+  };
+}
+
+/** The script is not run, so only the files that it names in full are found. */
+function withSourced(script: string, text: string, seen: Set<string>): string {
+  const texts = [...text.matchAll(/^[^#\n]*\bsource\(\s*["']([^"'\n]+)["']/gm)].map(([, name]) => {
+    const path = resolve(dirname(script), name);
+    if (seen.has(path) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return '';
+    return withSourced(script, decodeScript(readFileSync(path)), seen.add(path));
+  });
+  return [text, ...texts].join('\n');
+}

@@ -1,0 +1,129 @@
+import { rmSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
+import { connect } from 'drover';
+import iconv from 'iconv-lite';
+import { describe, expect, test } from 'vitest';
+import { connectForTest, RUNTIMES } from '../r-work/packages.js';
+import { refusalOf, writeScript } from './support.js';
+
+const PRICE =
+  "#' Prix en €\n#' @return (`character()`)\nprice <- function() paste('café\n€', sign)\nsource('sign.R')\n";
+const windows = (text) => text.replaceAll('\n', '\r\n');
+const SAVED = {
+  plain: (text) => text,
+  marked: (text) => `\uFEFF${windows(text)}`,
+  ansi: (text) => iconv.encode(windows(text), 'windows-1252'),
+  wide: (text) => iconv.encode(windows(text), 'utf-16le', { addBOM: true }),
+};
+
+describe.each(RUNTIMES)('on %s', (runtime) => {
+  test('a script runs as under Rscript, in its folder, and exports its own functions alone', async () => {
+    const analysis = writeScript({
+      'app/churn_model.R': `
+        rm(list = ls())
+        library(splines)
+        for (file in list.files("lib", full.names = TRUE)) source(file)
+        base::source("../shared/rates.R", chdir = TRUE)
+        limit = read.csv("limit.csv")$limit
+        count <- 0
+        total <- function(x) min(limit, double(x) * rate())
+        if (TRUE) bump <- function() count <<- count + 1
+        .hidden <- function() 1
+        degrees <- function() ncol(ns(1:9, 3))
+        format.money <- function(x, ...) "$"
+        shown <- function() sapply(list(structure(1, class = "money")), format)
+        late <- function() { source("late.R", local = TRUE); word }
+        if (sys.nframe() == 0) stop("main")`,
+      'app/lib/a b.R': 'double <- function(x) factor * x; factor <- 2',
+      'app/limit.csv': 'limit\n100\n',
+      'app/late.R': 'word <- "late"',
+      'shared/rates.R': 'source("base.R"); rate <- function() base_rate',
+      'shared/base.R': 'base_rate <- 3',
+    });
+    const other = writeScript({
+      'other.r': 'double <- function() "mine"\npredict <- function() double()\nsum <- function() 0',
+    });
+    const R = await connectForTest({ runtime, packages: [analysis, other] });
+    const { functions } = await R.describe('churn.model');
+    expect(functions.map(({ name }) => name)).toEqual(['bump', 'degrees', 'format.money', 'late', 'shown', 'total']);
+    const model = R.library('churn.model');
+    expect([await model.total(5), await model.total(50), await model.degrees()]).toEqual([30, 100, 3]);
+    expect([await model.bump(), await model.bump(), await model.shown(), await model.late()]).toEqual([
+      1,
+      1,
+      '$',
+      'late',
+    ]);
+    expect(await refusalOf(model.rate())).toMatch(/^NOT_FOUND/);
+    expect(await refusalOf(R.call('churn_model', 'total'))).toContain("the package 'churn.model'");
+    expect([await R.call('other', 'predict'), await R.eval('environmentName(environment(predict))')]).toEqual([
+      'mine',
+      'stats',
+    ]);
+  });
+
+  test('a script saved on Windows is the same script', async () => {
+    const packages = Object.entries(SAVED).map(([name, save]) =>
+      writeScript({ [`${name}.R`]: save(PRICE), 'sign.R': save('sign <- "£\n"') }),
+    );
+    const R = await connectForTest({ runtime, packages });
+    for (const name of Object.keys(SAVED)) {
+      expect(await R.call(name, 'price'), name).toEqual(['café\n€ £\n']);
+      expect((await R.describe(name)).functions[0].title).toBe('Prix en €');
+    }
+  });
+
+  test('an error in a sourced file names that file and its line', async () => {
+    const script = writeScript({ 'a.R': 'x <- 1\nsource("lib/b.R")', 'lib/b.R': '# One\r\n\r\nstop("boom")' });
+    expect(await refusalOf(connect({ runtime, packages: [script] }))).toContain('lib/b.R:3: boom');
+  });
+
+  test('watch, the hash and the cache follow a script and what it sources', async () => {
+    const script = writeScript({
+      'live.R': 'for (f in dir("lib", full.names = TRUE)) source(f)\nf <- function() n',
+      'lib/a.R': 'n <- 1',
+    });
+    const R = await connectForTest({ runtime, packages: [script], watch: true, allow: ['live::f'] });
+    const run = (options) => R.call('live', 'f', [], { cache: true, ...options }).catch((error) => error.message);
+    const { hash } = await R.describe('live');
+    expect([await run(), await run({ hash })]).toEqual([1, 1]);
+    writeFileSync(join(dirname(script), 'lib/a.R'), 'n <- 2');
+    await expect.poll(run).toBe(2);
+    expect(await run({ hash })).toContain('is pinned to');
+    writeFileSync(join(dirname(script), 'lib/b.R'), 'n <- 3');
+    await expect.poll(run).toBe(3);
+    writeFileSync(script, "#' @return (`numeric`)\nf <- function() 4");
+    await expect.poll(run).toEqual([4]);
+  });
+});
+
+test.each([
+  [{ 'a.R': 'x <- 1\n\ny <- {\n  stop("boom")\n}' }, 'The script failed to load: a.R:3: boom'],
+  [{ 'a.R': '{\n source("b.R")\n stop("after")\n}', 'b.R': '\n\n\n\n1' }, 'a.R:1: after'],
+  [{ 'a.R': 'x <- 1\ny <- (2 3)' }, 'load: a.R:2:9: unexpected numeric constant'],
+  [{ 'a.R': '\nlibrary(nothere)' }, 'a.R:2: there is no package called'],
+  [{ 'a.R': '\nsource("nope.R")' }, 'a.R:2: cannot open'],
+  [{ 'a.R': "\n#' @return (`numerc`)\nf <- function() 1" }, "a.R:2: 'numerc' is not a type"],
+  [{ '01_a.R': '' }, 'must start with a letter'],
+  [{ 'stats.R': '' }, 'has the name of one that R has loaded'],
+  [{ 'a.txt': '' }, 'is not a folder, an .R script or a .tar.gz'],
+])('%j stops the start', async (files, message) => {
+  expect(await refusalOf(connect({ packages: [writeScript(files)] }))).toContain(message);
+});
+
+test('without watch, a new R runs what was sourced at the start', async () => {
+  const script = writeScript({ 'kept.R': 'source("n.R"); f <- function() n', 'n.R': 'n <- 1' });
+  const R = await connectForTest({ packages: [script], isolation: 'process', fork: false });
+  const { hash } = await R.describe('kept');
+  rmSync(join(dirname(script), 'n.R'));
+  for (let call = 0; call < 3; call++) expect(await R.call('kept', 'f', [], { hash })).toBe(1);
+});
+
+test("the packages that a script attaches hide base's, and data.table knows its code", async () => {
+  const script = writeScript({
+    'tables.R':
+      'library(data.table); library(lubridate)\nf <- function() list(environmentName(environment(date)), data.table(x = 1:2)[x > 1, x])',
+  });
+  const R = await connectForTest({ packages: [script] });
+  expect(await R.call('tables', 'f')).toEqual(['lubridate', 2]);
+});
