@@ -35,6 +35,9 @@ importers:
       content-disposition:
         specifier: ^2.0.1
         version: 2.0.1
+      cron-parser:
+        specifier: 5.10.7
+        version: 5.10.7
       csv-parse:
         specifier: ^7.0.3
         version: 7.0.3
@@ -150,6 +153,9 @@ importers:
       publint:
         specifier: ^0.3.25
         version: 0.3.25
+      standardwebhooks:
+        specifier: ^1.4.2
+        version: 1.4.2
       swagger-ui-dist:
         specifier: ^5.36.0
         version: 5.36.0
@@ -280,6 +286,9 @@ importers:
       bullmq:
         specifier: 6.7.12
         version: 6.7.12(ioredis@6.2.0)
+      cron-parser:
+        specifier: 5.10.7
+        version: 5.10.7
       ioredis:
         specifier: ~6.2.0
         version: 6.2.0
@@ -386,6 +395,9 @@ importers:
       iconv-lite:
         specifier: ^0.7.3
         version: 0.7.3
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       p-timeout:
         specifier: ^7.0.2
         version: 7.0.2
@@ -2320,6 +2332,9 @@ packages:
 
   standard-as-callback@2.1.0:
     resolution: {integrity: sha512-qoRRSyROncaz1z0mvYqIE4lCd9p2R90i6GxW3uZv5ucSu8tU7B5HXUP1gG8pVZsYNVaXjk8ClXHPttLyxAL48A==}
+
+  standardwebhooks@1.4.2:
+    resolution: {integrity: sha512-o+vfJtMhDfyEYh9d8qdPcr4OWN7uhru7CARM+sGaGtvc4c8+Sc/tCCFIsixuZK+lGFexM1TRXY4rAKUe7QUHbA==}
 
   statuses@2.0.2:
     resolution: {integrity: sha512-DvEy55V3DB7uknRo+4iOGT5fP1slR8wQohVdknigZPMpMstaKJQWhwiYBACJE3Ul2pTnATihhBYnRhZQHGBiRw==}
@@ -4344,6 +4359,8 @@ snapshots:
   stackback@0.0.2: {}
 
   standard-as-callback@2.1.0: {}
+
+  standardwebhooks@1.4.2: {}
 
   statuses@2.0.2: {}
 

@@ -14,6 +14,7 @@ import { data } from './sections/data.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
 import { packages } from './sections/packages.js';
+import { pipelines } from './sections/pipelines.js';
 import { profile } from './sections/profile.js';
 import { prologue } from './sections/prologue.js';
 import { types } from './sections/types.js';
@@ -29,6 +30,7 @@ const SECTIONS = {
   data,
   types,
   batch,
+  pipelines,
   growth,
   workers,
   cold,

@@ -1,7 +1,9 @@
 import { setTimeout as sleep } from 'node:timers/promises';
+import { r } from 'drover';
 import fc from 'fast-check';
 import pMap from 'p-map';
 import { expect, test } from 'vitest';
+import { endOf, model, randomGraphs, send } from '../pipelines/model.js';
 import { descendantsOf, isRunning, until } from '../support/processes.js';
 import { range, report, startFleet } from './fleet.js';
 
@@ -47,7 +49,17 @@ function planFaults() {
     .flatMap(([order, targets]) => order.map((name, at) => [name, targets[at]]));
 }
 
-test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (seed ${SEED})`, {
+async function untilAccepted(submit) {
+  for (;;) {
+    try {
+      return await submit();
+    } catch (error) {
+      if (error.code !== 'UNAVAILABLE') throw error;
+    }
+  }
+}
+
+test(`loses none of ${JOBS} jobs, and no step of a pipeline, while workers, R, connections and Redis fail (seed ${SEED})`, {
   timeout: 120_000 + JOBS * 400,
 }, async () => {
   const fleet = await startFleet({
@@ -63,16 +75,20 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
   let ended = 0;
   let faults = 0;
 
-  async function submit(n) {
+  function submit(n) {
     const options = { id: `job-${n}`, attempts: 10, cache: n % 7 === 0 };
     const source = 'draw <- sample(1e9, 1); cat(draw); Sys.sleep(0.01); c(n * n, draw)';
-    for (;;) {
-      try {
-        return await R.submitEval(source, { n }, options);
-      } catch (error) {
-        if (error.code !== 'UNAVAILABLE') throw error;
-      }
+    return untilAccepted(() => R.submitEval(source, { n }, options));
+  }
+  /** One pipeline for each fault, sent just before it. */
+  async function runGraph(graph, round) {
+    await until(() => faults >= round, 120_000 * (round + 1));
+    const handles = [];
+    for (const at of graph.keys()) {
+      const options = { id: `graph-${round}-${at}`, attempts: 4 };
+      handles.push(await untilAccepted(() => send({ R, r }, graph, at, handles, options)));
     }
+    return { graph, handles, ends: await Promise.all(handles.map(endOf)) };
   }
   async function run(n) {
     // Jobs wait for the faults, so that the last fault still meets running jobs.
@@ -96,7 +112,24 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
       faults++;
     }
   }
-  const [results] = await Promise.all([pMap(range(JOBS), run, { concurrency: 24 }), disturb()]);
+  const graphs = randomGraphs(SEED, plan.length, 20).map((graph) => graph.map((node) => ({ ...node, cancels: false })));
+  const [results, pipelines] = await Promise.all([
+    pMap(range(JOBS), run, { concurrency: 24 }),
+    pMap(graphs, runGraph, { concurrency: 4 }),
+    disturb(),
+  ]);
+
+  const totals = { completed: JOBS, failed: 0 };
+  for (const { graph, handles, ends } of pipelines) {
+    const brief = ({ value, code }) => code ?? value;
+    expect(ends.map(brief)).toEqual(model(graph).map(brief));
+    const statuses = await Promise.all(handles.map((handle) => handle.status?.()));
+    for (const [at, { inputs, after }] of graph.entries()) {
+      if (statuses[at]) totals[statuses[at].state]++;
+      const ready = Math.max(0, ...[...inputs, ...after].map((input) => statuses[input]?.finishedAt ?? 0));
+      expect(statuses[at]?.startedAt ?? Infinity).toBeGreaterThanOrEqual(ready);
+    }
+  }
 
   for (const [n, { value, stdout, events }] of results.entries()) {
     expect([value[0], Number(stdout)]).toEqual([n * n, value[1]]);
@@ -106,7 +139,7 @@ test(`loses none of ${JOBS} jobs while workers, R, connections and Redis fail (s
   }
   await expect
     .poll(() => R.stats())
-    .toMatchObject({ completed: JOBS, failed: 0, cancelled: 0, queued: 0, delayed: 0, running: 0 });
+    .toMatchObject({ ...totals, cancelled: 0, waiting: 0, queued: 0, delayed: 0, running: 0 });
   const exits = await Promise.all(workers.map((worker) => worker.stop()));
   expect(exits.map(({ code }) => code)).toEqual([0, 0, 0]);
   await expect.poll(() => [...seen].filter(isRunning)).toEqual([]);

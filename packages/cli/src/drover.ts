@@ -5,6 +5,7 @@ import { callCommand, evalCommand } from './call.js';
 import { doctorCommand } from './doctor.js';
 import { fleetCommands } from './fleet.js';
 import { packagesCommand } from './packages.js';
+import { putCommand, scheduleCommand } from './pipelines.js';
 import { serveCommand } from './serve.js';
 import { reportError } from './terminal.js';
 import { describeCommand, typesCommand } from './types.js';
@@ -18,6 +19,8 @@ const commands = [
   callCommand(),
   evalCommand(),
   batchCommand(),
+  putCommand(),
+  scheduleCommand(),
   describeCommand(),
   typesCommand(),
   workerCommand(),

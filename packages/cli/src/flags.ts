@@ -43,6 +43,9 @@ export function addConnectionFlags(command: Command): Command {
 /** With Redis, runtime variables are taken to be meant for workers, and runtime flags are refused by `connect`. */
 export function connectOptions(flags: Flags): ConnectOptions {
   const queue = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
+  if (flags.detach && !queue.redis) {
+    throw new DroverError('INVALID_CALL', '--detach needs a queue that outlives this command: give --redis URL.');
+  }
   return {
     ...queue,
     ...(queue.redis ? pick(flags, Object.keys(RUNTIME_SPELLINGS)) : readFlags(flags, RUNTIME_SPELLINGS)),
@@ -68,7 +71,8 @@ export async function requireWorkers(R: Connection): Promise<WorkerInfo[]> {
   throw new DroverError('UNAVAILABLE', `The queue has no worker that can run R. ${reason}`);
 }
 
-export function addRunFlags(command: Command): Command {
+/** Those that a schedule's jobs take too. */
+export function addJobFlags(command: Command): Command {
   return command
     .option('--timeout <ms>', "the limit on R's run time, or Infinity (default: 600000)", toNumber)
     .option('--seed <number>', 'make random draws repeatable', toNumber)
@@ -76,11 +80,18 @@ export function addRunFlags(command: Command): Command {
     .option('--cache', 'reuse the result of an identical call')
     .option('--attempts <count>', 'times to run a call that fails (default: 1)', toNumber)
     .option('--priority <number>', 'from 1, the soonest; a call with none goes before them all', toNumber)
-    .option('--id <id>', 'an idempotency key, by which status and cancel find it (default: generated)');
+    .option('--webhook <url>', "a URL to tell of the end; its origin must be among the workers' --webhook-origins");
+}
+
+export function addRunFlags(command: Command): Command {
+  return addJobFlags(command)
+    .option('--id <id>', 'an idempotency key, by which status and cancel find it (default: generated)')
+    .option('--after <id>', 'a job or batch that must have completed first; repeatable', repeatable)
+    .option('--detach', 'print its id and do not wait; its value can then be an argument, as {"$job": "ID"}');
 }
 
 export function runOptions(flags: Flags): RunOptions {
-  return pick(flags, ['timeout', 'seed', 'returns', 'cache', 'attempts', 'priority', 'id']);
+  return pick(flags, ['timeout', 'seed', 'returns', 'cache', 'attempts', 'priority', 'id', 'webhook']);
 }
 
 export function repeatable(text: string, earlier: string[] = []): string[] {

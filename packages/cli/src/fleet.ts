@@ -3,7 +3,9 @@ import type { Connection } from '#client/connection.js';
 import { toNumber } from '#main/option-text.js';
 import { DroverError } from '#protocol/errors.js';
 import { JOB_STATES, type JobState } from '#protocol/events.js';
+import type { InputName } from '#protocol/inputs.js';
 import type { JobStatus, WorkerInfo } from '#queue/backend.js';
+import { findWork } from './find.js';
 import { addQueueFlags, queueOptions, withConnection } from './flags.js';
 import { printEvent, printJson, printTable } from './terminal.js';
 
@@ -63,30 +65,23 @@ function jobRow({ id, name, state, attempt, createdAt, error }: JobStatus): Reco
   };
 }
 
-/** The job with this id or, if there is none, on the batch. */
-async function find(
-  R: Connection,
-  id: string,
-): Promise<Awaited<ReturnType<Connection['job'] | Connection['getBatch']>>> {
-  return R.job(id).catch((error) => R.getBatch(id).catch(() => Promise.reject(error)));
-}
-
 async function showStatus(R: Connection, { json }: FleetFlags, id: string | undefined): Promise<void> {
-  const found = id === undefined ? undefined : await find(R, id);
+  const found = id === undefined ? undefined : await findWork(R, id);
   const status = !found ? await R.stats() : 'status' in found ? await found.status() : await found.progress();
   if (json) return printJson(status);
-  for (const [name, value] of Object.entries(status)) {
-    const parts =
-      typeof value === 'object'
-        ? Object.entries(value).map(([part, text]) => [`${name} ${part}`, text])
-        : [[name, value]];
-    for (const [label, text] of parts)
-      process.stdout.write(`${label}: ${name.endsWith('At') ? new Date(text).toISOString() : text}\n`);
+  for (const [label, value] of Object.entries(status).flatMap(toLines)) {
+    process.stdout.write(`${label}: ${label.endsWith('At') ? new Date(value as number).toISOString() : value}\n`);
   }
 }
 
+function toLines([name, value]: [string, unknown]): [string, unknown][] {
+  if (Array.isArray(value)) return value.map(({ kind, id }: InputName) => [name, `${kind} ${id}`]);
+  if (typeof value !== 'object' || !value) return [[name, value]];
+  return Object.entries(value).map(([part, text]) => [`${name} ${part}`, text]);
+}
+
 async function showLogs(R: Connection, { follow = false }: FleetFlags, id: string): Promise<void> {
-  const job = await find(R, id);
+  const job = await findWork(R, id);
   if (!('events' in job)) {
     throw new DroverError(
       'INVALID_CALL',
@@ -98,7 +93,7 @@ async function showLogs(R: Connection, { follow = false }: FleetFlags, id: strin
 }
 
 async function cancel(R: Connection, _flags: FleetFlags, id: string): Promise<void> {
-  process.stdout.write((await (await find(R, id)).cancel()) ? 'Cancelled.\n' : 'It had already ended.\n');
+  process.stdout.write((await (await findWork(R, id)).cancel()) ? 'Cancelled.\n' : 'It had already ended.\n');
 }
 
 async function listWorkers(R: Connection, { json }: FleetFlags): Promise<void> {

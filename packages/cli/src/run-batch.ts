@@ -6,6 +6,7 @@ import { readTable, type Table } from '#tables/read-table.js';
 import { missing, parseArguments, requireNames, splitTarget, toDataFrame } from './arguments.js';
 import { openResults, type ResultWriter } from './batch-results.js';
 import { declaredParameters, isText, matchParameters, textColumnsOf } from './declared.js';
+import { linkOptions } from './find.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { progressBar, progressLines } from './progress-bar.js';
 import { detailLines, interruption } from './terminal.js';
@@ -37,7 +38,10 @@ export async function runBatch(target: string, file: string, words: string[], fl
       chunkSize,
       plots: false,
       signal,
+      ...(flags.detach ? { maxPending: Infinity } : {}),
+      ...(await linkOptions(R, flags)),
     });
+    if (flags.detach) return void process.stdout.write(`${batch.id}\n`);
     await collect(batch, calls, writer);
   });
 }

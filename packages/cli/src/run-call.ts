@@ -10,22 +10,30 @@ import { DroverError } from '#protocol/errors.js';
 import { r } from '#protocol/values/builders.js';
 import { dependsOnType, parseArguments, requireNames, splitTarget } from './arguments.js';
 import { declaredParameters } from './declared.js';
+import { linkOptions } from './find.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { checkOutFolder } from './out-path.js';
 import { interruption, printEvent, printJson } from './terminal.js';
 
 export async function runCall(target: string, words: string[], flags: Flags): Promise<void> {
   const [packageName, name] = splitTarget(target);
-  await run(flags, async (R, options) => {
-    const parameters = words.some(dependsOnType) ? await declaredParameters(R, packageName, name, options.signal) : [];
-    const parsed = await parseArguments(words, flags, parameters);
-    return R.submit(
-      packageName,
-      name,
-      parsed.map(([key, value]) => (key ? r.named({ [key]: value }) : value)),
-      options,
-    );
-  });
+  await run(flags, async (R, options) =>
+    R.submit(packageName, name, await callArguments(R, target, words, flags, options.signal), options),
+  );
+}
+
+/** The words of a call, read as its function's declared types ask. */
+export async function callArguments(
+  R: Connection,
+  target: string,
+  words: string[],
+  flags: Flags,
+  signal?: AbortSignal,
+): Promise<unknown[]> {
+  const [packageName, name] = splitTarget(target);
+  const parameters = words.some(dependsOnType) ? await declaredParameters(R, packageName, name, signal) : [];
+  const parsed = await parseArguments(words, flags, parameters);
+  return parsed.map(([key, value]) => (key ? r.named({ [key]: value }) : value));
 }
 
 export async function runEval(source: string, words: string[], flags: Flags): Promise<void> {
@@ -51,7 +59,9 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
       plots: { format: plots },
       files,
       signal,
+      ...(await linkOptions(R, flags)),
     });
+    if (flags.detach) return void process.stdout.write(`${job.id}\n`);
     const printing = (async () => {
       for await (const event of job.events()) printEvent(event, json ? process.stderr : process.stdout);
     })();
@@ -66,7 +76,7 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
   });
 }
 
-function readInputs(paths: string[]): Record<string, InputFile> {
+export function readInputs(paths: string[]): Record<string, InputFile> {
   const files = new Map<string, InputFile>();
   const add = (path: string, name: string): void => {
     const stats = statSync(path, { throwIfNoEntry: false });

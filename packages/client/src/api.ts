@@ -9,12 +9,15 @@ export type {
 } from '#protocol/description.js';
 export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarning } from '#protocol/errors.js';
 export type { JobEvent, JobState } from '#protocol/events.js';
+export type { InputKind, InputName } from '#protocol/inputs.js';
 export type { Plot, RuntimeName } from '#protocol/outcome.js';
 export type { Arguments, Fields, NamedArguments } from '#protocol/values/arguments.js';
 export { r } from '#protocol/values/builders.js';
 export type { RValue } from '#protocol/values/r-value.js';
 export type { Backoff, BatchProgress, Isolation, JobStatus, Sickness, Stats, WorkerInfo } from '#queue/backend.js';
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
+export type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
+export type { WebhookStatus } from '#queue/webhooks.js';
 export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
 export type { ArgumentLists } from './batch/feed.js';
 export type { ClientOptions } from './connect.js';
@@ -28,6 +31,8 @@ export type {
   OutputValue,
   PlotOptions,
   RunOptions,
+  ScheduleOptions,
 } from './options.js';
 export type { Result } from './result.js';
+export type { PutOptions, Stored } from './stored.js';
 export type { Match, WaitOptions } from './wait-for.js';

@@ -1,6 +1,7 @@
 import { inspect } from 'node:util';
 import { type Call, checkCall, type JobFile, PACKAGE_NAME, scriptPackageName, type Target } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
+import { InputList, type InputMark, inputOf } from '#protocol/inputs.js';
 import { parseType } from '#protocol/types/parse.js';
 import { spell } from '#protocol/types/type.js';
 import { type Arguments, encodeArguments } from '#protocol/values/arguments.js';
@@ -10,12 +11,13 @@ const DEFAULT_TIMEOUT = 600_000;
 const DEFAULT_CACHE = { ttl: 86_400_000, refresh: false };
 const DEFAULT_PLOTS = { format: 'png', width: 800, height: 600, dpi: 96 } as const;
 
-/** Turns a user's call, with options that are already checked, into what travels. */
-export function buildCall(target: Target, args: Arguments | undefined, options: CallOptions): Call {
+/** Turns a user's call, with options that are already checked, into what travels. `origin` names its queue. */
+export function buildCall(target: Target, args: Arguments | undefined, options: CallOptions, origin?: string): Call {
   const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots, cache, seed = null, hash = null } = options;
+  const inputs = new InputList(origin);
   const call: Call = {
     target,
-    args: encodeArguments(args),
+    args: encodeArguments(args, inputs),
     files: options.files ? toFiles(options.files) : [],
     output,
     plots: plots === undefined ? DEFAULT_PLOTS : plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
@@ -25,6 +27,9 @@ export function buildCall(target: Target, args: Arguments | undefined, options: 
     timeout,
     cache: cache ? (withDefaults(DEFAULT_CACHE, cache === true ? {} : cache) as Call['cache']) : null,
   };
+  if (inputs.nodes) call.inputs = inputs.nodes;
+  if (options.after?.length) call.after = toNodes(options.after, origin);
+  if (options.webhook) call.webhook = new URL(options.webhook).href;
   if (target.kind === 'eval' && hash) throw invalid("'hash' pins a package, and eval names none.");
   if (target.kind === 'eval' && call.args.some(([name]) => name === '')) {
     throw invalid('The variables of eval are an object of values by name.');
@@ -66,6 +71,12 @@ function checkReturns(spelling: string): string {
   } catch (error) {
     throw invalid(`The option 'returns' takes a type. ${messageOf(error)}`);
   }
+}
+
+function toNodes(handles: readonly object[], origin: string | undefined): string[] | undefined {
+  const list = new InputList(origin);
+  for (const handle of handles) list.placeOf(inputOf(handle) as InputMark);
+  return list.nodes;
 }
 
 function toFiles(files: NonNullable<CallOptions['files']>): JobFile[] {

@@ -6,6 +6,7 @@ import { JOB_STATES, type JobState } from '#protocol/events.js';
 import { flag, oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { Arguments, Fields } from '#protocol/values/arguments.js';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
+import type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
 import { type Batch, createBatch } from './batch/batch.js';
 import type { ArgumentLists } from './batch/feed.js';
 import { mapBatch, startBatch } from './batch/start-batch.js';
@@ -20,9 +21,13 @@ import {
   callSchema,
   identifier,
   type OutputValue,
+  type ScheduleOptions,
+  scheduleSchema,
   withDefaults,
 } from './options.js';
 import { embeddedConnections } from './registry.js';
+import { checkScheduleName, setSchedule } from './schedules.js';
+import { type PutOptions, put, type Stored, toStored } from './stored.js';
 import { callForValue, submitJob } from './submit.js';
 
 /** A package's functions. Each takes R's arguments as its own, with `r.named` for named ones. */
@@ -93,6 +98,23 @@ export interface Connection extends AsyncDisposable {
   ): Promise<Batch<Value & OutputValue<Form>>>;
   /** The batch with this id. With Redis, any process may have submitted it. */
   getBatch<Value = unknown>(id: string): Promise<Batch<Value>>;
+  /** Stores a value once, to be an argument of any number of calls. */
+  put(value: unknown, options?: PutOptions): Promise<Stored>;
+  /** The stored value with this id. With Redis, any process may have put it. */
+  stored(id: string): Promise<Stored>;
+  /** Calls a function at each tick, in place of any schedule of this name. Embedded, it lasts as long as the connection. */
+  schedule(
+    name: string,
+    when: Recurrence,
+    packageName: string,
+    functionName: string,
+    args?: Arguments,
+    options?: ScheduleOptions,
+  ): Promise<ScheduleStatus>;
+  /** The schedules, by name. */
+  schedules(): Promise<ScheduleStatus[]>;
+  /** Removes a schedule, and leaves the jobs that it has made. Resolves to `false` if there was none. */
+  unschedule(name: string): Promise<boolean>;
   readonly cache: {
     /** Forgets the cached calls of one package, or all. Resolves to how many there were. */
     clear(options?: { package?: string }): Promise<number>;
@@ -119,7 +141,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     given: CallOptions | undefined,
   ): [Backend, Call, CallOptions] => {
     const options = given === undefined ? defaults : withDefaults(defaults, parseOptions(callSchema, given));
-    return [backend, buildCall(target, args, options), options];
+    return [backend, buildCall(target, args, options, backend.origin), options];
   };
   let closing: Promise<void> | undefined;
 
@@ -132,7 +154,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     submitEval: async (source, variables, options) => submitJob(...prepare(evalTarget(source), variables, options)),
     async job(id) {
       if (!(await jobs.read(checkId(id), { after: Infinity }))) throw notFound(backend, 'job', id);
-      return createJob(jobs, id);
+      return createJob(backend, id);
     },
     library: (packageName: string, options?: CallOptions) =>
       // A `then` would make it a promise to whoever awaits or returns it.
@@ -152,15 +174,29 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
       mapBatch(batches, await connection.batch(packageName, name, lists, options), options?.id !== undefined),
     batch: async (packageName, name, lists, options = {}) =>
       startBatch(
-        batches,
+        backend,
         callTarget(packageName, name),
         lists,
         withDefaults(batchDefaults, parseOptions(batchSchema, options)),
       ),
     async getBatch(id) {
       if (!(await batches.read(checkId(id), { from: Infinity }))) throw notFound(backend, 'batch', id);
-      return createBatch(batches, id);
+      return createBatch(backend, id);
     },
+    put: (value, options = {}) => put(backend, value, options),
+    async stored(id) {
+      const size = await backend.values.sizeOf(checkId(id));
+      if (size === undefined)
+        throw new DroverError('NOT_FOUND', `There is no stored value '${id}', or it has expired.`);
+      return toStored(backend, id, size);
+    },
+    async schedule(name, when, packageName, functionName, args, given = {}) {
+      const options = withDefaults(defaults, parseOptions(scheduleSchema, given));
+      const call = buildCall(callTarget(packageName, functionName), args, options, backend.origin);
+      return setSchedule(backend, name, when, call, options);
+    },
+    schedules: async () => (await backend.schedules.list()).sort((a, b) => (a.name < b.name ? -1 : 1)),
+    unschedule: async (name) => backend.schedules.remove(checkScheduleName(name)),
     cache: {
       async clear(options = {}) {
         const name = parseOptions(clearSchema, options).package;

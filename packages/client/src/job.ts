@@ -1,6 +1,7 @@
 import type { JobEvent } from '#protocol/events.js';
+import { asInput } from '#protocol/inputs.js';
 import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
-import type { JobBackend, JobStatus } from '#queue/backend.js';
+import type { Backend, JobStatus } from '#queue/backend.js';
 import { decodeOnce, finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
 import { type Result, toResult } from './result.js';
 import { type Match, type WaitOptions, waitFor } from './wait-for.js';
@@ -14,7 +15,7 @@ export interface EventsOptions {
   signal?: AbortSignal;
 }
 
-/** A call that has been accepted. Its methods work for as long as its result is kept. */
+/** A call that has been accepted. Its methods work for as long as its result is kept. It can be an argument of another. */
 export interface Job<Value = unknown> {
   readonly id: string;
   /** Waits for the end. Rejects with the job's error if it failed or was cancelled. */
@@ -34,9 +35,13 @@ export interface Job<Value = unknown> {
 const eventsSchema = settings({ after: wholeNumber(0, 2 ** 31 - 1), follow: flag, signal: abortSignal });
 
 /** `ended` is the job's end, if something already waits for it. */
-export function createJob<Value>(jobs: JobBackend, id: string, ended?: ReturnType<typeof finalRun>): Job<Value> {
+export function createJob<Value>(
+  { jobs, origin }: Backend,
+  id: string,
+  ended?: ReturnType<typeof finalRun>,
+): Job<Value> {
   let result: Promise<Result<Value>> | undefined;
-  return {
+  const job: Job<Value> = {
     id,
     result() {
       result ??= (ended ?? finalRun(jobs, id)).then((run) =>
@@ -53,4 +58,5 @@ export function createJob<Value>(jobs: JobBackend, id: string, ended?: ReturnTyp
     waitFor: (pattern, options = {}) => waitFor(jobs, id, pattern, options),
     cancel: () => jobs.cancel(id).catch((error) => rethrowFor(id, error)),
   };
+  return asInput(job, { kind: 'job', id }, origin);
 }

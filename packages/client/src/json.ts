@@ -1,6 +1,8 @@
 // The one JSON spelling of what JSON lacks: an object whose only key starts with `$`. docs/values.md lists them.
+
 import { inspect, types } from 'node:util';
 import { DroverError } from '#protocol/errors.js';
+import { asInput, type InputKind } from '#protocol/inputs.js';
 import { checkDepth } from '#protocol/limits.js';
 import { didYouMean } from '#protocol/nearest.js';
 import { r } from '#protocol/values/builders.js';
@@ -28,8 +30,8 @@ export function toJson(value: unknown): unknown {
   return tagOf(value) ? { $object: object } : object;
 }
 
-/** Parsed JSON as arguments. No spelling gives R source. `onRef` sees the name of each reference, and may throw. */
-export function fromJson(json: unknown, onRef?: (name: string) => void, depth = 0): unknown {
+/** Parsed JSON as arguments. No spelling gives R source. `onRef` sees what each reference names, and may throw. */
+export function fromJson(json: unknown, onRef?: (name: string, tag: string) => void, depth = 0): unknown {
   if (typeof json !== 'object' || json === null) return json;
   checkDepth(depth);
   const convert = (part: unknown): unknown => fromJson(part, onRef, depth + 1);
@@ -44,7 +46,7 @@ export function fromJson(json: unknown, onRef?: (name: string) => void, depth = 
   }
   const content = (json as Record<string, unknown>)[tag];
   const value = build(reader, isRecord(content) ? mapValues(content, convert) : convert(content));
-  if (tag === '$ref') onRef?.(content as string);
+  if (tag === '$ref' || tag === '$job') onRef?.(content as string, tag);
   return value;
 }
 
@@ -52,6 +54,9 @@ const READERS: Record<string, (content: never) => unknown> = {
   $named: r.named,
   $formula: r.formula,
   $ref: r.ref,
+  $job: (id: string) => toInput('job', id),
+  $batch: (id: string) => toInput('batch', id),
+  $stored: (id: string) => toInput('stored', id),
   $int: r.int,
   $list: r.list,
   $date: r.date,
@@ -67,6 +72,10 @@ const READERS: Record<string, (content: never) => unknown> = {
   $datetime: toTime,
   $bytes: (text: string) => Buffer.from(checked('$bytes', 'base64', matching(BASE64, text)), 'base64'),
 };
+
+function toInput(kind: InputKind, id: string): object {
+  return asInput({}, { kind, id: checked(`$${kind}`, 'an id', matching(/^[^\p{Cc}\p{Cs}]{1,200}$/u, id)) });
+}
 
 function toTime(text: string): Date {
   const [, year, month, day] = (typeof text === 'string' ? DATE_TIME.exec(text) : null)?.map(Number) ?? [];

@@ -1,11 +1,15 @@
 import { z } from 'zod';
 import type { Output, PlotFormat } from '#protocol/call.js';
 import { bytes, output, plotFields, seed } from '#protocol/call-schema.js';
+import { inputOf } from '#protocol/inputs.js';
 import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
 import type { Fields } from '#protocol/values/arguments.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import type { RValue } from '#protocol/values/r-value.js';
+import { parseWebhook } from '#protocol/webhook-url.js';
 import type { Backoff } from '#queue/backend.js';
+import type { Batch } from './batch/batch.js';
+import type { Job } from './job.js';
 
 export interface PlotOptions {
   /** Default `'png'`. */
@@ -48,6 +52,10 @@ export interface RunOptions {
   priority?: number;
   /** How many times in all to run a call that ends in `R_ERROR`, `TIMEOUT` or `CRASHED`; at most 1000. Default 1. */
   attempts?: number;
+  /** Jobs and batches that must have completed first. Their values are not used. Default: none. */
+  after?: readonly (Job | Batch)[];
+  /** A URL to tell when the job or batch has ended. Its origin must be among the workers' `webhookOrigins`. Default: none. */
+  webhook?: string;
 }
 
 export interface CallOptions extends RunOptions {
@@ -63,7 +71,10 @@ export interface CallOptions extends RunOptions {
 export type OutputValue<Form extends Output> = { plain: unknown; exact: RValue; text: string; none: null }[Form];
 
 /** What a connection applies to every call that does not say otherwise. */
-export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash' | 'returns'>;
+export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash' | 'returns' | 'after' | 'webhook'>;
+
+/** Those of each job that a schedule makes. */
+export type ScheduleOptions = Omit<CallOptions, 'id' | 'signal' | 'delay'>;
 
 export interface BatchOptions extends RunOptions {
   /** Named arguments for every item, sent and stored once. Default: none. */
@@ -82,6 +93,7 @@ const file = z.union(
 const ID = 'a string of 1 to 200 characters, with no control characters';
 const JITTER = 'a number from 0 to 1';
 const HASH = 'the hash that describe() gave';
+const WEBHOOK = 'an http or https URL of up to 2000 characters, with no user or password';
 
 export const identifier = z.string(ID).regex(/^[^\p{Cc}\p{Cs}]{1,200}$/u, ID);
 
@@ -97,6 +109,8 @@ const runFields = {
   id: identifier,
   priority: wholeNumber(0, 2 ** 21 - 1),
   attempts: wholeNumber(1, 1000),
+  after: z.array(z.custom<Job>(inputOf, 'a job or a batch'), 'an array of jobs and batches'),
+  webhook: z.string(WEBHOOK).refine(parseWebhook, WEBHOOK),
 } satisfies Record<keyof RunOptions, z.ZodType>;
 
 export const callFields = {
@@ -115,9 +129,22 @@ export const callFields = {
   ),
 };
 
-const { id: _id, signal: _signal, hash: _hash, returns: _returns, ...defaultFields } = callFields;
+const {
+  id: _id,
+  signal: _signal,
+  hash: _hash,
+  returns: _returns,
+  after: _after,
+  webhook: _webhook,
+  ...defaultFields
+} = callFields;
 
 export const callSchema: z.ZodType<CallOptions> = settings(callFields);
+export const scheduleSchema: z.ZodType<ScheduleOptions> = settings(callFields).omit({
+  id: true,
+  signal: true,
+  delay: true,
+});
 export const defaultsSchema: z.ZodType<CallDefaults> = settings(defaultFields);
 export const batchSchema: z.ZodType<BatchOptions> = settings({
   ...runFields,

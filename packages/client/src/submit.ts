@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { type Call, cacheKey, inputHash, mayReuse } from '#protocol/call.js';
+import { type Call, cacheKey, callDigest, isLinked, mayReuse } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { asCached } from '#protocol/outcome.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
@@ -8,16 +8,17 @@ import { createJob, type Job } from './job.js';
 import { onAbort } from './on-abort.js';
 import type { CallOptions } from './options.js';
 import { toValue } from './result.js';
+import { requireWebhookOrigin } from './webhook.js';
 
 export async function submitJob<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Job<Value>> {
   const { jobs } = backend;
   const submission = await prepare(backend, call, options);
   const { id } = submission;
   await jobs.submit(submission).catch((error) => rethrowFor(id, error));
-  if (!options.signal) return createJob(jobs, id);
+  if (!options.signal) return createJob(backend, id);
   const ended = cancelOnAbort(jobs, id, finalRun(jobs, id), options.signal);
   ended.catch(() => {});
-  return createJob(jobs, id, ended);
+  return createJob(backend, id, ended);
 }
 
 /** Submits and waits, in the fewest trips: a cache hit needs no job, and a new job is read once, at its end. */
@@ -46,13 +47,16 @@ export function refuseAborted(signal: AbortSignal | undefined): void {
 async function prepare(backend: Backend, call: Call, options: CallOptions): Promise<Submission> {
   const { id, priority, delay, attempts, backoff, signal } = options;
   refuseAborted(signal);
-  const key = call.cache ? cacheKey(call) : undefined;
-  const hit = key && mayReuse(call) && !delay && id === undefined ? await backend.lookup(key) : undefined;
+  if (call.webhook) await requireWebhookOrigin(backend, call.webhook);
+  // Only a worker learns what the inputs hold.
+  const key = call.cache && !call.inputs ? cacheKey(call) : undefined;
+  const hit =
+    key && mayReuse(call) && !delay && id === undefined && !isLinked(call) ? await backend.lookup(key) : undefined;
   return {
     id: id ?? randomUUID(),
     call,
     schedule: { priority, delay, attempts, backoff },
-    digest: id === undefined ? undefined : inputHash(call),
+    digest: id === undefined ? undefined : callDigest(call),
     cacheKey: key,
     hit: hit && asCached(hit),
   };

@@ -13,7 +13,7 @@ const schema = settings({ ...queueFields, ...runtimeFields, defaults: defaultsSc
 
 /** Connects to a queue's workers or, with no `redis`, starts R in this process. Resolves when calls can be made. */
 export async function connect(options: ConnectOptions = {}): Promise<Connection> {
-  const { redis, queue, redisTimeout, defaults, ...runtime } = parseOptions(schema, options);
+  const { redis, queue, redisTimeout, storage, defaults, ...runtime } = parseOptions(schema, options);
   if (redis === undefined) {
     warnOfMissingRedis(options);
     const { EmbeddedBackend } = await import('./embedded.js');
@@ -26,7 +26,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
       `With 'redis', calls run on workers: give '${misplaced}' to them, not to the client.`,
     );
   }
-  return connectToQueue({ redis, queue, redisTimeout, defaults });
+  return connectToQueue({ redis, queue, redisTimeout, storage, defaults });
 }
 
 /** `redis: undefined` alone is a fair way to ask for embedded R. Beside an option that needs Redis, it is a slip. */

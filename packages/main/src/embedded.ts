@@ -1,3 +1,4 @@
+import { randomUUID } from 'node:crypto';
 import { availableParallelism } from 'node:os';
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '#queue/backend.js';
@@ -7,31 +8,49 @@ import { closedError } from '#queue/wakeups.js';
 import { Consumer } from '#worker/lifecycle/consumer.js';
 import { Activity } from '#worker/lifecycle/context.js';
 import type { RuntimeOptions } from '#worker/options.js';
+import { Courier } from '#worker/pipelines/courier.js';
+import { Links } from '#worker/pipelines/links.js';
 import { Pool } from '#worker/pool/pool.js';
 
 /** A store in memory and its one worker, behind the interface that Redis and its workers stand behind. */
 export class EmbeddedBackend implements Backend {
   readonly durable = false;
+  readonly origin = `embedded ${randomUUID()}`;
   readonly jobs: Backend['jobs'];
   readonly batches: Backend['batches'];
+  readonly values: Backend['values'];
+  readonly schedules: Backend['schedules'];
   readonly #pool: Pool;
   readonly #store: MemoryStore;
+  readonly #links: Links;
+  readonly #courier: Courier;
   #closed = false;
 
   static async start(options: RuntimeOptions): Promise<EmbeddedBackend> {
-    const { threads, resultTtl = DEFAULT_RESULT_TTL } = options;
+    const { threads } = options;
     const pool = await Pool.start(options, threads ?? Math.min(4, availableParallelism()), threads ?? 1);
     pool.on('trouble', (message) => process.emitWarning(message, 'DroverWarning'));
     warnOfSickThreads(pool);
-    return new EmbeddedBackend(pool, resultTtl);
+    return new EmbeddedBackend(pool, options);
   }
 
-  private constructor(pool: Pool, resultTtl: number) {
+  private constructor(pool: Pool, options: RuntimeOptions) {
     this.#pool = pool;
-    this.#store = new MemoryStore(resultTtl);
+    this.#store = new MemoryStore(options.resultTtl ?? DEFAULT_RESULT_TTL);
     this.jobs = this.#store.jobs;
     this.batches = this.#store.batches;
-    const consumer = new Consumer({ store: this.#store, pool, activity: new Activity(), maxStalls: Infinity });
+    this.values = this.#store.values;
+    this.schedules = this.#store.schedules;
+    this.#links = new Links(this.#store, options, true);
+    this.#courier = new Courier(this.#store.deliveries, options, ({ message }) => pool.emit('trouble', message));
+    this.#store.deliveries.onDue = () => this.#courier.wake();
+    const consumer = new Consumer({
+      store: this.#store,
+      pool,
+      activity: new Activity(),
+      links: this.#links,
+      maxStalls: Infinity,
+    });
     // There is no other worker, so even with no R a call is taken, and fails with the cause.
     pool.health.on('change', () => consumer.limitTo(Math.max(1, pool.capacity)));
   }
@@ -53,10 +72,11 @@ export class EmbeddedBackend implements Backend {
     return { ...this.#store.stats(), workers: 1 };
   }
 
-  close(): Promise<void> {
+  async close(): Promise<void> {
     this.#closed = true;
     this.#store.close();
-    return this.#pool.close();
+    this.#links.inputs.clear();
+    await Promise.all([this.#pool.close(), this.#courier.close()]);
   }
 }
 

@@ -54,6 +54,7 @@ export const QUEUE_SPELLINGS: Record<keyof QueueOptions, Spelling> = {
   redis: { takes: 'url', help: 'the Redis that holds the queue', parse: same },
   queue: { takes: 'name', help: "the queue's name (default: default)", parse: same },
   redisTimeout: { takes: 'ms', help: 'how long to wait for Redis (default: 5000)', parse: toNumber },
+  storage: { takes: 'url', help: 'where large values go: file:///folder or s3://bucket/prefix', parse: same },
 };
 
 export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
@@ -85,6 +86,10 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   maxOutput: { takes: 'bytes', help: 'output kept for a call (default: 4MiB)', parse: toBytes },
   env: { takes: 'NAME[=value]', help: 'a variable for R: passed on, or set', parse: variables },
   resultTtl: { takes: 'ms', help: 'how long results are kept (default: 3600000)', parse: toNumber },
+  secret: { takes: 'text', help: "signs 'exact' values, so that models pass by reference under --allow", parse: same },
+  inputMemory: { takes: 'bytes', help: 'memory for keeping recent inputs (default: 512MiB)', parse: toBytes },
+  webhookOrigins: { takes: 'origins', help: 'where webhooks may go (default: nowhere)', parse: names },
+  webhookSecret: { takes: 'key', help: 'signs webhooks: whsec_ and base64', parse: same },
 };
 
 export const WORKER_SPELLINGS: Record<

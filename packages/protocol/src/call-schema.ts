@@ -2,6 +2,8 @@ import { types } from 'node:util';
 import { z } from 'zod';
 import { type Call, checkCall, PACKAGE_NAME } from './call.js';
 import { DroverError, ERROR_CODES, type Failure } from './errors.js';
+import { NODE } from './inputs.js';
+import { LIMITS } from './limits.js';
 import { unpack } from './pack.js';
 import { milliseconds, oneOf, timeLimit, wholeNumber } from './validate.js';
 import type { Argument } from './values/arguments.js';
@@ -18,6 +20,7 @@ export const plotFields = {
 
 const packageName = z.string().regex(PACKAGE_NAME);
 const args = z.array(z.tuple([z.string(), bytes]));
+const nodes = z.array(z.string().regex(NODE)).max(LIMITS.inputs).optional();
 
 const callSchema: z.ZodType<Call> = z.object({
   target: z.discriminatedUnion('kind', [
@@ -39,13 +42,16 @@ const callSchema: z.ZodType<Call> = z.object({
   returns: z.string().optional(),
   timeout: timeLimit,
   cache: z.object({ ttl: milliseconds(1), refresh: z.boolean() }).nullable(),
+  inputs: nodes,
+  after: nodes,
+  webhook: z.string().optional(),
 });
 
 /** One item of a batch: its arguments, or why they could not be encoded. */
-export type Item = { args: Argument[] } | { failure: Failure };
+export type Item = { args: Argument[]; inputs?: string[] } | { failure: Failure };
 
 const itemSchema: z.ZodType<Item> = z.union([
-  z.object({ args }),
+  z.object({ args, inputs: nodes }),
   z.object({ failure: z.object({ code: z.enum(ERROR_CODES), message: z.string() }) }),
 ]);
 

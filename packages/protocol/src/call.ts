@@ -52,10 +52,16 @@ export interface Call {
   returns?: string;
   timeout: number;
   cache: { ttl: number; refresh: boolean } | null;
+  /** What its arguments refer to. A worker puts the hash of each one's value in place of its name. */
+  inputs?: string[];
+  /** What it waits for, and takes no value from. */
+  after?: string[];
+  /** The URL to tell of its end. */
+  webhook?: string;
 }
 
 /** SHA-256 of all that shapes a call's result. The timeout and the cache settings do not. */
-export function inputHash({ target, args, files, output, plots, seed, hash, returns }: Call): string {
+export function inputHash({ target, args, files, output, plots, seed, hash, returns, inputs }: Call): string {
   const header = [
     target.kind,
     target.kind === 'eval' ? target.source : labelOf(target),
@@ -66,11 +72,26 @@ export function inputHash({ target, args, files, output, plots, seed, hash, retu
     seed,
     hash,
     ...(returns ? [returns] : []),
+    ...(inputs ? [inputs] : []),
   ];
   const digest = createHash('sha256').update(JSON.stringify(header));
   for (const [, value] of args) digest.update(value);
   for (const { data } of files) if (data) digest.update(data);
   return digest.digest('hex');
+}
+
+/** Tells whether a call that is sent under a known id is the same call. */
+export function callDigest(call: Call): string {
+  const { after, webhook } = call;
+  if (!after && !webhook) return inputHash(call);
+  return createHash('sha256')
+    .update(JSON.stringify([inputHash(call), after, webhook]))
+    .digest('hex');
+}
+
+/** Whether a call takes part in a pipeline, and so must be a job even if the cache has its result. */
+export function isLinked({ inputs, after, webhook }: Call): boolean {
+  return inputs !== undefined || after !== undefined || webhook !== undefined;
 }
 
 /** Where a call's result is cached, under a fingerprint. The package leads, so that its entries can be cleared. */

@@ -23,6 +23,11 @@ interface Header {
   trace?: Record<string, string>;
 }
 
+interface Segment {
+  start: number;
+  bytes: Buffer;
+}
+
 export interface Envelope {
   header: Buffer;
   pieces: number;
@@ -37,8 +42,9 @@ export interface Opened {
   memory: ArrayBuffer;
 }
 
-export function seal(whole: object, trace?: Header['trace']): Envelope {
-  const segments: { start: number; bytes: Buffer }[] = [];
+/** A value with `{ $bytes: size }` in place of each of its byte arrays, and those arrays in order. */
+export function toSegments(whole: object): { value: unknown; segments: Segment[]; size: number } {
+  const segments: Segment[] = [];
   let size = 0;
   const value = mapLeaves(whole, 0, (part) => {
     if (!(part instanceof Uint8Array)) return undefined;
@@ -46,6 +52,31 @@ export function seal(whole: object, trace?: Header['trace']): Envelope {
     size += part.length;
     return { $bytes: part.length };
   });
+  return { value, segments, size };
+}
+
+/** The value again, with views of `body`, which need not be filled yet. */
+export function fromSegments(value: unknown, body: Buffer): unknown {
+  let used = 0;
+  const whole = mapLeaves(value, 0, (part) => {
+    if (!('$bytes' in part)) return undefined;
+    const length = part.$bytes as number;
+    if (!Number.isInteger(length) || length < 0 || used + length > body.length) {
+      throw damaged('a segment runs past its end');
+    }
+    used += length;
+    return body.subarray(used - length, used);
+  });
+  if (used < body.length) throw damaged('bytes follow its last segment');
+  return whole;
+}
+
+export function checkSize(size: number): void {
+  if (!Number.isInteger(size) || size < 0 || size > MOST_BYTES) throw damaged('its size is not a possible one');
+}
+
+export function seal(whole: object, trace?: Header['trace']): Envelope {
+  const { value, segments, size } = toSegments(whole);
   const piece = (index: number): Buffer => {
     const [from, to] = [index * PIECE_BYTES, (index + 1) * PIECE_BYTES];
     const views = segments
@@ -67,7 +98,7 @@ export async function open(
   readPiece: (index: number) => Promise<Uint8Array | null>,
 ): Promise<Opened> {
   const { value, size, trace } = (unpack(stored, ENVELOPE_FORMAT) ?? {}) as Header;
-  if (!Number.isInteger(size) || size < 0 || size > MOST_BYTES) throw damaged('its size is not a possible one');
+  checkSize(size);
   const read = async (index: number): Promise<Uint8Array> => {
     const piece = await readPiece(index);
     if (piece?.length === Math.min(PIECE_BYTES, size - index * PIECE_BYTES)) return piece;
@@ -76,15 +107,7 @@ export async function open(
   const last = Math.ceil(size / PIECE_BYTES) - 1;
   const tail = last < 0 ? undefined : await read(last);
   const body = takeMemory(size);
-  let used = 0;
-  const whole = mapLeaves(value, 0, (part) => {
-    if (!('$bytes' in part)) return undefined;
-    const length = part.$bytes as number;
-    if (!Number.isInteger(length) || length < 0 || used + length > size) throw damaged('a segment runs past its end');
-    used += length;
-    return body.subarray(used - length, used);
-  });
-  if (used < size) throw damaged('bytes follow its last segment');
+  const whole = fromSegments(value, body);
   if (tail) body.set(tail, last * PIECE_BYTES);
   await eachPiece(last, async (index) => body.set(await read(index), index * PIECE_BYTES));
   return { value: whole, trace, memory: body.buffer as ArrayBuffer };

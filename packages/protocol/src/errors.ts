@@ -10,6 +10,7 @@ export const ERROR_CODES = [
   'PACKAGE_CHANGED',
   'NO_MATCH',
   'UNAVAILABLE',
+  'DEPENDENCY_FAILED',
 ] as const;
 
 export type ErrorCode = (typeof ERROR_CODES)[number];

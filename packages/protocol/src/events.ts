@@ -1,4 +1,4 @@
-export const JOB_STATES = ['queued', 'delayed', 'running', 'completed', 'failed', 'cancelled'] as const;
+export const JOB_STATES = ['waiting', 'queued', 'delayed', 'running', 'completed', 'failed', 'cancelled'] as const;
 
 export type JobState = (typeof JOB_STATES)[number];
 

@@ -10,6 +10,8 @@ export const LIMITS = {
   result: 256 * MIB,
   /** Files and folders that go into a job, or come out of one. */
   files: 50_000,
+  /** Jobs, batches and stored values that one job or batch depends on. */
+  inputs: 1000,
   /** Levels of nesting in data, either way. webR's stack bounds it. */
   depth: 100,
   /** Levels in R's own structure, where each attribute and each term of a formula is one more. */

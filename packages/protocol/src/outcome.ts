@@ -19,6 +19,8 @@ export interface Success {
   runtime: RuntimeName;
   durationMs: number;
   cached: boolean;
+  /** Of an `'exact'` value, by a worker that has a `secret`. */
+  signature?: string;
 }
 
 export type Outcome = Success | { failure: Failure };

@@ -24,7 +24,11 @@ export function toOutcome(unpacked: unknown): Outcome {
 }
 
 export function readRun(stored: Buffer): Run {
-  return checked(run, unpack(stored));
+  return toRun(unpack(stored));
+}
+
+export function toRun(unpacked: unknown): Run {
+  return checked(run, unpacked);
 }
 
 export function malformed(): never {

@@ -6,6 +6,9 @@ import { didYouMean } from './nearest.js';
 /** The longest delay that a timer takes. */
 export const MAX_MS = 2 ** 31 - 1;
 
+/** A refusal never shows what these were given. */
+const SECRET_OPTIONS: PropertyKey[] = ['redis', 'env', 'storage', 'secret', 'webhookSecret'];
+
 export function wholeNumber(least: number, most: number, unit = ''): z.ZodType<number> {
   const takes = `a whole number${unit && ` of ${unit}`} from ${least} to ${most}`;
   return z.custom<number>((value) => Number.isInteger(value) && Number(value) >= least && Number(value) <= most, takes);
@@ -54,7 +57,7 @@ export function parseOptions<Options>(schema: z.ZodType<Options>, options: unkno
   }
   const subject = issue.path.length > 0 ? `The option '${issue.path.join('.')}' takes` : 'Options are';
   const got = issue.path.reduce((value, key) => (value as Record<PropertyKey, unknown>)?.[key], options);
-  const secret = issue.path.length === 0 || issue.path.some((key) => key === 'redis' || key === 'env');
+  const secret = issue.path.length === 0 || issue.path.some((key) => SECRET_OPTIONS.includes(key));
   const shown = secret ? typeof got : inspect(got, { depth: 0, maxStringLength: 60, breakLength: Infinity });
   throw new DroverError('INVALID_CALL', `${subject} ${issue.message}; got ${shown}.`);
 }

@@ -1,15 +1,23 @@
 import type { Call } from '#protocol/call.js';
 import { DroverError, type ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState } from '#protocol/events.js';
+import type { InputName } from '#protocol/inputs.js';
 import type { Outcome, Run, RuntimeName } from '#protocol/outcome.js';
+import type { ScheduleBackend } from './schedules.js';
+import type { ValueBackend } from './values.js';
 import type { Watch } from './wakeups.js';
+import type { WebhookStatus } from './webhooks.js';
 
 /** What a client needs of the place where calls run: Redis and its workers, or a pool in this process. */
 export interface Backend {
   /** Whether its jobs outlive this process. */
   readonly durable: boolean;
+  /** Names the queue, so that a job of another is refused as an input. */
+  readonly origin: string;
   readonly jobs: JobBackend;
   readonly batches: BatchBackend;
+  readonly values: ValueBackend;
+  readonly schedules: ScheduleBackend;
   /** The cached run of a call, if the code that would run it now is the code that made it. */
   lookup(key: string): Promise<Run | undefined>;
   clearCache(packageName?: string): Promise<number>;
@@ -83,13 +91,22 @@ export interface JobStatus {
   worker?: string;
   /** Why it failed or was cancelled. */
   error?: { code: ErrorCode; message: string };
+  /** The jobs, batches and stored values that it depends on. */
+  needs?: InputName[];
+  webhook?: WebhookStatus;
 }
 
 export interface BatchBackend {
   /** Resolves to the number of items already stored, which is above 0 only for an id that was sent before. */
   create(batch: BatchDefinition): Promise<number>;
-  /** Stores packed items from `offset` on. `last` ends the input. */
-  append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined>;
+  /** Stores packed items from `offset` on. `last` ends the input, and `inputs` are what these items refer to. */
+  append(
+    id: string,
+    offset: number,
+    items: Uint8Array[],
+    last: boolean,
+    inputs?: string[],
+  ): Promise<BatchProgress | undefined>;
   /** Progress, and the runs that are ready from index `from` on, in order. */
   read(id: string, options: BatchReadOptions): Promise<BatchSnapshot | undefined>;
   watch(id: string): Watch;
@@ -118,6 +135,9 @@ export interface BatchReadOptions {
 }
 
 export interface BatchSnapshot {
+  /** The batch's own: an id can be used again. */
+  key: string;
+  name: string;
   progress: BatchProgress;
   runs: Run[];
   /** The client that was sending its items has gone before the last one. */
@@ -132,6 +152,9 @@ export interface BatchProgress {
   submitted: boolean;
   completed: number;
   failed: number;
+  /** Present while it waits for other work. Its state is then `'running'`. */
+  waiting?: true;
+  webhook?: WebhookStatus;
 }
 
 /** How a call is kept from seeing what the last one left. */
@@ -150,6 +173,8 @@ export interface WorkerInfo {
   ended?: Record<string, number>;
   /** The names of its scripts and source packages. A worker of an earlier release does not say. */
   packages?: string[];
+  /** Where it may send webhooks, if anywhere. */
+  webhookOrigins?: string[];
   threads: number;
   /** Threads that had a job at its last heartbeat. */
   busy: number;
@@ -174,8 +199,10 @@ export function canRunR({ threads, sick }: WorkerInfo): boolean {
   return !sick || sick.threads < threads;
 }
 
-/** Counts for one queue. The first three are of now; the others add up over its life. */
+/** Counts for one queue. The first four are of now; the others add up over its life. */
 export interface Stats {
+  /** Jobs that wait for other work. */
+  waiting: number;
   queued: number;
   delayed: number;
   running: number;

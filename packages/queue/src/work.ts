@@ -1,11 +1,17 @@
 // What a worker needs of a store. A store only stores: worker/src/lifecycle decides what each job does next.
+
 import type { Call } from '#protocol/call.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import type { Outcome, Run } from '#protocol/outcome.js';
+import type { BatchBackend, JobBackend } from './backend.js';
+import type { ValueBackend } from './values.js';
 import type { Watch } from './wakeups.js';
 
 export interface WorkStore {
   readonly cache: RunCache;
+  readonly jobs: Pick<JobBackend, 'read'>;
+  readonly batches: Pick<BatchBackend, 'read'>;
+  readonly values: Pick<ValueBackend, 'read'>;
   subscribe(): Subscription;
 }
 
@@ -98,8 +104,11 @@ export interface ChunkTicket extends HeldTicket {
   kind: 'chunk';
   /** The index of its first item. */
   from: number;
-  /** Takes the chunk's items, and queues the chunk after it. `undefined` if it is not to be run. */
-  claim(): Promise<Chunk | undefined>;
+  /**
+   * Takes the chunk's items, and queues the chunk after it. `undefined` if it is not to be run, and
+   * `'waiting'` if it is not to be run yet.
+   */
+  claim(): Promise<Chunk | 'waiting' | undefined>;
   isCancelled(): Promise<boolean>;
 }
 
@@ -113,6 +122,8 @@ export interface Chunk {
   itemsAfter: number;
   fixedSize: boolean;
   attempts: number;
+  /** Why its items cannot run, if what the batch depends on has failed. */
+  cause?: string;
   /** What the items have in common. Rejects with `INVALID_CALL` if what is stored is no call. */
   readCall(): Promise<Call>;
   /** The first write wins. */

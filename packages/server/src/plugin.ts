@@ -12,7 +12,9 @@ import { batchRoutes } from './routes/batches.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
 import { addRoute, type Context } from './routes/route.js';
+import { scheduleRoutes } from './routes/schedules.js';
 import { serviceRoutes } from './routes/service.js';
+import { valueRoutes } from './routes/values.js';
 
 const SAFE_HEADERS = {
   'cache-control': 'no-store',
@@ -37,7 +39,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
   refuseStalledBodies(app, settings.bodyTimeout);
   parseBodies(app);
 
-  const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...serviceRoutes];
+  const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...valueRoutes, ...scheduleRoutes, ...serviceRoutes];
   for (const route of [...routes, openApiRoute(routes)]) addRoute(app, route, context);
   // A route, as the not-found handler of an application with no prefix for us is its own.
   app.all('/v1/*', { onRequest: [guardAccess(settings, 'api'), noRoute] }, noRoute);

@@ -3,6 +3,7 @@ import { ALLOW_ENTRY } from '#protocol/allow.js';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
+import { isOrigin } from '#protocol/webhook-url.js';
 import type { Isolation } from '#queue/backend.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 
@@ -70,6 +71,17 @@ export interface RuntimeOptions {
   env?: Record<string, string> | string[];
   /** Milliseconds for which a finished job or batch can be read. At least 1000. Default: one hour. */
   resultTtl?: number;
+  /**
+   * Signs the `'exact'` values that this worker makes. Without `allowCode`, it then accepts by reference a value that
+   * holds code, such as a model, if a worker with the same secret made it. At least 16 characters. Default: none.
+   */
+  secret?: string;
+  /** Bytes of recent inputs to keep, so that they are not fetched again. Default 512 MiB. */
+  inputMemory?: number;
+  /** Where webhooks may go, such as `'https://app.example'`. Default: nowhere. */
+  webhookOrigins?: string[];
+  /** Signs webhooks: `whsec_` and at least 24 bytes in base64, as Standard Webhooks has it. Default: none. */
+  webhookSecret?: string;
 }
 
 export type LogLevel = 'debug' | 'info' | 'warn' | 'error' | 'silent';
@@ -93,6 +105,9 @@ const text = (takes: string): z.ZodString => z.string(takes).min(1, takes);
 const list = (takes: string, pattern = /./): z.ZodType<string[]> =>
   z.array(text(takes).regex(pattern, takes), `an array, each item ${takes}`);
 const VARIABLES = "an object of strings, or an array of 'NAME' and 'NAME=value'";
+const SECRET = 'a string of at least 16 characters';
+const ORIGIN = "an origin with no path or wildcard, such as 'https://app.example'";
+const WEBHOOK_SECRET = "'whsec_' and at least 24 bytes in base64, such as openssl rand -base64 32 gives";
 
 export const runtimeFields = {
   runtime: oneOf('auto', 'rscript', 'webr'),
@@ -116,6 +131,10 @@ export const runtimeFields = {
   maxOutput: wholeNumber(1024, 64 * MIB, 'bytes'),
   env: z.union([z.record(z.string(), z.string('a string')), z.array(text('a name'))], VARIABLES),
   resultTtl: milliseconds(1000),
+  secret: z.string(SECRET).min(16, SECRET),
+  inputMemory: wholeNumber(0, Number.MAX_SAFE_INTEGER, 'bytes'),
+  webhookOrigins: z.array(z.string(ORIGIN).refine(isOrigin, ORIGIN), `an array, each item ${ORIGIN}`),
+  webhookSecret: z.string(WEBHOOK_SECRET).regex(/^(?:whsec_)?[A-Za-z0-9+/]{32,}={0,2}$/, WEBHOOK_SECRET),
 } satisfies Record<keyof RuntimeOptions, z.ZodType>;
 
 export const workerOptions: z.ZodType<WorkerOptions> = settings({

@@ -1,7 +1,8 @@
 import { DroverError } from '#protocol/errors.js';
+import { asInput } from '#protocol/inputs.js';
 import type { Run } from '#protocol/outcome.js';
 import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
-import type { BatchBackend, BatchProgress, BatchReadOptions, BatchSnapshot } from '#queue/backend.js';
+import type { Backend, BatchProgress, BatchReadOptions, BatchSnapshot } from '#queue/backend.js';
 import { lost } from '../follow.js';
 import { onAbort } from '../on-abort.js';
 import { type Result, toResult, toValue } from '../result.js';
@@ -20,7 +21,7 @@ export interface BatchResultsOptions {
   signal?: AbortSignal;
 }
 
-/** Many calls of one function. With Redis it outlives the client that made it. */
+/** Many calls of one function. With Redis it outlives the client that made it. As an argument, it is the list of its values. */
 export interface Batch<Value = unknown> {
   readonly id: string;
   /** Resolves when this client has no more input to store, and may exit. Rejects if the input failed. */
@@ -34,7 +35,11 @@ export interface Batch<Value = unknown> {
 
 const resultsSchema = settings({ from: wholeNumber(0, Number.MAX_SAFE_INTEGER), details: flag, signal: abortSignal });
 
-export function createBatch<Value>(batches: BatchBackend, id: string, submitted = Promise.resolve()): Batch<Value> {
+export function createBatch<Value>(
+  { batches, origin }: Backend,
+  id: string,
+  submitted = Promise.resolve(),
+): Batch<Value> {
   let inputError: unknown;
   submitted.catch((error) => {
     inputError = error;
@@ -44,7 +49,7 @@ export function createBatch<Value>(batches: BatchBackend, id: string, submitted 
     if (!snapshot) throw lost('batch', id);
     return snapshot;
   };
-  return {
+  const batch: Batch<Value> = {
     id,
     submitted,
     progress: async () => (await read({ from: Infinity, repair: true })).progress,
@@ -72,6 +77,7 @@ export function createBatch<Value>(batches: BatchBackend, id: string, submitted 
       }
     },
   };
+  return asInput(batch, { kind: 'batch', id }, origin);
 }
 
 function toItem<Value>({ outcome, events }: Run, index: number, id: string, details: boolean): BatchItem<Value> {

@@ -2,7 +2,8 @@ import { setImmediate as nextTurn, setTimeout as sleep } from 'node:timers/promi
 import { checkCall } from '#protocol/call.js';
 import type { Item } from '#protocol/call-schema.js';
 import { DroverError, messageOf, toFailure } from '#protocol/errors.js';
-import { MIB } from '#protocol/limits.js';
+import { InputList, tooManyInputs } from '#protocol/inputs.js';
+import { LIMITS, MIB } from '#protocol/limits.js';
 import { pack } from '#protocol/pack.js';
 import { type Arguments, encodeArguments } from '#protocol/values/arguments.js';
 import type { BatchBackend, BatchProgress } from '#queue/backend.js';
@@ -21,6 +22,7 @@ const SIGN_OF_LIFE_MS = 5000;
 
 export interface Feed {
   id: string;
+  origin: string;
   input: ArgumentLists;
   /** Items that an earlier client has stored under the same id. */
   skip: number;
@@ -29,11 +31,14 @@ export interface Feed {
   onWaiting: () => void;
 }
 
-/** An item that cannot be encoded is stored as its failure, and spoils no other. */
-export function encodeItem(args: Arguments): Buffer {
+/** An item that cannot be encoded is stored as its failure, and spoils no other. Its inputs are added to `gathered`. */
+export function encodeItem(args: Arguments, origin?: string, gathered?: Set<string>): Buffer {
   try {
-    const item: Item = { args: encodeArguments(args) };
+    const inputs = new InputList(origin);
+    const item: Item = { args: encodeArguments(args, inputs) };
     checkCall({ ...item, files: [] });
+    if (inputs.nodes) item.inputs = inputs.nodes;
+    for (const node of item.inputs ?? []) gathered?.add(node);
     return pack(item);
   } catch (error) {
     return pack({ failure: toFailure(error, 'INVALID_CALL') } satisfies Item);
@@ -41,11 +46,17 @@ export function encodeItem(args: Arguments): Buffer {
 }
 
 /** Stores a batch's items page by page, reading no further ahead of the workers than `maxPending`. */
-export async function feed(batches: BatchBackend, { id, input, skip, maxPending, onWaiting }: Feed): Promise<void> {
-  const pages = new Pages(input, skip, onWaiting);
+export async function feed(
+  batches: BatchBackend,
+  { id, origin, input, skip, maxPending, onWaiting }: Feed,
+): Promise<void> {
+  const inputs = new Set<string>();
+  const pages = new Pages(input, skip, (args) => encodeItem(args, origin, inputs), onWaiting);
   const watch = batches.watch(id);
   const append = async (items: Buffer[]): Promise<BatchProgress> => {
-    const progress = await batches.append(id, offset, items, pages.ended);
+    if (inputs.size > LIMITS.inputs) throw tooManyInputs();
+    const progress = await batches.append(id, offset, items, pages.ended, inputs.size > 0 ? [...inputs] : undefined);
+    inputs.clear();
     if (!progress) throw lost('batch', id);
     offset += items.length;
     return progress;
@@ -80,13 +91,15 @@ export async function feed(batches: BatchBackend, { id, input, skip, maxPending,
 class Pages {
   ended = false;
   readonly #iterator: Iterator<Arguments> | AsyncIterator<Arguments>;
+  readonly #encode: (args: Arguments) => Buffer;
   readonly #onWaiting: () => void;
   #skip: number;
   #pending: IteratorResult<Arguments> | Promise<IteratorResult<Arguments>> | undefined;
 
-  constructor(input: ArgumentLists, skip: number, onWaiting: () => void) {
+  constructor(input: ArgumentLists, skip: number, encode: (args: Arguments) => Buffer, onWaiting: () => void) {
     this.#iterator = Symbol.asyncIterator in input ? input[Symbol.asyncIterator]() : input[Symbol.iterator]();
     this.#skip = skip;
+    this.#encode = encode;
     this.#onWaiting = onWaiting;
   }
 
@@ -109,7 +122,7 @@ class Pages {
         this.ended = step.done === true;
         if (step.done) break;
         if (this.#skip-- > 0) continue;
-        const item = encodeItem(step.value);
+        const item = this.#encode(step.value);
         page.push(item);
         bytes += item.length;
         if (page.length === 1) deadline = after(LINGER_MS);

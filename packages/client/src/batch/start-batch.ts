@@ -1,11 +1,12 @@
 import { createHash, randomUUID } from 'node:crypto';
-import { type Call, inputHash, type Target } from '#protocol/call.js';
+import { type Call, callDigest, type Target } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
-import type { BatchBackend } from '#queue/backend.js';
+import type { Backend, BatchBackend } from '#queue/backend.js';
 import { buildCall } from '../build-call.js';
 import { onAbort } from '../on-abort.js';
 import type { BatchOptions } from '../options.js';
 import { refuseAborted } from '../submit.js';
+import { requireWebhookOrigin } from '../webhook.js';
 import { type Batch, createBatch } from './batch.js';
 import { type ArgumentLists, encodeItem, feed } from './feed.js';
 
@@ -13,7 +14,7 @@ const DEFAULT_MAX_PENDING = 10_000;
 
 /** Resolves once the input is stored or, for an iterable that is not an array, once the rest of it has to wait. */
 export async function startBatch<Value>(
-  batches: BatchBackend,
+  backend: Backend,
   target: Target,
   input: ArgumentLists,
   options: BatchOptions,
@@ -23,7 +24,9 @@ export async function startBatch<Value>(
   }
   const { id = randomUUID(), signal, chunkSize, priority, attempts } = options;
   refuseAborted(signal);
-  const call = buildCall(target, options.shared, options);
+  const { batches, origin } = backend;
+  const call = buildCall(target, options.shared, options, origin);
+  if (call.webhook) await requireWebhookOrigin(backend, call.webhook);
   const digest = options.id === undefined ? id : digestOf(call, input);
   const skip = await batches.create({ id, call, digest, chunkSize, priority, attempts });
   const cancel = (): void => void batches.cancel(id).catch(() => {});
@@ -33,8 +36,8 @@ export async function startBatch<Value>(
   const waiting = new Promise<void>((resolve) => {
     onWaiting = resolve;
   });
-  const submitted = feed(batches, { id, input, skip, maxPending, onWaiting });
-  const batch = createBatch<Value>(batches, id, submitted);
+  const submitted = feed(batches, { id, origin, input, skip, maxPending, onWaiting });
+  const batch = createBatch<Value>(backend, id, submitted);
   // A closed connection leaves the batch to be resumed. Any other failure of its input ends it.
   submitted.catch(cancel);
   if (signal) void untilOver(batches, id).then(stopListening, stopListening);
@@ -58,7 +61,7 @@ export async function mapBatch<Value>(batches: BatchBackend, batch: Batch<Value>
 
 /** An iterable can be read only once, so under one id only arrays are compared item by item. */
 function digestOf(call: Call, input: ArgumentLists): string {
-  const hash = createHash('sha256').update(inputHash(call));
+  const hash = createHash('sha256').update(callDigest(call));
   if (Array.isArray(input)) for (const args of input) hash.update(encodeItem(args));
   return hash.digest('hex');
 }

@@ -1,4 +1,5 @@
 import { DroverError, messageOf } from '../errors.js';
+import type { InputList } from '../inputs.js';
 import { fromJs, isRecord } from './from-js.js';
 import { serialize } from './serialize.js';
 
@@ -27,9 +28,9 @@ export type Arguments = readonly unknown[] | Fields | NamedArguments;
 /** An argument as it travels: its name (empty if positional) and its serialized value. */
 export type Argument = [name: string, value: Uint8Array];
 
-export function encodeArguments(args: Arguments = []): Argument[] {
-  if (args instanceof NamedArguments) return encodeNamed(args.values);
-  if (isRecord(args)) return encodeNamed(args);
+export function encodeArguments(args: Arguments = [], inputs?: InputList): Argument[] {
+  if (args instanceof NamedArguments) return encodeNamed(args.values, inputs);
+  if (isRecord(args)) return encodeNamed(args, inputs);
   if (!Array.isArray(args)) {
     throw new DroverError('INVALID_CALL', 'Arguments must be an array, or an object of named ones: pass [value].');
   }
@@ -37,26 +38,26 @@ export function encodeArguments(args: Arguments = []): Argument[] {
   for (let index = 0; index < args.length; index++) {
     const value = args[index];
     if (value === undefined) throw new DroverError('INVALID_CALL', `Argument ${index + 1} is undefined; NULL is null.`);
-    if (value instanceof NamedArguments) for (const named of encodeNamed(value.values)) encoded.push(named);
-    else encoded.push(['', encode(value, String(index + 1))]);
+    if (value instanceof NamedArguments) for (const named of encodeNamed(value.values, inputs)) encoded.push(named);
+    else encoded.push(['', encode(value, String(index + 1), inputs)]);
   }
   return encoded;
 }
 
-function encodeNamed(values: Record<string, unknown>): Argument[] {
+function encodeNamed(values: Record<string, unknown>, inputs: InputList | undefined): Argument[] {
   return Object.entries(values)
     .filter(([, value]) => value !== undefined)
     .map(([name, value]) => {
       if (name.includes('\0') || !name.isWellFormed() || name.length > 2000) {
         throw new DroverError('INVALID_CALL', `R cannot hold the argument name ${JSON.stringify(name.slice(0, 60))}.`);
       }
-      return [name, encode(value, `'${name}'`)];
+      return [name, encode(value, `'${name}'`, inputs)];
     });
 }
 
-function encode(value: unknown, label: string): Uint8Array {
+function encode(value: unknown, label: string, inputs: InputList | undefined): Uint8Array {
   try {
-    return serialize(fromJs(value));
+    return serialize(fromJs(value), inputs);
   } catch (error) {
     const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
     throw new DroverError(code, `Argument ${label}: ${messageOf(error)}`);

@@ -29,7 +29,7 @@ export const TYPE = {
   attributedLanguage: 240,
   repeatedUse: 243,
   repeatedDefinition: 244,
-  /** What R hands to a `refhook`. It carries `ref`, `formula` and `code` values. */
+  /** What R hands to a `refhook`. It carries `ref`, `formula`, `code` and `input` values. */
   hook: 247,
   package: 248,
   namespace: 249,

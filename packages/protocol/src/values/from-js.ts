@@ -1,5 +1,6 @@
 import { types } from 'node:util';
 import { DroverError } from '../errors.js';
+import { inputOf } from '../inputs.js';
 import { checkDepth } from '../limits.js';
 import { toDoubles } from './doubles.js';
 import { character, integer, isRValue, NA_INTEGER, NULL, namedList, type RValue } from './r-value.js';
@@ -109,6 +110,8 @@ function isCell(cell: unknown): boolean {
 }
 
 function fromObject(value: object, parents: object[]): RValue {
+  const input = inputOf(value);
+  if (input) return { ...input };
   if (!isRecord(value)) throw cannotHold(`a ${Object.prototype.toString.call(value).slice(8, -1)}`);
   const names = Object.keys(value).filter((name) => value[name] !== undefined);
   const values = names.map((name) => fromJs(value[name], parents));

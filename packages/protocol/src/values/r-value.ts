@@ -26,6 +26,7 @@ export type RValue = Attributed &
     | { type: 'sharedEnvironment'; name: string }
     | { type: 'S4' | 'externalptr' }
     | { type: 'ref' | 'formula' | 'code'; source: string }
+    | { type: 'input'; source: string; origin?: string }
   );
 
 export type RValueOf<Type extends RValue['type']> = RValue & { type: Type };

@@ -1,4 +1,5 @@
 import { DroverError } from '../errors.js';
+import type { InputList } from '../inputs.js';
 import { checkDepth, LIMITS, MIB } from '../limits.js';
 import { takeMemory } from '../spare-memory.js';
 import { malformed } from './byte-reader.js';
@@ -7,8 +8,8 @@ import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
 import { lengthOf, type RValue, type RValueOf } from './r-value.js';
 
 /** The bytes that R's `unserialize` turns into this value. Equal values give equal bytes. */
-export function serialize(value: RValue): Buffer {
-  const parts = serializeToParts(value);
+export function serialize(value: RValue, inputs?: InputList): Buffer {
+  const parts = serializeToParts(value, inputs);
   // A single part is the writer's own, as the header comes first.
   if (parts.length === 1) return parts[0] as Buffer;
   const bytes = takeMemory(lengthOfParts(parts));
@@ -21,8 +22,9 @@ export function serialize(value: RValue): Buffer {
 }
 
 /** The same bytes, of which the large blocks are views of the value's own. */
-export function serializeToParts(value: RValue): Uint8Array[] {
+export function serializeToParts(value: RValue, inputs?: InputList): Uint8Array[] {
   const serializer = new Serializer(true);
+  serializer.inputs = inputs;
   serializer.out.bytes(HEADER);
   serializer.value(value, 0);
   return serializer.out.finish();
@@ -45,6 +47,7 @@ const ARRAYS = {
 
 class Serializer {
   readonly out: ByteWriter;
+  inputs: InputList | undefined;
   /** R numbers symbols, environments, pointers and hooks as it meets them, and later ones refer to the number. */
   readonly #references: Map<unknown, number> | undefined;
 
@@ -83,6 +86,10 @@ class Serializer {
       case 'formula':
       case 'code':
         this.#named(TYPE.hook, [value.type, value.source]);
+        break;
+      case 'input':
+        if (!this.inputs) throw new DroverError('INVALID_CALL', 'A job, batch or stored value cannot stand here.');
+        this.#named(TYPE.hook, [value.type, String(this.inputs.placeOf(value))]);
         break;
       default:
         this.#body(value, depth);

@@ -190,7 +190,7 @@ class Parser {
     if (type === TYPE.namespace) return { type: 'sharedEnvironment', name: `namespace:${name}` };
     if (type === TYPE.package) return { type: 'sharedEnvironment', name: `${name}` };
     if (name === 'omitted') return NULL;
-    if ((name === 'ref' || name === 'formula' || name === 'code') && typeof source === 'string') {
+    if ((name === 'ref' || name === 'formula' || name === 'code' || name === 'input') && typeof source === 'string') {
       return { type: name, source };
     }
     throw malformed('it holds an unknown hook');

@@ -1,5 +1,4 @@
-import { randomUUID } from 'node:crypto';
-import { labelOf } from '#protocol/call.js';
+import { fromNode } from '#protocol/inputs.js';
 import type { Run } from '#protocol/outcome.js';
 import {
   type BatchBackend,
@@ -9,71 +8,66 @@ import {
   type BatchSnapshot,
   idTaken,
 } from '../backend.js';
+import { itemNeeds, type Need, needsOf } from '../needs.js';
 import { closedError, Wakeups, type Watch } from '../wakeups.js';
 import type { Chunk, ChunkReport, ChunkTicket } from '../work.js';
-import type { Scheduler } from './scheduler.js';
+import { BatchRecord } from './batch-record.js';
+import type { Parts } from './parts.js';
 
 const PAGE = 1000;
 
-interface Entry {
-  key: string;
-  definition: BatchDefinition;
-  progress: BatchProgress;
-  items: Map<number, Uint8Array>;
-  runs: Map<number, Run>;
-  /** The end of each unfinished chunk, by its start. The chunk at `cursor` gets its end when it is claimed. */
-  open: Map<number, number | undefined>;
-  cursor: number;
-  /** How many items the next chunk takes, unless the batch fixes that. */
-  size: number;
-  expiry?: NodeJS.Timeout;
-}
-
 /** Batches in memory. Claiming a chunk queues the next, so a batch has one waiting, and single calls get their turn. */
 export class MemoryBatches implements BatchBackend {
-  readonly #scheduler: Scheduler;
-  readonly #resultTtl: number;
-  readonly #batches = new Map<string, Entry>();
+  readonly #parts: Parts;
+  readonly #batches = new Map<string, BatchRecord>();
   readonly #readers = new Wakeups();
   readonly #workers = new Wakeups();
   #closed = false;
 
-  constructor(scheduler: Scheduler, resultTtl: number) {
-    this.#scheduler = scheduler;
-    this.#resultTtl = resultTtl;
+  constructor(parts: Parts) {
+    this.#parts = parts;
+    parts.graph.finders.batch = (node) => this.#find(fromNode(node).id);
   }
 
   async create(definition: BatchDefinition): Promise<number> {
     if (this.#closed) throw closedError();
-    const known = this.#batches.get(definition.id);
+    const known = this.#find(definition.id);
     if (known && known.definition.digest !== definition.digest) throw idTaken(definition.id);
     if (known) return known.progress.total;
-    const progress: BatchProgress = { state: 'running', total: 0, submitted: false, completed: 0, failed: 0 };
-    const work = { items: new Map(), runs: new Map(), open: new Map(), cursor: 0, size: 1 };
-    this.#batches.set(definition.id, { key: randomUUID(), definition, progress, ...work });
+    const batch = new BatchRecord(definition);
+    const needs = needsOf(definition.call);
+    if (needs) this.#link(batch, needs);
+    this.#batches.set(definition.id, batch);
     return 0;
   }
 
-  async append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
-    const batch = this.#batches.get(id);
+  async append(
+    id: string,
+    offset: number,
+    items: Uint8Array[],
+    last: boolean,
+    inputs?: string[],
+  ): Promise<BatchProgress | undefined> {
+    const batch = this.#find(id);
     if (batch?.progress.state === 'running' && !batch.progress.submitted) {
       const { progress } = batch;
+      if (inputs && !batch.cause) this.#link(batch, itemNeeds(inputs));
       for (const item of items.slice(progress.total - offset)) batch.items.set(progress.total++, item);
       progress.submitted = last;
       this.#openCursor(batch);
       this.#changed(batch);
     }
-    return batch && { ...batch.progress };
+    return batch?.copyProgress();
   }
 
   async read(id: string, { from }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
-    const batch = this.#batches.get(id);
+    const batch = this.#find(id);
     if (!batch) return undefined;
     const runs: Run[] = [];
     for (let run = batch.runs.get(from); run && runs.length < PAGE; run = batch.runs.get(from + runs.length))
       runs.push(run);
     if (runs.length > 0) batch.expiry?.refresh();
-    return { progress: { ...batch.progress }, runs, abandoned: false };
+    return { key: batch.key, name: batch.name, progress: batch.copyProgress(), runs, abandoned: false };
   }
 
   watch(id: string): Watch {
@@ -99,11 +93,29 @@ export class MemoryBatches implements BatchBackend {
     for (const id of this.#batches.keys()) void this.cancel(id);
   }
 
-  #openCursor(batch: Entry): void {
+  #find(id: string): BatchRecord | undefined {
+    return this.#batches.get(id) ?? this.#parts.graph.held(`batch:${id}`);
+  }
+
+  #link(batch: BatchRecord, needs: Need[]): void {
+    const { graph } = this.#parts;
+    graph.check(batch.node, needs);
+    graph.link(batch.node, needs, (cause) => {
+      delete batch.progress.waiting;
+      if (batch.progress.state !== 'running' || this.#closed) return;
+      if (cause) Object.assign(batch, { cause, error: { code: 'DEPENDENCY_FAILED', message: cause } });
+      this.#openCursor(batch);
+      this.#changed(batch);
+    });
+    if (graph.isWaiting(batch.node)) batch.progress.waiting = true;
+  }
+
+  #openCursor(batch: BatchRecord): void {
+    if (batch.progress.waiting) return;
     if (batch.cursor < batch.progress.total && !batch.open.has(batch.cursor)) this.#open(batch, batch.cursor);
   }
 
-  #open(batch: Entry, from: number, to?: number): void {
+  #open(batch: BatchRecord, from: number, to?: number): void {
     const { id, priority = 0 } = batch.definition;
     const ticket: Omit<ChunkTicket, 'hold'> = {
       kind: 'chunk',
@@ -117,12 +129,13 @@ export class MemoryBatches implements BatchBackend {
     batch.open.set(from, to);
     // Not at once: the scheduler may give the ticket out, and its claim would run inside the change that opened it.
     queueMicrotask(() =>
-      this.#scheduler.add({ isChunk: true, priority, ticket: () => (batch.open.has(from) ? ticket : undefined) }),
+      this.#parts.scheduler.add({ isChunk: true, priority, ticket: () => (batch.open.has(from) ? ticket : undefined) }),
     );
   }
 
-  #claim(batch: Entry, from: number): Chunk | undefined {
+  #claim(batch: BatchRecord, from: number): Chunk | 'waiting' | undefined {
     if (!batch.open.has(from)) return undefined;
+    if (batch.progress.waiting) return 'waiting';
     const { call, chunkSize, attempts = 1 } = batch.definition;
     const to = batch.open.get(from) ?? Math.min(from + (chunkSize ?? batch.size), batch.progress.total);
     batch.open.set(from, to);
@@ -130,7 +143,8 @@ export class MemoryBatches implements BatchBackend {
     this.#openCursor(batch);
     return {
       key: batch.key,
-      name: labelOf(call.target),
+      name: batch.name,
+      cause: batch.cause,
       items: Array.from({ length: to - from }, (_, at) => batch.items.get(from + at) as Uint8Array),
       itemsAfter: batch.progress.submitted ? batch.progress.total - to : Infinity,
       fixedSize: chunkSize !== undefined,
@@ -140,11 +154,12 @@ export class MemoryBatches implements BatchBackend {
     };
   }
 
-  #record(batch: Entry, { from, runs, starts, nextSize }: ChunkReport, to: number): void {
+  #record(batch: BatchRecord, { from, runs, starts, nextSize }: ChunkReport, to: number): void {
     if (!batch.open.delete(from)) return;
     for (const [at, run] of runs.entries()) {
       batch.runs.set(from + at, run);
       batch.items.delete(from + at);
+      if ('failure' in run.outcome) batch.error ??= run.outcome.failure;
       batch.progress['failure' in run.outcome ? 'failed' : 'completed']++;
     }
     for (const [at, start] of starts.entries()) this.#open(batch, start, starts[at + 1] ?? to);
@@ -152,18 +167,21 @@ export class MemoryBatches implements BatchBackend {
     this.#changed(batch);
   }
 
-  #changed(batch: Entry): void {
-    const { submitted, completed, failed, total } = batch.progress;
-    if (submitted && completed + failed === total) this.#end(batch, 'completed');
+  #changed(batch: BatchRecord): void {
+    const { submitted, completed, failed, total, waiting } = batch.progress;
+    if (submitted && !waiting && completed + failed === total) this.#end(batch, 'completed');
     else this.#readers.wake(batch.definition.id);
   }
 
-  #end(batch: Entry, state: BatchProgress['state']): void {
+  #end(batch: BatchRecord, state: BatchProgress['state']): void {
     const { id } = batch.definition;
     batch.progress.state = state;
+    delete batch.progress.waiting;
     batch.items.clear();
     batch.open.clear();
-    batch.expiry = setTimeout(() => this.#batches.delete(id), this.#resultTtl).unref();
+    batch.expiry = setTimeout(() => this.#batches.delete(id), this.#parts.resultTtl).unref();
     this.#readers.wake(id);
+    if (batch.progress.webhook) this.#parts.deliveries.add(batch, batch.progress.webhook);
+    this.#parts.graph.noteEnd(batch);
   }
 }

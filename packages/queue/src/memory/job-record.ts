@@ -1,10 +1,14 @@
+import { type Call, labelOf } from '#protocol/call.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, stateOf } from '#protocol/outcome.js';
 import type { JobStatus } from '../backend.js';
+import type { Ending } from '../needs.js';
+import type { Vertex } from './graph.js';
 
 /** A job's status, history and outcome. Once it has an outcome, nothing changes it. */
-export class JobRecord {
+export class JobRecord implements Vertex {
   readonly status: JobStatus;
+  readonly isExact: boolean;
   readonly events: JobEvent[] = [];
   outcome: Outcome | undefined;
   /** The input hash, if the caller chose the id. */
@@ -12,8 +16,24 @@ export class JobRecord {
   /** Only its submitter knows the id, and reads the result once. */
   transient = false;
 
-  constructor(id: string, name: string) {
-    this.status = { id, name, state: 'queued', attempt: 0, createdAt: Date.now() };
+  constructor(id: string, { target, output, webhook }: Call) {
+    this.status = { id, name: labelOf(target), state: 'queued', attempt: 0, createdAt: Date.now() };
+    this.isExact = output === 'exact';
+    if (webhook) this.status.webhook = { url: webhook, state: 'pending', attempts: 0 };
+  }
+
+  get node(): string {
+    return `job:${this.status.id}`;
+  }
+
+  get ending(): Ending | undefined {
+    const { state, name, error } = this.status;
+    return this.outcome && { state: state as Ending['state'], name, error };
+  }
+
+  copyStatus(): JobStatus {
+    const { status } = this;
+    return status.needs || status.webhook ? structuredClone(status) : { ...status };
   }
 
   enter(state: JobState): void {
@@ -24,7 +44,7 @@ export class JobRecord {
       status.startedAt = Date.now();
     }
     status.state = state;
-    const waiting = state === 'queued' || state === 'delayed';
+    const waiting = state === 'waiting' || state === 'queued' || state === 'delayed';
     const attempt = waiting ? status.attempt + 1 : Math.max(status.attempt, 1);
     events.push({ id: events.length + 1, type: 'state', state, attempt });
   }

@@ -1,7 +1,8 @@
 import { LRUCache } from 'lru-cache';
-import { labelOf, mayReuse, sizeOf } from '#protocol/call.js';
+import { mayReuse, sizeOf } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
+import { fromNode } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
 import { CANCELLED, failed, type Outcome, sizeOfRun } from '#protocol/outcome.js';
 import {
@@ -12,11 +13,13 @@ import {
   type Snapshot,
   type Submission,
 } from '../backend.js';
+import { needsOf } from '../needs.js';
 import { closedError, Wakeups, type Watch } from '../wakeups.js';
 import type { Attempt, Caching, Start } from '../work.js';
 import type { MemoryCache } from './cache.js';
 import { JobRecord } from './job-record.js';
-import type { Offer, Scheduler, Work } from './scheduler.js';
+import type { Parts } from './parts.js';
+import type { Offer, Work } from './scheduler.js';
 
 const LIGHT_BYTES = 65_536;
 const KEPT_BYTES = 4 * LIMITS.result;
@@ -33,7 +36,7 @@ interface Unfinished {
 /** Jobs in memory. */
 export class MemoryJobs implements JobBackend {
   readonly totals = { completed: 0, failed: 0, cancelled: 0 };
-  readonly #scheduler: Scheduler;
+  readonly #parts: Parts;
   readonly #cache: MemoryCache;
   readonly #unfinished = new Map<string, Unfinished>();
   /** Finished jobs whose only reader has yet to read them. */
@@ -47,10 +50,11 @@ export class MemoryJobs implements JobBackend {
   readonly #workers = new Wakeups();
   #closed = false;
 
-  constructor(scheduler: Scheduler, cache: MemoryCache, resultTtl: number) {
-    this.#scheduler = scheduler;
+  constructor(parts: Parts, cache: MemoryCache) {
+    this.#parts = parts;
+    parts.graph.finders.job = (node) => this.#find(fromNode(node).id);
     this.#cache = cache;
-    this.#finished = new LRUCache({ maxSize: KEPT_BYTES, ttl: resultTtl, ttlAutopurge: true });
+    this.#finished = new LRUCache({ maxSize: KEPT_BYTES, ttl: parts.resultTtl, ttlAutopurge: true });
   }
 
   async submit(submission: Submission): Promise<void> {
@@ -65,28 +69,35 @@ export class MemoryJobs implements JobBackend {
     const known = this.#find(id);
     if (known && known.digest !== digest) throw idTaken(id);
     if (known) return;
-    const record = Object.assign(new JobRecord(id, labelOf(call.target)), { digest, transient });
+    const record = Object.assign(new JobRecord(id, call), { digest, transient });
+    const needs = needsOf(call);
+    if (needs) this.#parts.graph.check(record.node, needs);
     if (hit) {
       record.append(hit.events);
       return this.#settle(record, hit.outcome);
     }
     const ticket: Work['ticket'] = (retries, isAhead) => this.#ticketFor(record, retries, isAhead);
-    const isLight = !cacheKey && !schedule.priority && sizeOf(call) <= LIGHT_BYTES;
+    const isLight = !cacheKey && !call.cache && !schedule.priority && sizeOf(call) <= LIGHT_BYTES;
     const work = { isChunk: false, isLight, priority: schedule.priority ?? 0, backoff: schedule.backoff, ticket };
     const job = { record, submission, work };
     this.#unfinished.set(id, job);
-    if (cacheKey) this.#wanted.set(cacheKey, (this.#wanted.get(cacheKey) ?? new Set()).add(job));
-    record.enter('queued');
-    this.#scheduler.add(work);
+    if (!needs) return this.#enqueue(job);
+    record.status.needs = needs.map(([node]) => fromNode(node));
+    this.#parts.graph.link(record.node, needs, (cause) => {
+      if (record.outcome || this.#closed) return;
+      if (cause) this.#settle(record, failed('DEPENDENCY_FAILED', cause));
+      else this.#enqueue(job);
+    });
+    if (this.#parts.graph.isWaiting(record.node)) record.enter('waiting');
   }
 
   async read(id: string, { after, follow }: ReadOptions): Promise<Snapshot | undefined> {
     const record = this.#find(id);
     if (!record) return undefined;
     this.#unread.delete(id);
-    const { status, outcome } = record;
+    const { outcome } = record;
     const events = follow === 'end' && !outcome ? [] : record.events.slice(after).map((event) => ({ ...event }));
-    return { status: { ...status }, events, outcome };
+    return { status: record.copyStatus(), events, outcome };
   }
 
   watch(id: string): Watch {
@@ -98,7 +109,7 @@ export class MemoryJobs implements JobBackend {
     if (!job) return false;
     this.#settle(job.record, CANCELLED);
     this.#workers.wake(id);
-    this.#scheduler.resume(job.work, true);
+    this.#parts.scheduler.resume(job.work, true);
     return true;
   }
 
@@ -106,7 +117,7 @@ export class MemoryJobs implements JobBackend {
     const unfinished = [...this.#unfinished.values()].map(({ record }) => record);
     // Whoever is told an id may read that job too.
     for (const record of unfinished) record.transient = false;
-    return [...unfinished, ...this.#finished.values()].map(({ status }) => ({ ...status }));
+    return [...unfinished, ...this.#finished.values()].map((record) => record.copyStatus());
   }
 
   count(state: JobState): number {
@@ -120,7 +131,17 @@ export class MemoryJobs implements JobBackend {
   }
 
   #find(id: string): JobRecord | undefined {
-    return this.#unfinished.get(id)?.record ?? this.#unread.get(id) ?? this.#finished.get(id);
+    const kept = this.#unfinished.get(id)?.record ?? this.#unread.get(id) ?? this.#finished.get(id);
+    return kept ?? this.#parts.graph.held(`job:${id}`);
+  }
+
+  #enqueue(job: Unfinished): void {
+    const { id, cacheKey } = job.submission;
+    const wasWaiting = job.record.status.state === 'waiting';
+    if (cacheKey) this.#wanted.set(cacheKey, (this.#wanted.get(cacheKey) ?? new Set()).add(job));
+    job.record.enter('queued');
+    if (wasWaiting) this.#readers.wake(id);
+    this.#parts.scheduler.add(job.work);
   }
 
   #ticketFor(record: JobRecord, retries: number, isAhead = false): Offer | undefined {
@@ -132,7 +153,7 @@ export class MemoryJobs implements JobBackend {
       kind: 'job',
       id,
       name,
-      cached: submission.cacheKey !== undefined,
+      cached: Boolean(submission.cacheKey ?? submission.call.cache),
       stalls: 0,
       retriesLeft: attempts - 1 - retries,
       backsOff: Boolean(backoff),
@@ -170,7 +191,7 @@ export class MemoryJobs implements JobBackend {
       this.#readers.wake(id);
       if (cacheKey && this.#leaders.get(`${fingerprint}:${cacheKey}`)?.id === id) {
         this.#leaders.delete(`${fingerprint}:${cacheKey}`);
-        for (const { work } of this.#wanted.get(cacheKey) ?? []) this.#scheduler.resume(work);
+        for (const { work } of this.#wanted.get(cacheKey) ?? []) this.#parts.scheduler.resume(work);
       }
       return record.status.state;
     };
@@ -205,6 +226,8 @@ export class MemoryJobs implements JobBackend {
       this.#finished.set(id, record, { size });
     }
     this.#readers.wake(id);
+    if (record.status.webhook) this.#parts.deliveries.add(record, record.status.webhook);
+    this.#parts.graph.noteEnd(record);
   }
 
   #stopWanting(job: Unfinished): void {

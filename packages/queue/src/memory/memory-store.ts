@@ -2,8 +2,12 @@ import type { Stats } from '../backend.js';
 import type { Subscription, WorkStore } from '../work.js';
 import { MemoryBatches } from './batches.js';
 import { MemoryCache } from './cache.js';
+import { MemoryDeliveries } from './deliveries.js';
+import { Graph } from './graph.js';
 import { MemoryJobs } from './jobs.js';
 import { Scheduler } from './scheduler.js';
+import { MemorySchedules } from './schedules.js';
+import { MemoryValues } from './values.js';
 
 /** A queue in this process's memory, for one client and one worker. */
 export class MemoryStore implements WorkStore {
@@ -11,10 +15,16 @@ export class MemoryStore implements WorkStore {
   readonly jobs: MemoryJobs;
   readonly batches: MemoryBatches;
   readonly #scheduler = new Scheduler();
+  readonly #graph = new Graph();
+  readonly values = new MemoryValues(this.#graph);
+  readonly deliveries = new MemoryDeliveries(this.#graph);
+  readonly schedules: MemorySchedules;
 
   constructor(resultTtl: number) {
-    this.jobs = new MemoryJobs(this.#scheduler, this.cache, resultTtl);
-    this.batches = new MemoryBatches(this.#scheduler, resultTtl);
+    const parts = { scheduler: this.#scheduler, graph: this.#graph, deliveries: this.deliveries, resultTtl };
+    this.jobs = new MemoryJobs(parts, this.cache);
+    this.batches = new MemoryBatches(parts);
+    this.schedules = new MemorySchedules(this.#graph, this.jobs);
   }
 
   subscribe(): Subscription {
@@ -23,15 +33,18 @@ export class MemoryStore implements WorkStore {
 
   stats(): Omit<Stats, 'workers'> {
     const { jobs, cache } = this;
-    const [queued, delayed, running] = (['queued', 'delayed', 'running'] as const).map((state) => jobs.count(state));
-    return { queued, delayed, running, ...jobs.totals, cache: { ...cache.counts } };
+    const states = ['waiting', 'queued', 'delayed', 'running'] as const;
+    const [waiting, queued, delayed, running] = states.map((state) => jobs.count(state));
+    return { waiting, queued, delayed, running, ...jobs.totals, cache: { ...cache.counts } };
   }
 
   /** Cancels all that is unfinished. */
   close(): void {
     void this.#scheduler.close();
+    this.schedules.close();
     this.jobs.close();
     this.batches.close();
+    this.values.close();
     this.cache.clear();
   }
 }

@@ -1,17 +1,19 @@
 import { readCall, toCall } from '#protocol/call-schema.js';
-import { ENVELOPE_FORMAT, isEnvelope, type Opened, seal } from '#protocol/envelope.js';
-import { DroverError } from '#protocol/errors.js';
+import { isEnvelope } from '#protocol/envelope.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, sizeOfRun, stateOf } from '#protocol/outcome.js';
 import { pack } from '#protocol/pack.js';
 import { giveUpMemory } from '#protocol/spare-memory.js';
+import { isFaultOfData } from '../faults.js';
 import type { Attempt, Caching, Start } from '../work.js';
-import { readCached } from './cache-store.js';
-import { isFull, notStored, type RedisConnection } from './connection.js';
+import { encodeEntry, readCached } from './cache-store.js';
+import { isNotStored, notStored, type RedisConnection } from './connection.js';
+import { type Encoded, encode } from './encode.js';
 import { encodeEvents } from './job-store.js';
 import type { ScriptArgument } from './script.js';
 import * as scripts from './scripts.generated.js';
-import { dataOf, ENVELOPE_BYTES, type Fetched, unpackField, withStaged } from './staging.js';
+import { dataOf, type Fetched, unpackField, withStaged } from './staging.js';
+import { isPointer } from './storage.js';
 
 const EMPTY = Buffer.alloc(0);
 
@@ -52,7 +54,7 @@ export class RedisAttempt implements Attempt {
   /** `started` is there if the job was started as its ticket was taken. */
   static async start(connection: RedisConnection, claim: Claim, started?: Started): Promise<Start> {
     const { id, token, ticket, fingerprint } = claim;
-    const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> => connection.untilReconnected(operation);
+    const settle = connection.throughOutage;
     const [reply, number, waitedMs, fetched, hit, reads, isAhead] =
       started ??
       (await settle<Started>(() =>
@@ -67,22 +69,11 @@ export class RedisAttempt implements Attempt {
       fetched === 1 ? await settle(() => dataOf(connection, `job:${id}`, 'call', fetched)) : (fetched ?? EMPTY);
     // It was cancelled between the reads.
     if (!stored) return { verdict: 'settled' };
-    const cached = hit ? await settle(() => readCached(connection, hit)) : undefined;
-    if (cached || !isEnvelope(stored))
+    const cached = hit ? await readCached(connection, hit, settle) : undefined;
+    if (cached || !(isEnvelope(stored) || isPointer(stored)))
       return { verdict, attempt, waitedMs, readCall: () => readCall(stored), hit: cached };
-    let opened: Partial<Opened> | undefined;
-    try {
-      opened = await unpackField(connection, { id, field: 'call', stored }, settle);
-    } catch (error) {
-      if (!(error instanceof DroverError) || error.code !== 'INVALID_CALL') throw error;
-      const refuse = (): never => {
-        throw error;
-      };
-      return { verdict, attempt, waitedMs, readCall: refuse, hit: undefined };
-    }
-    if (!opened) return { verdict: 'settled' };
-    const { value, memory } = opened;
-    return { verdict, attempt, waitedMs, readCall: () => toCall(value), disposable: memory, hit: undefined };
+    const opened = await openCall(connection, id, stored);
+    return opened ? { verdict, attempt, waitedMs, ...opened, hit: undefined } : { verdict: 'settled' };
   }
 
   private constructor(connection: RedisConnection, claim: Claim, number: number, reads: number) {
@@ -105,7 +96,7 @@ export class RedisAttempt implements Attempt {
     try {
       return await this.#end(stateOf(outcome), outcome, events, caching);
     } catch (error) {
-      if (!isFull(error) || 'failure' in outcome) throw error;
+      if (!isNotStored(error) || 'failure' in outcome) throw error;
       return this.finish(notStored(error), events, caching && { key: caching.key });
     }
   }
@@ -121,20 +112,20 @@ export class RedisAttempt implements Attempt {
     caching?: Caching,
   ): Promise<JobState | 'lost'> {
     const failure = outcome && 'failure' in outcome ? outcome.failure : undefined;
-    const isLarge = outcome && !failure && sizeOfRun({ outcome, events: [] }) > ENVELOPE_BYTES;
-    const envelope = isLarge && this.#reads >= ENVELOPE_FORMAT ? seal(outcome) : undefined;
-    const packed = outcome && !envelope ? pack(outcome) : EMPTY;
+    const connection = this.#connection;
+    const cacheName = caching && `${this.#claim.fingerprint}:${caching.key}`;
+    const encoding = this.#encode(outcome);
+    const result = 'then' in encoding ? await encoding : encoding;
+    const entry = caching?.entry && (await encodeEntry(connection, cacheName as string, caching.entry.run));
     const params = {
       ...this.#paramsWith(events),
       state,
       code: failure?.code,
       message: failure?.message.slice(0, 1000) ?? '',
       resultTtl: this.#claim.resultTtl,
-      cacheName: caching && `${this.#claim.fingerprint}:${caching.key}`,
+      cacheName,
       entryTtl: caching?.entry?.ttl,
     };
-    const connection = this.#connection;
-    const entry = caching?.entry && pack(caching.entry.run);
     const complete = (stored: ScriptArgument, storedEntry?: ScriptArgument): Promise<Buffer> =>
       connection.send(scripts.completeAttempt, {
         ...params,
@@ -145,14 +136,24 @@ export class RedisAttempt implements Attempt {
     // A failure is never staged: a full Redis would refuse that plain command, and must still store the failure.
     const write = (): Promise<Buffer> =>
       state === 'completed'
-        ? withStaged(connection, 'outcome', envelope ?? packed, (stored) =>
-            entry ? withStaged(connection, undefined, entry, (each) => complete(stored, each)) : complete(stored),
+        ? withStaged(connection, 'outcome', result.data, (stored) =>
+            entry ? withStaged(connection, undefined, entry.data, (each) => complete(stored, each)) : complete(stored),
           )
-        : connection.send(scripts.endAttempt, { ...params, outcome: packed });
+        : connection.send(scripts.endAttempt, { ...params, outcome: result.data as Buffer });
     const now = (await connection.untilReconnected(write)).toString() as JobState | 'lost';
+    result.done?.();
+    entry?.done?.();
     if (now === 'completed') this.#claim.onTicketEnded();
     if (outcome && 'value' in outcome) giveUpMemory(outcome.value);
     return now;
+  }
+
+  #encode(outcome: Outcome | undefined): Encoded | Promise<Encoded> {
+    if (!outcome || 'failure' in outcome) return { data: outcome ? pack(outcome) : EMPTY };
+    const connection = this.#connection;
+    const size = sizeOfRun({ outcome, events: [] });
+    const place = { key: `job:${this.#claim.id}`, field: 'outcome', size, reads: this.#reads };
+    return encode(connection, outcome, { ...place, settle: connection.throughOutage });
   }
 
   /** What every script of an attempt takes. */
@@ -161,5 +162,24 @@ export class RedisAttempt implements Attempt {
     const attempt = this.number;
     this.begun = true;
     return { id, token, attempt, lockDuration, offset: this.#written, events: encodeEvents(events, attempt) };
+  }
+}
+
+/** Reads a call that is in pieces or in storage. One that cannot be read fails its job. `undefined` if it is gone. */
+async function openCall(
+  connection: RedisConnection,
+  id: string,
+  stored: Buffer,
+): Promise<Pick<Extract<Start, { verdict: 'run' }>, 'readCall' | 'disposable'> | undefined> {
+  try {
+    const opened = await unpackField(connection, { key: `job:${id}`, field: 'call', stored }, connection.throughOutage);
+    return opened && { readCall: () => toCall(opened.value), disposable: opened.memory };
+  } catch (error) {
+    if (!isFaultOfData(error)) throw error;
+    return {
+      readCall: () => {
+        throw error;
+      },
+    };
   }
 }

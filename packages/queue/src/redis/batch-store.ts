@@ -1,8 +1,7 @@
 import { randomUUID } from 'node:crypto';
-import { labelOf } from '#protocol/call.js';
-import type { Run } from '#protocol/outcome.js';
-import { checkFormat, pack } from '#protocol/pack.js';
-import { readRun } from '#protocol/stored.js';
+import { type Call, labelOf, sizeOf } from '#protocol/call.js';
+import { toCall } from '#protocol/call-schema.js';
+import { checkFormat, FORMAT } from '#protocol/pack.js';
 import {
   type BatchBackend,
   type BatchDefinition,
@@ -11,13 +10,18 @@ import {
   type BatchSnapshot,
   idTaken,
 } from '../backend.js';
+import { itemNeeds, needsOf } from '../needs.js';
 import type { Watch } from '../wakeups.js';
+import type { ChunkReport } from '../work.js';
+import { packItems, packRuns, unpackItems, unpackRuns } from './batch-data.js';
 import type { ChunkLabel, Tickets } from './bullmq/tickets.js';
-import { isFull, notStored, type RedisConnection } from './connection.js';
-import { BATCH_FIELDS } from './constants.js';
+import { isNotStored, notStored, type RedisConnection } from './connection.js';
+import { BATCH_FIELDS, LARGE_BYTES } from './constants.js';
+import { encodeWhole, formatReadBy } from './encode.js';
+import { advanceGraph, type Refused, throwIfRefused, toWebhookStatus } from './graph.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
-import { dataOf, type Fetched, withSentAhead, withStaged } from './staging.js';
+import { dataOf, type Fetched, readField, withSentAhead, withStaged } from './staging.js';
 
 /** A client that is still sending items says so every few seconds. */
 const ABANDONED_MS = 60_000;
@@ -30,6 +34,10 @@ export interface ClaimedChunk {
   itemsAfter: number;
   fixedSize: boolean;
   attempts: number;
+  cause: string | undefined;
+  /** The newest format that the batch's client reads. */
+  reads: number;
+  hasLargeItems: boolean;
 }
 
 /** Batches in Redis. */
@@ -43,34 +51,50 @@ export class BatchStore implements BatchBackend {
   }
 
   async create({ id, call, digest, chunkSize = 0, priority = 0, attempts = 1 }: BatchDefinition): Promise<number> {
-    const packedCall = pack(call);
-    const name = labelOf(call.target);
-    const params = { id, name, key: randomUUID(), digest, chunkSize, priority, attempts };
-    const stored = await this.#connection.withDeadline<number>(
-      () =>
-        withStaged(this.#connection, 'call', packedCall, (stored) =>
-          this.#connection.send(scripts.createBatch, { ...params, packedCall: stored }),
-        ),
-      packedCall.length,
-    );
+    const connection = this.#connection;
+    const { output, webhook } = call;
+    const needs = needsOf(call);
+    const size = sizeOf(call);
+    const place = { key: `batch:${id}`, field: 'call', size, settle: connection.byDeadline };
+    const { data, done } = await encodeWhole(connection, call, place);
+    const params = { id, name: labelOf(call.target), key: randomUUID(), digest, chunkSize, priority, attempts };
+    const links = { output, webhook, needs: needs && JSON.stringify(needs), reads: formatReadBy(connection) };
+    const create = (packedCall: Buffer | string): Promise<number | Refused> =>
+      connection.send(scripts.createBatch, { ...params, ...links, packedCall });
+    const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, create), size);
+    done?.();
+    const stored = throwIfRefused(reply);
     if (stored < 0) throw idTaken(id);
     return stored;
   }
 
-  append(id: string, offset: number, items: Uint8Array[], last: boolean): Promise<BatchProgress | undefined> {
+  async append(
+    id: string,
+    offset: number,
+    items: Uint8Array[],
+    last: boolean,
+    inputs?: string[],
+  ): Promise<BatchProgress | undefined> {
+    const connection = this.#connection;
     const place = { command: 'hset', key: `items:${id}`, from: offset } as const;
-    return this.#connection.untilReconnected(async () => {
-      const reply: [Fields, number[]] | null = await withSentAhead(this.#connection, place, items as Buffer[], (rest) =>
-        this.#connection.send(scripts.appendItems, { id, offset, isLast: last, items: rest }),
+    const { packed, done } = await packItems(connection, place, items as Buffer[]);
+    const params = { id, offset, isLast: last, needs: inputs && JSON.stringify(itemNeeds(inputs)) };
+    return connection.untilReconnected(async () => {
+      const reply: [Fields, number[]] | [null, Refused] | null = await withSentAhead(
+        connection,
+        place,
+        packed,
+        (rest) => connection.send(scripts.appendItems, { ...params, items: rest }),
       );
+      done();
       if (!reply) return undefined;
-      const [fields, starts] = reply;
-      await this.#tickets.addChunks(id, labelFrom(fields), starts);
-      return progressFrom(fields);
+      if (!reply[0]) return throwIfRefused<never>(reply[1]);
+      await this.#tickets.addChunks(id, labelFrom(reply[0]), reply[1]);
+      return progressFrom(reply[0]);
     });
   }
 
-  read(id: string, { from, follow, repair }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
+  async read(id: string, { from, follow, repair }: BatchReadOptions): Promise<BatchSnapshot | undefined> {
     const connection = this.#connection;
     const params = {
       id,
@@ -78,7 +102,7 @@ export class BatchStore implements BatchBackend {
       channel: follow ? connection.channel : undefined,
       withOpen: repair,
     };
-    const read = async (): Promise<BatchSnapshot | undefined> => {
+    const read = async (): Promise<(Omit<BatchSnapshot, 'runs'> & { runs: Buffer[] }) | undefined> => {
       const reply: [Fields, Buffer[], Fetched[], number] | null = await connection.send(scripts.readBatch, params);
       if (!reply) return undefined;
       const [fields, starts, fetched, now] = reply;
@@ -89,24 +113,23 @@ export class BatchStore implements BatchBackend {
       await this.#tickets.addChunks(id, labelFrom(fields), starts.map(Number));
       const progress = progressFrom(fields);
       const abandoned = !progress.submitted && now - Number(toFields(BATCH_FIELDS, fields).fedAt) > ABANDONED_MS;
-      return { progress, runs: runs.map(readRun), abandoned };
+      const { key, name } = labelFrom(fields);
+      return { key, name, progress, runs, abandoned };
     };
-    return follow ? connection.untilReconnected(read) : connection.withDeadline(read);
+    const snapshot = await (follow ? connection.untilReconnected(read) : connection.withDeadline(read));
+    return snapshot && { ...snapshot, runs: await unpackRuns(connection, snapshot.runs) };
   }
 
   watch(id: string): Watch {
     return this.#connection.wakeups.watch(`batch:${id}`);
   }
 
-  async cancel(id: string): Promise<boolean> {
-    return (
-      (await this.#connection.withDeadline(() => this.#connection.send(scripts.cancelBatch, { id, remove: false }))) ===
-      1
-    );
+  cancel(id: string): Promise<boolean> {
+    return this.#cancel(id, false);
   }
 
   async remove(id: string): Promise<void> {
-    await this.#connection.withDeadline(() => this.#connection.send(scripts.cancelBatch, { id, remove: true }));
+    await this.#cancel(id, true);
   }
 
   /** The unfinished items of all batches. The queue's depth does not show them: a batch has one chunk waiting. */
@@ -114,61 +137,75 @@ export class BatchStore implements BatchBackend {
     return this.#connection.withDeadline(() => this.#connection.send(scripts.countBacklog, {}));
   }
 
-  /** Takes the chunk that starts at `from`, and queues the one after it. `undefined` if it is not to be run. */
-  claim(id: string, from: number): Promise<ClaimedChunk | undefined> {
+  /** Takes the chunk that starts at `from`, and queues the one after it. It answers as `ChunkTicket.claim` does. */
+  claim(id: string, from: number): Promise<ClaimedChunk | 'waiting' | undefined> {
     const connection = this.#connection;
     return connection.untilReconnected(async () => {
       const params = { id, from, channel: connection.channel };
-      const reply: [Fields, number[], Buffer[], Fetched[]] | null = await connection.send(scripts.claimChunk, params);
-      if (!reply) return undefined;
+      const reply: [Fields, number[], Buffer[], Fetched[]] | 0 | null = await connection.send(
+        scripts.claimChunk,
+        params,
+      );
+      if (!reply) return reply === 0 ? 'waiting' : undefined;
       const [fields, starts, [fixed, attempts], fetched] = reply;
       const label = labelFrom(fields);
       await this.#tickets.addChunks(id, label, starts);
       // One that is gone has been run by another worker, whose report was first.
-      const items = (await this.#dataOf(`items:${id}`, from, fetched)).map((item) => item ?? Buffer.alloc(0));
+      const stored = (await this.#dataOf(`items:${id}`, from, fetched)).map((item) => item ?? Buffer.alloc(0));
+      const hasLargeItems = stored.some((item) => item.length > LARGE_BYTES);
+      const items = await unpackItems(connection, stored);
       const { submitted, total } = progressFrom(fields);
       const itemsAfter = submitted ? total - from - items.length : Infinity;
-      return { label, items, itemsAfter, fixedSize: Number(fixed) > 0, attempts: Number(attempts) };
+      const { cause, reads = FORMAT } = toFields(BATCH_FIELDS, fields);
+      const chunk = { items, itemsAfter, fixedSize: Number(fixed) > 0, attempts: Number(attempts), cause };
+      return { label, reads: Number(reads), hasLargeItems, ...chunk };
     });
   }
 
   /** The call that a batch's items have in common. */
-  template(id: string): Promise<Buffer | null> {
-    return this.#connection.untilReconnected(() =>
-      this.#connection.redis.hgetBuffer(`${this.#connection.prefix}batch:${id}`, 'call'),
-    );
+  async template(id: string): Promise<Call> {
+    return toCall(await readField(this.#connection, `batch:${id}`, 'call', this.#connection.throughOutage));
   }
 
   /** Stores the runs of a chunk's first items. The rest become the chunks that begin at `starts`. First write wins. */
-  async record(
-    id: string,
-    label: ChunkLabel,
-    done: { from: number; runs: Run[]; starts: number[]; nextSize: number; hasLargeItems: boolean },
-  ): Promise<void> {
-    const { from, runs, starts, nextSize } = done;
-    const failures = runs.filter(({ outcome }) => 'failure' in outcome).length;
-    const params = { id, from, nextSize, failures, handedBack: JSON.stringify(starts), keepsItems: done.hasLargeItems };
-    const packed = runs.map((run) => pack(run));
+  async record(id: string, chunk: ClaimedChunk, report: ChunkReport): Promise<void> {
+    const connection = this.#connection;
+    const { label, reads, hasLargeItems } = chunk;
+    const { from, runs, starts, nextSize } = report;
+    const failures = runs.flatMap(({ outcome }) => ('failure' in outcome ? outcome.failure : []));
+    const first = { code: failures[0]?.code, message: failures[0]?.message.slice(0, 1000) ?? '' };
+    const counts = { nextSize, failures: failures.length, ...first };
+    const params = { id, from, ...counts, handedBack: JSON.stringify(starts), keepsItems: hasLargeItems };
     const place = { command: 'hsetnx', key: `results:${id}`, from } as const;
-    const script = failures === runs.length ? scripts.recordFailures : scripts.recordRuns;
+    const script = failures.length === runs.length ? scripts.recordFailures : scripts.recordRuns;
     try {
-      await this.#connection.untilReconnected(async () => {
-        const send = (rest: Buffer[]): Promise<number> => this.#connection.send(script, { ...params, runs: rest });
+      const { packed, done } = await packRuns(connection, { ...place, reads }, runs);
+      await connection.untilReconnected(async () => {
+        const send = (rest: Buffer[]): Promise<number> => connection.send(script, { ...params, runs: rest });
         // A full Redis would refuse a plain command, and must still store failures.
         const isFirst = await (script === scripts.recordRuns
-          ? withSentAhead(this.#connection, place, packed, send)
+          ? withSentAhead(connection, place, packed, send)
           : send(packed));
-        if (isFirst && done.hasLargeItems) {
-          const { redis, prefix } = this.#connection;
-          await redis.hdel(`${prefix}items:${id}`, ...runs.map((_, at) => String(from + at)));
+        done();
+        if (isFirst && hasLargeItems) {
+          await connection.redis.hdel(`${connection.prefix}items:${id}`, ...runs.map((_, at) => String(from + at)));
         }
         await this.#tickets.addChunks(id, label, starts);
       });
     } catch (error) {
-      if (!isFull(error) || script === scripts.recordFailures) throw error;
+      if (!isNotStored(error) || script === scripts.recordFailures) throw error;
       const refused = runs.map((run) => ('failure' in run.outcome ? run : { outcome: notStored(error), events: [] }));
-      await this.record(id, label, { ...done, runs: refused });
+      await this.record(id, chunk, { ...report, runs: refused });
     }
+  }
+
+  async #cancel(id: string, remove: boolean): Promise<boolean> {
+    const connection = this.#connection;
+    const [wasRunning, hasDependents] = await connection.withDeadline<number[]>(() =>
+      connection.send(scripts.cancelBatch, { id, remove }),
+    );
+    if (hasDependents) await advanceGraph(connection);
+    return wasRunning === 1;
   }
 
   #dataOf(key: string, from: number, fetched: Fetched[]): Promise<(Buffer | null)[]> {
@@ -186,12 +223,15 @@ function progressFrom(values: Fields): BatchProgress {
   checkFormat(Number(fields.v));
   const [total, completed, failed] = [fields.total, fields.completed, fields.failed].map(Number);
   const submitted = fields.submitted !== undefined;
-  const finished = submitted && completed + failed === total;
+  const isWaiting = fields.waitsFor !== undefined && !fields.cancelled;
+  const finished = submitted && !isWaiting && completed + failed === total;
   return {
     state: fields.cancelled ? 'cancelled' : finished ? 'completed' : 'running',
     total,
     submitted,
     completed,
     failed,
+    ...(isWaiting && { waiting: true }),
+    ...(fields.webhook && { webhook: toWebhookStatus(fields.webhook, fields.delivery) }),
   };
 }

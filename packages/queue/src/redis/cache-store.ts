@@ -1,9 +1,11 @@
 import { LIMITS } from '#protocol/limits.js';
-import type { Run } from '#protocol/outcome.js';
-import { pack } from '#protocol/pack.js';
-import { readRun } from '#protocol/stored.js';
+import { type Run, sizeOfRun } from '#protocol/outcome.js';
+import { readRun, toRun } from '#protocol/stored.js';
+import { StorageError } from '../faults.js';
 import { isFull, type RedisConnection } from './connection.js';
+import { type Encoded, encodeWhole } from './encode.js';
 import * as scripts from './scripts.generated.js';
+import { isPointer, readPointed, type Settle } from './storage.js';
 
 /** Cached runs in Redis, each under the fingerprint of the code that made it. */
 export class CacheStore {
@@ -19,29 +21,33 @@ export class CacheStore {
     const entry: Buffer | null = await connection.withDeadline(() =>
       connection.send(scripts.lookUpEntry, { cacheKey }),
     );
-    if (!entry || !isKey(connection, entry)) return toRun(entry);
     // The deadline allows for the largest entry.
-    return connection.withDeadline(() => readCached(connection, entry), LIMITS.result);
+    return readCached(connection, entry, (operation) => connection.withDeadline(operation, LIMITS.result));
   }
 
-  getMany(fingerprint: string, cacheKeys: string[]): Promise<(Run | undefined)[]> {
+  async getMany(fingerprint: string, cacheKeys: string[]): Promise<(Run | undefined)[]> {
     const connection = this.#connection;
-    return connection.untilReconnected(async () => {
-      const entries: (Buffer | null)[] = await connection.send(scripts.getEntries, { fingerprint, cacheKeys });
-      return Promise.all(entries.map((entry) => readCached(connection, entry)));
-    });
+    const entries = await connection.untilReconnected<(Buffer | null)[]>(() =>
+      connection.send(scripts.getEntries, { fingerprint, cacheKeys }),
+    );
+    return Promise.all(entries.map((entry) => readCached(connection, entry, connection.throughOutage)));
   }
 
   /** A full Redis keeps none of them. */
   async setMany(fingerprint: string, entries: [string, Run][], ttl: number): Promise<void> {
-    const { redis, prefix } = this.#connection;
-    const set = ([key, run]: [string, Run]): Promise<unknown> =>
-      redis.set(`${prefix}cache:${fingerprint}:${key}`, pack(run), 'PX', ttl);
-    await this.#connection
-      .untilReconnected(() => Promise.all(entries.map(set)))
-      .catch((error) => {
-        if (!isFull(error)) throw error;
-      });
+    const connection = this.#connection;
+    const set = async ([key, run]: [string, Run]): Promise<void> => {
+      const name = `${fingerprint}:${key}`;
+      const entry = await encodeEntry(connection, name, run);
+      if (!entry) return;
+      await connection.untilReconnected(() =>
+        connection.redis.set(`${connection.prefix}cache:${name}`, entry.data, 'PX', ttl),
+      );
+      entry.done?.();
+    };
+    await Promise.all(entries.map(set)).catch((error) => {
+      if (!isFull(error)) throw error;
+    });
   }
 
   async clear(packageName = '*'): Promise<number> {
@@ -58,22 +64,38 @@ export class CacheStore {
   }
 }
 
-/** The run that a script's `fetchEntry` gave, or gave the key of. */
-export async function readCached(connection: RedisConnection, entry: Buffer | null): Promise<Run | undefined> {
-  return toRun(entry && isKey(connection, entry) ? await connection.redis.getBuffer(entry.toString()) : entry);
-}
-
-function isKey({ prefix }: RedisConnection, entry: Buffer): boolean {
-  return entry.toString('utf8', 0, prefix.length) === prefix;
-}
-
-/** An entry that cannot be read is a miss: running the call replaces it. */
-function toRun(entry: Buffer | null): Run | undefined {
-  if (!entry) return undefined;
+/** `undefined` if it is for `storage`, and that has failed. */
+export async function encodeEntry(
+  connection: RedisConnection,
+  name: string,
+  run: Run,
+): Promise<Encoded<Buffer> | undefined> {
   try {
-    const run = readRun(entry);
+    const place = { key: `cache:${name}`, size: sizeOfRun(run), settle: connection.throughOutage };
+    return await encodeWhole(connection, run, place);
+  } catch (error) {
+    if (!(error instanceof StorageError)) throw error;
+    return undefined;
+  }
+}
+
+/** The run that a script's `fetchEntry` gave, or gave the key of. One that cannot be read is a miss, and is replaced. */
+export async function readCached(
+  connection: RedisConnection,
+  entry: Buffer | null,
+  settle: Settle,
+): Promise<Run | undefined> {
+  const stored =
+    entry && isKey(connection, entry) ? await settle(() => connection.redis.getBuffer(entry.toString())) : entry;
+  if (!stored) return undefined;
+  try {
+    const run = isPointer(stored) ? toRun((await readPointed(connection, stored)).value) : readRun(stored);
     return 'value' in run.outcome ? run : undefined;
   } catch {
     return undefined;
   }
+}
+
+function isKey({ prefix }: RedisConnection, entry: Buffer): boolean {
+  return entry.toString('utf8', 0, prefix.length) === prefix;
 }

@@ -4,12 +4,14 @@ import type { Cluster, Redis } from 'ioredis';
 import pTimeout, { TimeoutError } from 'p-timeout';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
+import { StorageError } from '../faults.js';
 import { closedError, Wakeups } from '../wakeups.js';
 import { superviseDuplicates } from './bullmq/duplicates.js';
 import type { QueueOptions } from './location.js';
 import { addressOf, openRedis, type RedisClient } from './open.js';
 import type { Script } from './script.js';
 import { silenceCheck } from './silence.js';
+import { type Settle, Storage } from './storage.js';
 import { adviceOn } from './tls-sockets.js';
 
 /** Replies that mean "not now" and say nothing about the command. */
@@ -24,8 +26,13 @@ export function isFull(error: unknown): error is DroverError {
   return error instanceof DroverError && error.code === 'LIMIT';
 }
 
-export function notStored(full: DroverError): Outcome {
-  return failed('LIMIT', `The result could not be stored. ${full.message}`);
+/** Whether a write failed because Redis is full, or because `storage` failed. */
+export function isNotStored(error: unknown): error is DroverError {
+  return isFull(error) || error instanceof StorageError;
+}
+
+export function notStored({ code, message }: DroverError): Outcome {
+  return failed(code, `The result could not be stored. ${message}`);
 }
 
 /** What is safe to show of a Redis error. The reply to an unknown command repeats its arguments, passwords too. */
@@ -44,6 +51,12 @@ export class RedisConnection {
   readonly wakeups = new Wakeups();
   /** Called when something has been waited for without news for a second. */
   onQuiet: (() => void) | undefined;
+  /** Called when a script has left work that a worker must do. */
+  onChores: (() => void) | undefined;
+  storage: Storage | undefined;
+  /** `withDeadline` and `untilReconnected`, to be passed on. */
+  readonly byDeadline: Settle = (operation) => this.withDeadline(operation);
+  readonly throughOutage: Settle = (operation) => this.untilReconnected(operation);
   readonly #subscriber: RedisClient;
   readonly #closers: (() => void)[];
   readonly #timeout: number;
@@ -61,6 +74,7 @@ export class RedisConnection {
     const connection = new RedisConnection(options);
     try {
       await connection.#subscribe();
+      if (options.storage) connection.storage = await Storage.open(connection, options.storage);
       return connection;
     } catch (error) {
       connection.close();
@@ -186,8 +200,9 @@ export class RedisConnection {
   /** A key, and perhaps a line break and a copy of the job's stored outcome. */
   #onMessage(message: Buffer): void {
     const end = message.indexOf('\n');
-    if (end < 0) this.wakeups.wake(message.toString());
-    else this.wakeups.wake(message.toString('utf8', 0, end), message.subarray(end + 1));
+    const key = message.toString('utf8', 0, end < 0 ? undefined : end);
+    if (key === 'chores') this.onChores?.();
+    else this.wakeups.wake(key, end < 0 ? undefined : message.subarray(end + 1));
   }
 
   #onReady(): void {

@@ -1,6 +1,12 @@
 // What TypeScript and the Lua scripts both need. A script asks for one with `--@constant`.
-export { ENVELOPE_FORMAT } from '#protocol/envelope.js';
+import { LIMITS } from '#protocol/limits.js';
+
 export { FORMAT } from '#protocol/pack.js';
+
+/** The format of what stands in Redis for a value in `storage`. */
+export const POINTER_FORMAT = 3;
+
+export const MOST_INPUTS = LIMITS.inputs;
 
 export const DEFAULT_RESULT_TTL = 3_600_000;
 
@@ -17,10 +23,14 @@ export const SUBMIT_GRACE_MS = 10_000;
 export const LARGE_BYTES = 65_536;
 
 /** The fields of a job that a script returns, in order. */
-export const STATUS_FIELDS = 'v name state attempt createdAt startedAt finishedAt worker dueAt code message'.split(' ');
+export const STATUS_FIELDS =
+  'v name state attempt createdAt startedAt finishedAt worker dueAt code message needs webhook delivery'.split(' ');
 
 /** The fields of a batch that a script returns, in order. */
-export const BATCH_FIELDS = 'v name key priority total completed failed submitted cancelled fedAt'.split(' ');
+export const BATCH_FIELDS =
+  'v name key priority total completed failed submitted cancelled fedAt waitsFor cause linked reads webhook delivery'.split(
+    ' ',
+  );
 
 /** How long a staged value is kept, in case its writer dies before a script moves it into place. */
 export const STAGED_MS = 600_000;

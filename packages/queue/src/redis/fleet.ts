@@ -20,10 +20,11 @@ export class Fleet {
     this.#tickets = tickets;
   }
 
-  announce(info: WorkerInfo, resultTtl: number): Promise<void> {
+  /** Resolves to whether the queue may have chores for a worker. */
+  async announce(info: WorkerInfo, resultTtl: number): Promise<boolean> {
     const { id: worker, fingerprint } = info;
     const params = { ...CENSUS, worker, fingerprint, info: JSON.stringify({ v: FORMAT, ...info }), resultTtl };
-    return this.#connection.withDeadline(() => this.#connection.send(scripts.announceWorker, params));
+    return Boolean(await this.#connection.withDeadline(() => this.#connection.send(scripts.announceWorker, params)));
   }
 
   leave(id: string): Promise<void> {
@@ -42,8 +43,9 @@ export class Fleet {
 
   async stats(): Promise<Stats> {
     const connection = this.#connection;
-    const [counts, values, workers] = await connection.withDeadline(() =>
+    const [waiting, counts, values, workers] = await connection.withDeadline(() =>
       Promise.all([
+        connection.redis.zcard(`${connection.prefix}waiting`),
         this.#tickets.counts(),
         connection.redis.hmgetBuffer(`${connection.prefix}meta`, ...COUNTERS),
         this.workers(),
@@ -51,7 +53,7 @@ export class Fleet {
     );
     const counters = toFields(COUNTERS, values);
     const [completed, failed, cancelled, hits, misses] = COUNTERS.map((name) => Number(counters[name] ?? 0));
-    return { ...counts, completed, failed, cancelled, workers: workers.length, cache: { hits, misses } };
+    return { waiting, ...counts, completed, failed, cancelled, workers: workers.length, cache: { hits, misses } };
   }
 
   /** What the queue's Redis says of itself, with a warning if it may drop keys. One that will not say gives nothing. */

@@ -1,9 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { labelOf, sizeOf } from '#protocol/call.js';
-import { seal } from '#protocol/envelope.js';
 import type { DroverError, ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
-import { CANCELLED, type Outcome } from '#protocol/outcome.js';
+import { CANCELLED, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
 import { checkFormat, pack } from '#protocol/pack.js';
 import { giveUpMemory } from '#protocol/spare-memory.js';
 import { malformed, toOutcome } from '#protocol/stored.js';
@@ -15,14 +14,17 @@ import {
   type Snapshot,
   type Submission,
 } from '../backend.js';
+import { needsOf } from '../needs.js';
 import type { Watch } from '../wakeups.js';
 import { jobTicket, type Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
 import { LARGE_BYTES, STATUS_FIELDS } from './constants.js';
+import { encode, encodeWhole, formatReadBy } from './encode.js';
+import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } from './graph.js';
 import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
-import { dataOf, ENVELOPE_BYTES, type Fetched, unpackField, withStaged } from './staging.js';
+import { dataOf, type Fetched, unpackField, withStaged } from './staging.js';
 
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 
@@ -36,36 +38,37 @@ export class JobStore implements JobBackend {
     this.#tickets = tickets;
   }
 
-  async submit({ id, call, schedule, digest, cacheKey, hit }: Submission): Promise<void> {
+  async submit(submission: Submission): Promise<void> {
+    const { id, call, schedule, digest, cacheKey, hit } = submission;
+    if (hit) return this.#createCompleted(submission, hit);
     const connection = this.#connection;
-    const name = labelOf(call.target);
-    if (hit) {
-      const outcome = pack(hit.outcome);
-      const params = { id, name, events: encodeEvents(hit.events, 1) };
-      const create = (stored: Buffer | string): Promise<void> =>
-        connection.send(scripts.createCompletedJob, { ...params, outcome: stored });
-      return connection.withDeadline(() => withStaged(connection, 'outcome', outcome, create), outcome.length);
-    }
     const size = sizeOf(call);
-    const stored = size > ENVELOPE_BYTES ? seal(call) : pack(call);
-    const isSmall = Buffer.isBuffer(stored) && stored.length <= LARGE_BYTES;
+    const needs = needsOf(call);
+    const encoding = encode(connection, call, { key: `job:${id}`, field: 'call', size, settle: connection.byDeadline });
+    const { data, done } = 'then' in encoding ? await encoding : encoding;
+    const isSmall = size <= LARGE_BYTES && (data as Buffer).length <= LARGE_BYTES;
+    const cached = Boolean(cacheKey ?? call.cache);
     // A chosen id can outlive its job in BullMQ, or be one that BullMQ refuses, so the ticket then has its own.
-    const ticket = jobTicket(digest ? randomUUID() : id, { job: id, cached: Boolean(cacheKey), isSmall }, schedule);
-    const { channel } = connection;
-    const { delay = 0 } = schedule;
-    const create = (packedCall: Buffer | string): Promise<number> =>
+    const ticket = jobTicket(digest ? randomUUID() : id, { job: id, cached, isSmall }, schedule);
+    const create = (packedCall: Buffer | string): Promise<number | Refused> =>
       connection.send(scripts.createJob, {
         id,
-        name,
+        name: labelOf(call.target),
+        output: call.output,
+        needs: needs && JSON.stringify(needs),
+        webhook: call.webhook,
+        reads: formatReadBy(connection),
         digest,
         cacheKey,
         refresh: call.cache?.refresh,
-        delay,
-        channel,
+        delay: schedule.delay ?? 0,
+        channel: connection.channel,
         packedCall,
         ...ticket,
       });
-    if (!(await connection.withDeadline(() => withStaged(connection, 'call', stored, create), size))) throw idTaken(id);
+    const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, create), size);
+    done?.();
+    if (!throwIfRefused(reply)) throw idTaken(id);
     for (const [, bytes] of call.args) giveUpMemory(bytes);
   }
 
@@ -79,13 +82,14 @@ export class JobStore implements JobBackend {
         listenAs: follow && LISTENER_FIELDS[follow],
         channel: connection.channel,
       });
-    const settle = <Reply>(operation: () => Promise<Reply>): Promise<Reply> =>
-      follow ? connection.untilReconnected(operation) : connection.withDeadline(operation);
+    const settle = follow ? connection.throughOutage : connection.byDeadline;
     const reply = await settle(send);
     if (!reply) return undefined;
     const [status, events, fetched] = reply;
     const stored = fetched && (await settle(() => dataOf(connection, `job:${id}`, 'outcome', fetched)));
-    const unpacked = stored ? await unpackField(connection, { id, field: 'outcome', stored }, settle) : undefined;
+    const unpacked = stored
+      ? await unpackField(connection, { key: `job:${id}`, field: 'outcome', stored }, settle)
+      : undefined;
     if (fetched && !unpacked) return undefined;
     return {
       status: toStatus(id, toFields(STATUS_FIELDS, status)),
@@ -102,13 +106,20 @@ export class JobStore implements JobBackend {
     return this.#connection.wakeups.watch(`job:${id}`);
   }
 
-  cancel(id: string): Promise<boolean> {
-    return this.#connection.withDeadline(async () => {
+  async cancel(id: string): Promise<boolean> {
+    const connection = this.#connection;
+    const reply = await connection.withDeadline(async () => {
       const params = { id, outcome: pack(CANCELLED), message: CANCELLED.failure.message };
-      const ticket: Buffer | null = await this.#connection.send(scripts.cancelJob, params);
-      if (ticket) await this.#tickets.remove(ticket.toString());
-      return ticket !== null;
+      const cancelled: [ticket: Buffer, hasDependents: number] | null = await connection.send(
+        scripts.cancelJob,
+        params,
+      );
+      if (cancelled) await this.#tickets.remove(cancelled[0].toString());
+      return cancelled;
     });
+    // There may be no worker to do it.
+    if (reply?.[1]) await advanceGraph(connection);
+    return reply !== null;
   }
 
   async list(limit: number): Promise<JobStatus[]> {
@@ -117,17 +128,30 @@ export class JobStore implements JobBackend {
       Promise.all([
         this.#tickets.recentJobs(limit),
         connection.redis.lrange(`${connection.prefix}cancelled`, 0, limit - 1),
+        connection.redis.zrevrange(`${connection.prefix}waiting`, 0, limit - 1),
       ]),
     );
     const ids = new Set(lists.flat());
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }
+
+  async #createCompleted({ id, call }: Submission, hit: Run): Promise<void> {
+    const connection = this.#connection;
+    const size = sizeOfRun(hit);
+    const place = { key: `job:${id}`, field: 'outcome', size, settle: connection.byDeadline };
+    const { data, done } = await encodeWhole(connection, hit.outcome, place);
+    const params = { id, name: labelOf(call.target), output: call.output, events: encodeEvents(hit.events, 1) };
+    const create = (outcome: Buffer | string): Promise<void> =>
+      connection.send(scripts.createCompletedJob, { ...params, outcome });
+    await connection.withDeadline(() => withStaged(connection, 'outcome', data, create), size);
+    done?.();
+  }
 }
 
 /** A worker of release 0.1 cannot read an envelope, and its words would seem to be about the client. */
 function explain(message: string): string {
-  return message.startsWith('Data stored in Redis has format 2, and this release of Drover reads format 1.')
+  return /^Data stored in Redis has format [23], and this release of Drover reads format 1\./.test(message)
     ? "The call is too large for a worker of an earlier release, which took it. Upgrade the queue's workers."
     : message;
 }
@@ -160,5 +184,7 @@ function toStatus(id: string, fields: Record<string, string | undefined>): JobSt
     ...(finishedAt && { finishedAt: Number(finishedAt) }),
     ...(worker && { worker }),
     ...(code && { error: { code: code as ErrorCode, message: explain(message) } }),
+    ...(fields.needs && { needs: toNeeds(fields.needs) }),
+    ...(fields.webhook && { webhook: toWebhookStatus(fields.webhook, fields.delivery) }),
   };
 }

@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { milliseconds } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import { checkStorageUrl } from '../storage/open-storage.js';
 
 /**
  * Where Redis is: a URL, ioredis options, or an ioredis `Redis` or `Cluster`, whose settings are copied.
@@ -16,9 +17,16 @@ export interface QueueOptions {
   queue?: string;
   /** Milliseconds to wait for Redis before an operation fails with `UNAVAILABLE`. Default 5000. */
   redisTimeout?: number;
+  /**
+   * Where values above 1 MiB go instead of Redis: `file:///shared/folder` or `s3://bucket/prefix`. Give clients and
+   * workers the same place. Default: none.
+   */
+  storage?: string;
 }
 
 const QUEUE_NAME = "a name of up to 100 letters, digits, '.', '_' and '-'";
+
+const STORAGE = 'a URL such as file:///shared/folder or s3://bucket/prefix';
 
 export const queueFields = {
   redis: z.custom<RedisLocation>(isLocation, {
@@ -29,6 +37,9 @@ export const queueFields = {
   }),
   queue: z.string(QUEUE_NAME).regex(/^[\w.-]{1,100}$/, QUEUE_NAME),
   redisTimeout: milliseconds(1),
+  storage: z.string(STORAGE).refine((url) => !checkStorageUrl(url), {
+    error: ({ input }) => `${STORAGE} (${checkStorageUrl(input as string)})`,
+  }),
 };
 
 /** ioredis ignores what it does not know, so a `URL`, `{ url }` or another library's client would mean localhost. */

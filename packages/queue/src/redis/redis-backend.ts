@@ -1,12 +1,14 @@
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '../backend.js';
 import { BatchStore } from './batch-store.js';
+import { ScheduleStore } from './bullmq/schedule-store.js';
 import { Tickets } from './bullmq/tickets.js';
 import { CacheStore } from './cache-store.js';
 import { RedisConnection } from './connection.js';
 import { Fleet } from './fleet.js';
 import { JobStore } from './job-store.js';
 import type { QueueOptions } from './location.js';
+import { ValueStore } from './value-store.js';
 
 /** One queue in Redis, for a client or a worker. */
 export class RedisBackend implements Backend {
@@ -17,6 +19,9 @@ export class RedisBackend implements Backend {
   readonly batches: BatchStore;
   readonly cache: CacheStore;
   readonly fleet: Fleet;
+  readonly origin: string;
+  readonly values: ValueStore;
+  readonly schedules: ScheduleStore;
 
   static async open(options: QueueOptions, warn: (message: string) => void): Promise<RedisBackend> {
     const backend = new RedisBackend(await RedisConnection.open(options));
@@ -32,6 +37,9 @@ export class RedisBackend implements Backend {
     this.batches = new BatchStore(connection, this.tickets);
     this.cache = new CacheStore(connection);
     this.fleet = new Fleet(connection, this.tickets);
+    this.origin = connection.queue;
+    this.values = new ValueStore(connection);
+    this.schedules = new ScheduleStore(connection, this.jobs);
   }
 
   lookup(key: string): Promise<Run | undefined> {
@@ -53,6 +61,6 @@ export class RedisBackend implements Backend {
   async close(): Promise<void> {
     await this.connection.flush();
     this.connection.close();
-    await this.tickets.close();
+    await Promise.all([this.tickets.close(), this.schedules.close(), this.connection.storage?.close()]);
   }
 }

@@ -2,15 +2,12 @@
 // So a large value is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
 import { type Envelope, eachPiece, isEnvelope, type Opened, open } from '#protocol/envelope.js';
-import { MIB } from '#protocol/limits.js';
 import { unpack } from '#protocol/pack.js';
 import type { RedisConnection } from './connection.js';
 import { LARGE_BYTES, STAGED_MS } from './constants.js';
 import * as scripts from './scripts.generated.js';
 import { setPiece } from './set-piece.js';
-
-/** Above this size a job's call or result goes in an envelope. Up to it, any release can read it. */
-export const ENVELOPE_BYTES = MIB;
+import { isPointer, readPointed, type Settle } from './storage.js';
 
 const EMPTY = Buffer.alloc(0);
 
@@ -82,19 +79,31 @@ export async function dataOf(
   return fetched === 1 ? connection.redis.hgetBuffer(connection.prefix + key, String(field)) : fetched;
 }
 
-/** A job's call or outcome, from what its field held. `undefined` if that has been removed meanwhile. */
+/** The value that a field of a hash held. `undefined` if the field has been removed meanwhile. */
 export async function unpackField(
   connection: RedisConnection,
-  { id, field, stored }: { id: string; field: 'call' | 'outcome'; stored: Buffer },
-  settle: <Reply>(operation: () => Promise<Reply>) => Promise<Reply>,
+  { key, field, stored }: { key: string; field: string; stored: Buffer },
+  settle: Settle,
 ): Promise<Partial<Opened> | undefined> {
-  if (!isEnvelope(stored)) return { value: unpack(stored) };
+  if (!isEnvelope(stored) && !isPointer(stored)) return { value: unpack(stored) };
   const { redis, prefix } = connection;
-  const key = `${prefix}job:${id}`;
   try {
-    return await open(stored, (at) => settle(() => redis.hgetBuffer(key, `${field}:${at}`)));
+    return await (isPointer(stored)
+      ? readPointed(connection, stored)
+      : open(stored, (at) => settle(() => redis.hgetBuffer(prefix + key, `${field}:${at}`))));
   } catch (error) {
-    if (await settle(() => redis.hexists(key, field))) throw error;
+    if (await settle(() => redis.hexists(prefix + key, field))) throw error;
     return undefined;
   }
+}
+
+/** Reads a field of a hash by plain commands. */
+export async function readField(
+  connection: RedisConnection,
+  key: string,
+  field: string,
+  settle: Settle,
+): Promise<unknown> {
+  const stored = await settle(() => dataOf(connection, key, field, 1));
+  return stored ? (await unpackField(connection, { key, field, stored }, settle))?.value : undefined;
 }

@@ -92,8 +92,8 @@ export class Backlog {
 
   async #readQueue(): Promise<void> {
     const counted = this.#admitted;
-    const { queued, delayed } = await this.#connection.stats();
-    this.#queued = queued + delayed;
+    const { waiting, queued, delayed } = await this.#connection.stats();
+    this.#queued = waiting + queued + delayed;
     this.#admitted -= counted;
   }
 

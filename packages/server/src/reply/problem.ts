@@ -19,6 +19,7 @@ const STATUSES: Record<ErrorCode, number> = {
   R_ERROR: 422,
   NO_MATCH: 422,
   LIMIT: 422,
+  DEPENDENCY_FAILED: 424,
   CRASHED: 500,
   UNAVAILABLE: 503,
   TIMEOUT: 504,

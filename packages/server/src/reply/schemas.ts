@@ -49,6 +49,30 @@ export const result = z.object({
   durationMs: z.number(),
 });
 
+const webhook = z.object({
+  url: text,
+  state: z.enum(['pending', 'delivered', 'failed']),
+  attempts: z.int(),
+  error: text.optional(),
+  nextAt: time.optional(),
+});
+
+export const stored = z.object({ id: text, size: z.int().describe('Bytes') });
+
+export const schedule = z.object({
+  name: text,
+  cron: text.optional(),
+  tz: text.optional(),
+  every: z.int().optional().describe('Milliseconds'),
+  call: text.describe('package::function'),
+  nextAt: time,
+  lastJob: text.optional().describe('The id of the job that its last tick made'),
+});
+
+export const schedules = z.object({ schedules: z.array(schedule) });
+
+export const removed = z.object({ removed: z.literal(true) });
+
 export const status = z.object({
   id: text,
   name: text,
@@ -59,6 +83,8 @@ export const status = z.object({
   finishedAt: time.optional(),
   worker: text.optional(),
   error: z.object({ code, message: text }).optional(),
+  needs: z.array(z.object({ kind: z.enum(['job', 'batch', 'stored']), id: text })).optional(),
+  webhook: webhook.optional(),
 });
 
 export const progress = z.object({
@@ -68,6 +94,8 @@ export const progress = z.object({
   submitted: z.boolean(),
   completed: z.int(),
   failed: z.int(),
+  waiting: z.literal(true).optional().describe('Present while it waits for other work'),
+  webhook: webhook.optional(),
 });
 
 const described = { type: text.optional().describe('Such as numeric(1)'), description: text.optional() };
@@ -96,6 +124,7 @@ export const item = z.union([
 
 export const stats = z.object({
   depth: z.int().describe('Queued plus running: the number to scale workers on'),
+  waiting: z.int(),
   queued: z.int(),
   delayed: z.int(),
   running: z.int(),

@@ -9,6 +9,7 @@ const COUNT = 'a whole number from 0';
 const TIMEOUT = `a whole number of milliseconds from 1 to ${MAX_MS}`;
 const HASH = "the hash that the package's description gave";
 const TYPE = "a type, such as 'character()'";
+const EARLIER = '{ $job: id } or { $batch: id }';
 const MAX_ITEMS = 1_000_000;
 const ITEMS = `an array of up to ${MAX_ITEMS} argument lists`;
 
@@ -39,7 +40,7 @@ const runFields = {
   timeout: z.int(TIMEOUT).min(1, TIMEOUT).max(MAX_MS, TIMEOUT).describe('Milliseconds'),
   cache: z.union([flag, settings({ ttl: ms, refresh: flag })], 'true, false or { ttl, refresh }'),
   seed: whole,
-  output: z.enum(['plain', 'text', 'none'], "'plain', 'text' or 'none' (JSON cannot carry 'exact' output)"),
+  output: oneOf('plain', 'exact', 'text', 'none').describe("'exact' lets the value be an argument of another call"),
   plots: z.union(
     [z.literal(false), settings({ format: oneOf('png', 'svg', 'pdf'), width: whole, height: whole, dpi: whole })],
     'false or { format, width, height, dpi }',
@@ -49,6 +50,13 @@ const runFields = {
   id: id.describe('The same as the Idempotency-Key header'),
   priority: whole,
   attempts: whole,
+  after: z
+    .array(
+      z.union([z.strictObject({ $job: text }), z.strictObject({ $batch: text })], EARLIER),
+      `an array, each item ${EARLIER}`,
+    )
+    .describe('What must have completed first'),
+  webhook: text.describe('A URL to tell when it has ended'),
 };
 
 const backoff = settings({ jitter: z.number('a number') }).extend({ type: oneOf('fixed', 'exponential'), delay: ms });
@@ -64,9 +72,25 @@ const callOptions = settings({
 /** Those that leave a function's value its declared type. */
 export const functionOptions = callOptions.omit({ output: true, returns: true });
 
-export const callBody = settings({ args, options: callOptions });
+const answerable = z.enum(['plain', 'text', 'none'], "'plain', 'text' or 'none' (JSON cannot carry 'exact' output)");
 
-export const jobBody = callBody.extend(target);
+export const callBody = settings({ args, options: callOptions.extend({ output: answerable.optional() }) });
+
+export const jobBody = settings({ args, options: callOptions }).extend(target);
+
+export const scheduleBody = settings({
+  cron: text.describe('Such as 0 3 * * *'),
+  tz: text.describe('The time zone of cron. Default UTC'),
+  every: ms,
+  args,
+  options: callOptions.omit({ id: true, delay: true }),
+}).extend(target);
+
+export const valueBody = settings({ options: settings({ ttl: ms }) }).extend({
+  value: z
+    .custom((value) => value !== undefined, 'any value, written as an argument is')
+    .meta({ description: 'Any value' }),
+});
 
 export const batchBody = settings({ options: settings({ ...runFields, shared: object, chunkSize: whole }) }).extend({
   ...target,

@@ -24,7 +24,7 @@ export const batchRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toBatch(exchange, context.allow);
+      const call = await toBatch(exchange, context);
       const { id } = await context.backlog.admitBatch(call[3].id, call[2].length, () =>
         context.connection.batch(...call),
       );

@@ -21,7 +21,7 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = toCall({ body: { ...body, ...target }, headers, uploads }, context);
+      const call = await toCall({ body: { ...body, ...target }, headers, uploads }, context);
       const csv = wantsCsv(request);
       const signal = context.lifetime.ofWait(reply);
       const job = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
@@ -44,7 +44,7 @@ export const jobRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toCall(exchange, context);
+      const call = await toCall(exchange, context);
       const { id } = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       exchange.reply.header('location', urlOf(context, 'jobs', id));
       return { id };

@@ -33,7 +33,7 @@ export interface Exchange<Json = unknown, Headers = unknown, Query = unknown> {
 export interface Route<Json = unknown, Headers = unknown, Query = unknown> {
   /** The operation's id. */
   name: string;
-  method: 'GET' | 'POST' | 'DELETE';
+  method: 'GET' | 'POST' | 'PUT' | 'DELETE';
   /** As OpenAPI writes it. `{path}` takes the rest of the URL, slashes included. */
   path: string;
   summary: string;

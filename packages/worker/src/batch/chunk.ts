@@ -3,11 +3,13 @@ import { readItem } from '#protocol/call-schema.js';
 import { fromFailure, toFailure } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
 import { asCached, type Run, sizeOfRun } from '#protocol/outcome.js';
+import { isFaultOfData } from '#queue/faults.js';
 import type { Chunk, ChunkReport, RunCache } from '#queue/work.js';
 import { fingerprintFor, worthKeeping } from '../lifecycle/caching.js';
+import type { Links } from '../pipelines/links.js';
 import type { Pool } from '../pool/pool.js';
 import type { Stop } from '../stop.js';
-import type { ChunkResult, ChunkWork } from '../thread/messages.js';
+import type { ChunkResult, ChunkWork, InputValue } from '../thread/messages.js';
 import { randomStreams } from './random-streams.js';
 
 /** A chunk should last long enough to hide its trip through the queue, and not keep single calls waiting. */
@@ -17,14 +19,22 @@ const BUDGET_MS = 1000;
 const HANDED_BACK_PARTS = 8;
 /** The last chunks are smaller, so that the threads end together. */
 const TAIL = { parts: 4, leastItems: 32 };
-const MAX_ITEMS = 1000;
+export const MAX_ITEMS = 1000;
 /** Cache hits take no time, so only this bounds what a chunk of them reads, and then writes, in one command. */
 const TARGET_BYTES = 16 * MIB;
 
 /** A claimed chunk, with its call read. */
-type ChunkToRun = Pick<Chunk, 'key' | 'items' | 'itemsAfter' | 'attempts' | 'fixedSize'> & { call: Call; from: number };
+type ChunkToRun = Pick<Chunk, 'key' | 'items' | 'itemsAfter' | 'attempts' | 'fixedSize'> & {
+  call: Call;
+  from: number;
+  /** Those of the shared arguments' inputs. */
+  values?: InputValue[];
+  links?: Links;
+};
 
-type Planned = ChunkWork['items'][number] & { at: number; key: string };
+type Decoded = ChunkWork['items'][number] & { at: number };
+
+type Planned = Decoded & { key: string };
 
 /** Runs one chunk of a batch: from the cache where it can, and otherwise in one thread. `undefined` if it is stopped. */
 export async function runChunk(
@@ -35,7 +45,8 @@ export async function runChunk(
 ): Promise<ChunkReport | undefined> {
   const { call, from, items, attempts } = chunk;
   const runs = new Array<Run | undefined>(items.length).fill(undefined);
-  const planned = plan(chunk, runs);
+  const values = [...(chunk.values ?? [])];
+  const planned = withKeys(call, await withInputs(chunk, decode(chunk, runs), runs, values));
   const fingerprint = fingerprintFor(pool.installation, call.cache !== null);
   if (mayReuse(call) && planned.length > 0) {
     const hits = await cache.getMany(
@@ -53,10 +64,11 @@ export async function runChunk(
     budgetMs: chunk.fixedSize ? Infinity : BUDGET_MS,
     batch: chunk.fixedSize ? undefined : chunk.key,
   };
-  const result = misses.length > 0 ? await pool.runChunk(work, { stop }) : undefined;
+  const result = misses.length > 0 ? await pool.runChunk(work, { stop, values }) : undefined;
   if (stop.stopped || result?.runs.length === 0) return undefined;
   const ran = result?.runs.map((run, index) => ({ ...misses[index], run })) ?? [];
   for (const { at, run } of ran) runs[at] = run;
+  if (chunk.links?.signer) for (const { run } of ran) await chunk.links.signer.sign(run.outcome);
   const entries = worthKeeping(call, ran, pool.installation, fingerprint).map(({ key, run }): [string, Run] => [
     key,
     run,
@@ -70,25 +82,55 @@ export async function runChunk(
 }
 
 /** Decodes the items. One that is bad gets its failure in `runs`, and is left out. */
-function plan({ call, from, items }: ChunkToRun, runs: (Run | undefined)[]): Planned[] {
+function decode({ call, from, items }: ChunkToRun, runs: (Run | undefined)[]): Decoded[] {
   const streams = typeof call.seed === 'number' ? randomStreams(call.seed, from, items.length) : undefined;
-  // Large shared arguments are hashed once, and their hash stands in for them.
-  const shared: Call['args'] = call.cache && call.args.length > 0 ? [['\0shared', Buffer.from(inputHash(call))]] : [];
   return items.flatMap((stored, at) => {
     try {
       const item = readItem(stored);
       if ('failure' in item) throw fromFailure(item.failure);
-      const seed = streams?.[at] ?? null;
-      return {
-        at,
-        seed,
-        args: item.args,
-        key: call.cache ? cacheKey({ ...call, seed, args: [...item.args, ...shared] }) : '',
-      };
+      return { at, seed: streams?.[at] ?? null, ...item };
     } catch (error) {
       runs[at] = { outcome: { failure: toFailure(error) }, events: [] };
       return [];
     }
+  });
+}
+
+/** Adds the items' own inputs to `values`. Once those are large, the items that follow are left for other chunks. */
+async function withInputs(
+  { links }: ChunkToRun,
+  items: Decoded[],
+  runs: (Run | undefined)[],
+  values: InputValue[],
+): Promise<Decoded[]> {
+  const ready: Decoded[] = [];
+  const known = new Set(values.map(({ key }) => key));
+  let bytes = 0;
+  for (const item of items) {
+    if (bytes > TARGET_BYTES) break;
+    try {
+      const own = item.inputs && (await links?.inputs.load(item.inputs));
+      for (const value of own ?? []) {
+        if (known.has(value.key)) continue;
+        known.add(value.key);
+        values.push(value);
+        bytes += value.bytes.length;
+      }
+      ready.push(own ? { ...item, inputs: own.map(({ key }) => key) } : item);
+    } catch (error) {
+      if (!isFaultOfData(error)) throw error;
+      runs[item.at] = { outcome: { failure: toFailure(error) }, events: [] };
+    }
+  }
+  return ready;
+}
+
+function withKeys(call: Call, items: Decoded[]): Planned[] {
+  // Large shared arguments are hashed once, and their hash stands in for them.
+  const shared: Call['args'] = call.cache && call.args.length > 0 ? [['\0shared', Buffer.from(inputHash(call))]] : [];
+  return items.map((item) => {
+    const { seed, args, inputs } = item;
+    return { ...item, key: call.cache ? cacheKey({ ...call, seed, inputs, args: [...args, ...shared] }) : '' };
   });
 }
 

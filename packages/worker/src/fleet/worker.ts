@@ -11,7 +11,9 @@ import { RedisBackend } from '#queue/redis/redis-backend.js';
 import { Consumer } from '../lifecycle/consumer.js';
 import { Activity } from '../lifecycle/context.js';
 import { type WorkerOptions, workerOptions } from '../options.js';
+import { Links } from '../pipelines/links.js';
 import { Pool } from '../pool/pool.js';
+import { Chores } from './chores.js';
 import type { Context } from './context.js';
 import { Intake } from './intake.js';
 import { logActivity } from './logs.js';
@@ -39,7 +41,10 @@ export async function startWorker(options: WorkerOptions): Promise<Worker> {
     destination({ dest: 2, sync: true }),
   );
   const backend = await RedisBackend.open(checked, (message) => log.warn(message));
-  const pool = await Pool.start(checked, threads, threads).catch(async (error) => {
+  const starting = Promise.resolve(backend.connection.storage?.probe()).then(() =>
+    Pool.start(checked, threads, threads),
+  );
+  const pool = await starting.catch(async (error) => {
     await backend.close();
     throw error;
   });
@@ -63,6 +68,8 @@ class RunningWorker implements Worker {
   readonly #graceOver = new AbortController();
   #consumer: Consumer | undefined;
   #intake: Intake | undefined;
+  #links: Links | undefined;
+  #chores: Chores | undefined;
   #metrics: MetricsServer | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
   #closing: Promise<void> | undefined;
@@ -93,9 +100,13 @@ class RunningWorker implements Worker {
         metricsHost,
       );
     }
-    await backend.fleet.announce(this.#info(), resultTtl);
+    const chores = new Chores(backend, { ...this.#options, lockDuration }, onQueueError);
+    this.#chores = chores;
+    backend.connection.onChores = () => chores.wake();
+    if (await backend.fleet.announce(this.#info(), resultTtl)) chores.wake();
     const store = new RedisWork(backend, { lockDuration, resultTtl, onError: onQueueError });
-    this.#consumer = new Consumer({ store, pool, activity, maxStalls });
+    this.#links = new Links(store, this.#options, false);
+    this.#consumer = new Consumer({ store, pool, activity, maxStalls, links: this.#links });
     this.#intake = new Intake(this.#context, this.#consumer);
     this.#heartbeat = setInterval(() => this.#beat(), HEARTBEAT_MS);
     pool.installation.watchLibraries();
@@ -127,7 +138,8 @@ class RunningWorker implements Worker {
     await pTimeout(drained, { milliseconds: Infinity, signal: this.#graceOver.signal }).catch(() => {});
     this.#graceOver.abort();
     for (const deadline of this.#deadlines) clearTimeout(deadline);
-    await this.#consumer?.close();
+    await Promise.all([this.#consumer?.close(), this.#chores?.close()]);
+    this.#links?.inputs.clear();
     await Promise.all([backend.close(), pool.close()]);
     this.#metrics?.close();
     this.#log.info('stopped');
@@ -147,6 +159,7 @@ class RunningWorker implements Worker {
     void this.#intake?.adjust();
     this.#context.backend.fleet
       .announce(this.#info(), this.#resultTtl)
+      .then((hasChores) => hasChores && this.#chores?.wake())
       .catch((error) => this.#log.debug(messageOf(error)));
   }
 

@@ -173,7 +173,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
 
   /** It covers every installed package, as any call can reach any of them, and the policy, so that a hit obeys it. */
   #readFingerprint(): string {
-    const { runtime, preload, prologue, mounts, allow, allowCode, namedEnv, env } = this.#settings;
+    const { runtime, preload, prologue, mounts, allow, allowCode, secretTag, namedEnv, env } = this.#settings;
     const zone = env.TZ ?? Intl.DateTimeFormat().resolvedOptions().timeZone;
     const sources = this.code.packages.flatMap((source) => [
       source.hash,
@@ -193,6 +193,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
         variables,
         zone,
         sources,
+        ...(secretTag ? [secretTag] : []),
       ]),
     );
     for (const folder of this.#installed()) hash.update(identityOf(folder));

@@ -2,6 +2,7 @@ import { EventEmitter } from 'node:events';
 import type { ErrorCode } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
 import type { Ticket, WorkStore } from '#queue/work.js';
+import type { Links } from '../pipelines/links.js';
 import type { Pool } from '../pool/pool.js';
 
 /** What a worker's logs and metrics are made from. */
@@ -26,6 +27,7 @@ export interface Context {
   store: WorkStore;
   pool: Pool;
   activity: Activity;
+  links: Links;
   maxStalls: number;
 }
 

@@ -1,8 +1,8 @@
-import type { Call } from '#protocol/call.js';
-import { DroverError, toFailure } from '#protocol/errors.js';
-import type { Outcome } from '#protocol/outcome.js';
+import { toFailure } from '#protocol/errors.js';
+import { failed, type Outcome } from '#protocol/outcome.js';
+import { isFaultOfData } from '#queue/faults.js';
 import type { Chunk, ChunkReport, ChunkTicket, Disposal } from '#queue/work.js';
-import { runChunk } from '../batch/chunk.js';
+import { MAX_ITEMS, runChunk } from '../batch/chunk.js';
 import type { Stop } from '../stop.js';
 import { type Context, stalledOut } from './context.js';
 
@@ -13,6 +13,8 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: S
   try {
     const chunk = await ticket.claim();
     if (!chunk) return { next: 'end' };
+    // It was queued before a later item brought an input that is unfinished.
+    if (chunk === 'waiting') return { next: 'wait', milliseconds: 250 };
     // One of the items may be what ended the chunk's last worker, so each now runs in a chunk of its own.
     const suspect = ticket.stalls > 0 && context.maxStalls > 0;
     const items = suspect ? chunk.items.slice(0, 1) : chunk.items;
@@ -20,8 +22,14 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: S
     const report = await run(context, ticket, { ...chunk, items }, stop);
     if (!report) return { next: cancelled.happened ? 'end' : 'handBack' };
     await chunk.record({ ...report, starts: [...report.starts, ...others] });
-    const failed = report.runs.filter(({ outcome }) => 'failure' in outcome).length;
-    context.activity.emit('chunk', { id, name: chunk.name, from, completed: report.runs.length - failed, failed });
+    const failures = report.runs.filter(({ outcome }) => 'failure' in outcome).length;
+    context.activity.emit('chunk', {
+      id,
+      name: chunk.name,
+      from,
+      completed: report.runs.length - failures,
+      failed: failures,
+    });
     return { next: 'end' };
   } finally {
     cancelled.stopWatching();
@@ -30,22 +38,24 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: S
 
 async function run(context: Context, ticket: ChunkTicket, chunk: Chunk, stop: Stop): Promise<ChunkReport | undefined> {
   const { from } = ticket;
-  const failAll = (outcome: Outcome): ChunkReport => ({
+  const failAll = (outcome: Outcome, nextSize = 1): ChunkReport => ({
     from,
     runs: chunk.items.map(() => ({ outcome, events: [] })),
     starts: [],
-    nextSize: 1,
+    nextSize,
   });
   const givenUp = stalledOut(ticket, context);
   if (givenUp) return failAll(givenUp);
-  let call: Call;
+  if (chunk.cause) return failAll(failed('DEPENDENCY_FAILED', chunk.cause), MAX_ITEMS);
+  const { pool, store, links } = context;
+  let common: Awaited<ReturnType<typeof links.resolve>>;
   try {
-    call = await chunk.readCall();
+    common = await links.resolve(await chunk.readCall());
   } catch (error) {
-    if (error instanceof DroverError && error.code === 'UNAVAILABLE') throw error;
-    return failAll({ failure: toFailure(error) });
+    if (!isFaultOfData(error)) throw error;
+    return failAll({ failure: toFailure(error) }, Math.min(MAX_ITEMS, 8 * chunk.items.length));
   }
-  return runChunk(context.pool, context.store.cache, { ...chunk, call, from }, stop);
+  return runChunk(pool, store.cache, { ...chunk, ...common, from, links }, stop);
 }
 
 function stopIfCancelled(ticket: ChunkTicket, stop: Stop): { happened: boolean; stopWatching(): void } {

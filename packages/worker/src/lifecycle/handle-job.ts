@@ -1,10 +1,12 @@
-import { type Call, cacheKey } from '#protocol/call.js';
+import { type Call, cacheKey, isLinked, mayReuse } from '#protocol/call.js';
 import { type ErrorCode, toFailure } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { asCached, CANCELLED, isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
+import { isFaultOfData } from '#queue/faults.js';
 import type { Watch } from '#queue/wakeups.js';
 import type { Attempt, Caching, Disposal, JobTicket, Start } from '#queue/work.js';
 import type { Stop } from '../stop.js';
+import type { InputValue } from '../thread/messages.js';
 import { fingerprintFor, worthKeeping } from './caching.js';
 import { type Context, stalledOut } from './context.js';
 import type { Turn } from './turn.js';
@@ -58,7 +60,7 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
         name,
         attempt: start.attempt.number,
         outcome: state === 'lost' || state === 'completed' ? state : codeOf(ended.outcome, state),
-        cache: start.hit ? 'hit' : cached ? 'miss' : undefined,
+        cache: 'cached' in ended.outcome && ended.outcome.cached ? 'hit' : cached ? 'miss' : undefined,
         waitMs: start.waitedMs,
         runMs: performance.now() - began,
       });
@@ -69,21 +71,34 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
   }
 }
 
-async function run(context: Context, { start, ticket, place, watch, fingerprint }: Running): Promise<Ended> {
-  const { hit, attempt, disposable } = start;
-  const { stop, turn } = place;
-  const { pool } = context;
-  if (hit) return asCached(hit);
+async function run(context: Context, running: Running): Promise<Ended> {
+  const { start, ticket, fingerprint } = running;
+  if (start.hit) return asCached(start.hit);
+  const givenUp = stalledOut(ticket, context);
   let call: Call;
+  let values: InputValue[] | undefined;
   try {
     call = start.readCall();
+    if (isLinked(call) && !givenUp) ({ call, values } = await context.links.resolve(call));
   } catch (error) {
+    if (!isFaultOfData(error)) throw error;
     return { outcome: { failure: toFailure(error) }, events: [] };
   }
   const caching: Caching | undefined = call.cache ? { key: cacheKey(call) } : undefined;
-  const givenUp = stalledOut(ticket, context);
   if (givenUp) return { outcome: givenUp, events: [], caching, lastChance: true };
+  // Only now is it known what the inputs hold, and so what the key is.
+  if (caching && call.inputs && mayReuse(call)) {
+    const [hit] = await context.store.cache.getMany(fingerprint, [caching.key]);
+    if (hit) return asCached(hit);
+  }
+  return runInPool(context, running, { call, values, caching });
+}
 
+async function runInPool(
+  { pool, links }: Context,
+  { start: { attempt, disposable }, place: { stop, turn }, watch, fingerprint }: Running,
+  { call, values, caching }: { call: Call; values: InputValue[] | undefined; caching: Caching | undefined },
+): Promise<Ended> {
   const events: OutputEvent[] = [];
   let stored = 0;
   let outcome: Outcome | undefined;
@@ -96,7 +111,7 @@ async function run(context: Context, { start, ticket, place, watch, fingerprint 
     outcome = last.outcome;
     onEvents(last.events);
   };
-  turn.run({ call, stop, disposable, onEvents, onEnd });
+  turn.run({ call, values, stop, disposable, onEvents, onEnd });
   // Woken by output, by a cancel, and in Redis once a second: each write also tells whether to go on.
   for (await watch.next(); !outcome; await watch.next()) {
     const fresh = events.slice(stored);
@@ -104,6 +119,7 @@ async function run(context: Context, { start, ticket, place, watch, fingerprint 
     wanted = (await attempt.append(fresh)) === 'go';
     if (!wanted) stop.stop();
   }
+  if (links.signer) await links.signer.sign(outcome);
   if (caching && call.cache) {
     const [kept] = worthKeeping(call, [{ run: { outcome, events } }], pool.installation, fingerprint);
     if (kept) caching.entry = { run: kept.run, ttl: call.cache.ttl };

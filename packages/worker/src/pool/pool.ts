@@ -16,6 +16,7 @@ import type {
   ChunkResult,
   ChunkWork,
   Finished,
+  InputValue,
   Report,
   RuntimeInfo,
   Settings,
@@ -32,6 +33,8 @@ export interface RunOptions {
   onEvents?: (events: OutputEvent[]) => void;
   /** Memory of the work's that no one reads afterwards, which the thread may have without a copy. */
   disposable?: ArrayBuffer;
+  /** What the work's arguments refer to. */
+  values?: InputValue[];
 }
 
 export interface CallToRun extends RunOptions {
@@ -127,7 +130,7 @@ export class Pool extends EventEmitter<PoolEvents> {
   }
 
   describe(id: string, busy: number): WorkerInfo {
-    const { runtime } = this.settings;
+    const { runtime, webhookOrigins } = this.settings;
     const { rVersion, fingerprint } = this.installation;
     const place = { id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
     const sick = this.health.sickness;
@@ -138,6 +141,7 @@ export class Pool extends EventEmitter<PoolEvents> {
       rVersion,
       ...isolation,
       packages: this.installation.code.packages.slice(1).map(({ name }) => name),
+      ...(webhookOrigins && { webhookOrigins }),
       threads: this.threads,
       busy,
       fingerprint,
@@ -196,7 +200,8 @@ export class Pool extends EventEmitter<PoolEvents> {
       else if (this.#threads?.hasWellThread) this.#runOnWellThread(work, options, onEnd);
       else onEnd({ ...end, runs: [{ outcome: { failure: end.startFailure }, events: [] }] });
     };
-    this.#dispatch(work, { stop: options.stop, onEvents: options.onEvents, disposable }, onThisEnd, ahead);
+    const { stop, onEvents, values } = options;
+    this.#dispatch(work, { stop, onEvents, values, disposable }, onThisEnd, ahead);
   }
 
   #dispatch(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead: CallToRun[] = []): void {
@@ -208,7 +213,7 @@ export class Pool extends EventEmitter<PoolEvents> {
     }
     const handBack = this.handsBack && work.kind !== 'start';
     const task: Task = { id: 0, work, ahead: [], code: undefined, sentAt: Date.now(), handBack };
-    const sending = { task, taken: false };
+    const sending = { task, values: valuesOf(options, ahead), taken: false };
     task.id = this.#expect(options, onEnd, sending);
     for (const each of ahead) {
       if (each.stop?.stopped) each.onEnd(NOT_RUN);
@@ -276,4 +281,9 @@ export class Pool extends EventEmitter<PoolEvents> {
     removeFolder(this.#root);
     await this.#watchdog.dismiss();
   }
+}
+
+function valuesOf(first: RunOptions, ahead: RunOptions[]): InputValue[] | undefined {
+  const values = [first, ...ahead].flatMap((each) => each.values ?? []);
+  return values.length > 0 ? [...new Map(values.map((value) => [value.key, value])).values()] : undefined;
 }

@@ -5,6 +5,7 @@ import { DroverError } from '#protocol/errors.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import type { RuntimeName } from '#protocol/outcome.js';
 import type { RuntimeOptions } from '../options.js';
+import { Signer } from '../pipelines/signer.js';
 import { noSnapshot } from '../runtime/runtime.js';
 import type { Settings } from '../thread/messages.js';
 import { environmentFor, namedVariables } from './environment.js';
@@ -22,6 +23,9 @@ export function toSettings(options: RuntimeOptions, threads = 1): Settings {
   }
   if (options.fork && process.platform !== 'linux')
     throw new DroverError('INVALID_CALL', "'fork' works on Linux only.");
+  if (options.webhookOrigins?.length && options.webhookSecret === undefined) {
+    throw new DroverError('INVALID_CALL', "'webhookOrigins' needs 'webhookSecret', with which webhooks are signed.");
+  }
   const env = namedVariables(options.env);
   return {
     runtime,
@@ -38,6 +42,8 @@ export function toSettings(options: RuntimeOptions, threads = 1): Settings {
     mounts: Object.fromEntries(mounts),
     allow: options.allow,
     allowCode: options.allowCode ?? options.allow === undefined,
+    secretTag: options.secret && new Signer(options.secret).tag,
+    webhookOrigins: options.webhookOrigins,
     maxTimeout: options.maxTimeout ?? Infinity,
     startTimeout: options.startTimeout ?? 300_000,
     maxMemory: options.maxMemory,

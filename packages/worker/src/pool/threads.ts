@@ -2,7 +2,15 @@ import { randomUUID } from 'node:crypto';
 import { BroadcastChannel } from 'node:worker_threads';
 import pTimeout from 'p-timeout';
 import { Piscina, queueOptionsSymbol } from 'piscina';
-import type { Code, Command, Report, Task, ThreadData } from '../thread/messages.js';
+import {
+  type Code,
+  type Command,
+  INPUTS_KEPT_MS,
+  type InputValue,
+  type Report,
+  type Task,
+  type ThreadData,
+} from '../thread/messages.js';
 import type { Health } from './health.js';
 import { TaskLine } from './task-line.js';
 
@@ -22,6 +30,7 @@ export interface ThreadsOptions {
 /** A task on its way to a thread. Piscina copies it only as a thread takes it, so a waiting one can still be changed. */
 export interface Sending {
   task: Task;
+  values?: InputValue[];
   /** Whether a thread has been given it. */
   taken: boolean;
 }
@@ -34,6 +43,8 @@ export class Threads {
   readonly #queue = new TaskLine();
   /** For each thread that has loaded, the generation of the code that its last task told it of. */
   readonly #loaded = new Map<number, number | undefined>();
+  /** For each thread, the inputs of its last task that had any. */
+  readonly #inputs = new Map<number, { keys: Set<string>; sentAt: number }>();
   #closing = false;
 
   constructor(options: ThreadsOptions) {
@@ -119,13 +130,22 @@ export class Threads {
     const code = this.#options.code();
     task.code = loaded.get(thread.id) === code.generation ? undefined : code;
     if (loaded.has(thread.id)) loaded.set(thread.id, code.generation);
+    if (sending.values) task.values = this.#unlessHeld(thread.id, sending.values);
     sending.taken = true;
     return thread;
+  }
+
+  #unlessHeld(thread: number, values: InputValue[]): Task['values'] {
+    const last = this.#inputs.get(thread);
+    const held = last && performance.now() - last.sentAt < INPUTS_KEPT_MS ? last.keys : undefined;
+    this.#inputs.set(thread, { keys: new Set(values.map(({ key }) => key)), sentAt: performance.now() });
+    return values.map((value) => (held?.has(value.key) ? value.key : value));
   }
 
   #forgetEnded(): void {
     // An ended thread no longer knows its id.
     const live = new Set(this.#piscina.threads.map(({ threadId }) => threadId));
+    for (const id of this.#inputs.keys()) if (!live.has(id)) this.#inputs.delete(id);
     for (const id of this.#loaded.keys()) if (!live.has(id) && this.#loaded.delete(id)) this.#options.health.record(id);
   }
 }

@@ -29,6 +29,9 @@ export interface Settings {
   mounts: Record<string, string>;
   allow: string[] | undefined;
   allowCode: boolean;
+  /** Names the `secret`, which no thread is given. */
+  secretTag: string | undefined;
+  webhookOrigins: string[] | undefined;
   maxTimeout: number;
   startTimeout: number;
   maxMemory: number | undefined;
@@ -61,6 +64,9 @@ export interface Code {
   staged: string;
 }
 
+/** How long the main thread counts on a pool thread to have the inputs that it was sent. The thread keeps them longer. */
+export const INPUTS_KEPT_MS = 10_000;
+
 export interface ThreadData {
   settings: Settings;
   /** The pool's temporary folder. */
@@ -90,7 +96,7 @@ export interface ChunkWork {
   kind: 'chunk';
   /** What the items have in common; its arguments are the shared ones. */
   call: Call;
-  items: { args: Argument[]; seed: Call['seed'] }[];
+  items: { args: Argument[]; inputs?: string[]; seed: Call['seed'] }[];
   attempts: number;
   /** No item starts after the chunk has run for this long. */
   budgetMs: number;
@@ -100,6 +106,17 @@ export interface ChunkWork {
 
 export type Work = { kind: 'start' } | { kind: 'call'; call: Call } | ChunkWork;
 
+/** The value of a job, a batch or a stored value. */
+export interface InputValue {
+  /** Equal for equal values. Calls and items name their inputs by it. */
+  key: string;
+  bytes: Uint8Array;
+  /** Of a batch, where each item's value ends. */
+  ends?: number[];
+  /** Whether this fleet made it, so that any code in it is the fleet's own. */
+  isTrusted: boolean;
+}
+
 export interface Task {
   id: number;
   /** Gone if the task was cancelled while it waited. */
@@ -108,6 +125,8 @@ export interface Task {
   ahead: { id: number; call: Call }[];
   /** Left out if the thread has had it with an earlier task. */
   code: Code | undefined;
+  /** The inputs of its work. A key stands for one that the thread has from its last task with inputs. */
+  values?: (InputValue | string)[];
   /** When it began to wait for a thread, in milliseconds since the epoch. */
   sentAt: number;
   /** Whether it would rather go back to its queue than wait while a sick thread tries to start R. */

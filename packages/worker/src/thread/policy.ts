@@ -1,13 +1,16 @@
 import { isAllowed, requireAllowed, requireAllowedPackage } from '#protocol/allow.js';
 import { labelOf, type Target } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
+import { LIMITS, tooLarge } from '#protocol/limits.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
 import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
+import { MAX_SERIALIZED } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { isWarmable, packagesIn } from '../runtime/warm/named.js';
-import type { Settings } from './messages.js';
+import { inputAt, parseInput } from './input-values.js';
+import type { InputValue, Settings } from './messages.js';
 import { Needs } from './needs/needs.js';
 import { type Written, write, writeAsRaw } from './request-writer.js';
 
@@ -28,14 +31,32 @@ export interface Vetted {
   bytes: number;
 }
 
-/** By position, the last formula, reference or code that was vetted. A batch's items tend to have the same. */
-export type VettedHooks = {
-  bytes: Uint8Array;
+/** One argument, ready for R. */
+interface VettedArgument extends Pick<Vetted, 'dataOnly' | 'packages' | 'isPlain'> {
   written: Written;
-  dataOnly: string[];
-  packages: string[];
-  isPlain: boolean;
-}[];
+  /** The size of the inputs in it. */
+  inputBytes: number;
+}
+
+/** By position, the last formula, reference or code that was vetted. A batch's items tend to have the same. */
+export type VettedHooks = { bytes: Uint8Array; vetted: VettedArgument }[];
+
+/** What some arguments have in common. */
+export interface Vetting {
+  needs?: Needs;
+  hooks?: VettedHooks;
+  /** The keys of the values that they refer to. */
+  inputs?: string[];
+}
+
+/** What is found by looking through a value. */
+interface Traits extends Omit<VettedArgument, 'written'> {
+  isData: boolean;
+  namesVariables: boolean;
+}
+
+/** Inputs that are only data, which are written once for all the calls that take them. */
+const vettedInputs = new WeakMap<InputValue, VettedArgument>();
 
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
@@ -48,69 +69,113 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
   else if (!allowCode) throw codeRefused('R source');
 }
 
-export function vetArguments(args: Argument[], policy: Policy, needs = new Needs(), hooks?: VettedHooks): Vetted {
-  const dataOnly: string[] = [];
-  const packages: string[] = [];
-  let areAllPlain = true;
-  const values = args.map(([name, bytes], index): Written => {
-    const known = hooks?.[index];
-    if (known && Buffer.compare(known.bytes, bytes) === 0) {
-      dataOnly.push(...known.dataOnly);
-      packages.push(...known.packages);
-      areAllPlain &&= known.isPlain;
-      return known.written;
-    }
+export function vetArguments(
+  args: Argument[],
+  policy: Policy,
+  { needs = new Needs(), hooks, inputs }: Vetting = {},
+): Vetted {
+  const all: Vetted = { names: [], values: [], dataOnly: [], needs, packages: [], isPlain: true, bytes: 0 };
+  for (const [index, [name, bytes]] of args.entries()) {
     try {
-      const earlier = dataOnly.length;
-      const named: string[] = [];
-      const value = unserialize(bytes, { inPlace: 'all' });
-      let namesVariables = false;
-      let isData = true;
-      // R takes a string for a function's name, or for a formula.
-      let isPlain = value.type !== 'character';
-      visit(value, (part) => {
-        if (part.type === 'symbol') namesVariables = true;
-        const isCode = part.s4 || !DATA.has(part.type);
-        if (isCode || 'source' in part) isData = false;
-        if (isCode || mayRunCode(part)) isPlain = false;
-        if (isCode && !policy.allowCode)
-          throw codeRefused(part.type === 'code' ? 'R source' : 'A value that holds code');
-        if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
-        if (part.attributes) checkShape(part, part.attributes);
-        if (!isData) named.push(...packagesOf(part));
-      });
-      for (const name of named) if (!packages.includes(name)) packages.push(name);
-      areAllPlain &&= isPlain;
-      if (namesVariables) needs.take(value);
-      if ('source' in value) {
-        const written = write(character([value.type, value.source]));
-        if (hooks) hooks[index] = { bytes, written, dataOnly: dataOnly.slice(earlier), packages: named, isPlain };
-        return written;
+      const known = hooks?.[index];
+      let vetted = known && Buffer.compare(known.bytes, bytes) === 0 ? known.vetted : undefined;
+      if (!vetted) {
+        const value = unserialize(bytes, { inPlace: 'all' });
+        vetted = vetValue(value, bytes.length, policy, needs, inputs);
+        if (hooks && 'source' in value && value.type !== 'input') hooks[index] = { bytes, vetted };
       }
-      if (isData && bytes.length <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
-        return write(namedList(['expression'], [value]));
-      }
-      // This spares R a copy. But R reads a request before the call begins, and cannot then report a lack of memory.
-      if (isData && bytes.length >= LARGE_BLOCK && policy.maxMemory === undefined) {
-        return write(namedList(['bound'], [{ type: 'list', values: [value] }]));
-      }
-      return writeAsRaw(value);
+      all.names.push(name);
+      all.values.push(vetted.written);
+      all.dataOnly.push(...vetted.dataOnly);
+      for (const each of vetted.packages) if (!all.packages.includes(each)) all.packages.push(each);
+      all.isPlain &&= vetted.isPlain;
+      all.bytes += bytes.length + vetted.inputBytes;
+      if (vetted.inputBytes > 0 && all.bytes > MAX_SERIALIZED) throw tooLarge('the inputs', LIMITS.call);
     } catch (error) {
       const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
       throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);
     }
-  });
-  packages.push(...needs.packages.filter(isWarmable));
-  const bytes = args.reduce((sum, [, { length }]) => sum + length, 0);
-  return {
-    names: args.map(([name]) => name),
-    values,
-    dataOnly,
-    needs,
-    packages,
-    isPlain: areAllPlain && packages.length === 0,
-    bytes,
+  }
+  all.packages.push(...needs.packages.filter(isWarmable));
+  all.isPlain &&= all.packages.length === 0;
+  return all;
+}
+
+function vetValue(
+  given: RValue,
+  size: number,
+  policy: Policy,
+  needs: Needs,
+  inputs: Vetting['inputs'],
+): VettedArgument {
+  const whole = given.type === 'input' ? inputAt(given, inputs) : undefined;
+  const known = whole && vettedInputs.get(whole);
+  if (known) return known;
+  const traits: Traits = {
+    dataOnly: [],
+    packages: [],
+    isPlain: true,
+    inputBytes: 0,
+    isData: true,
+    namesVariables: false,
   };
+  const takeInput = (input: InputValue): RValue => {
+    traits.inputBytes += input.bytes.length;
+    if (traits.inputBytes > LIMITS.call) throw tooLarge('the inputs', LIMITS.call);
+    const value = parseInput(input);
+    const refusal = policy.allowCode || input.isTrusted ? undefined : unsignedCode;
+    if (inspect(value, policy, traits, refusal).length > 0) throw malformed('an input refers to another');
+    return value;
+  };
+  if (!whole) {
+    for (const { values } of inspect(given, policy, traits, policy.allowCode ? undefined : codeInArgument)) {
+      for (const [at, part] of values.entries())
+        if (part.type === 'input') values[at] = takeInput(inputAt(part, inputs));
+    }
+  }
+  const value = whole ? takeInput(whole) : given;
+  // R takes a string for a function's name, or for a formula.
+  if (value.type === 'character') traits.isPlain = false;
+  if (traits.namesVariables) needs.take(value);
+  const vetted = { ...traits, written: toWritten(value, size + traits.inputBytes, traits.isData, policy) };
+  if (whole && traits.isData) vettedInputs.set(whole, vetted);
+  return vetted;
+}
+
+/** Checks each part of a value, and notes its traits. With a `refusal`, code is refused. Returns the lists that hold inputs. */
+function inspect(
+  value: RValue,
+  { allow }: Policy,
+  traits: Traits,
+  refusal: ((part: RValue) => DroverError) | undefined,
+): { values: RValue[] }[] {
+  const holders: { values: RValue[] }[] = [];
+  visit(value, (part) => {
+    // One that is not in a list is refused when it is written.
+    if (part.type === 'input') return;
+    if (part.type === 'list' && part.values.some(({ type }) => type === 'input')) holders.push(part);
+    if (part.type === 'symbol') traits.namesVariables = true;
+    const isCode = part.s4 || !DATA.has(part.type);
+    if (isCode || 'source' in part) traits.isData = false;
+    if (isCode || mayRunCode(part)) traits.isPlain = false;
+    if (isCode && refusal) throw refusal(part);
+    if (part.type === 'ref' && !isAllowed(part.source, allow)) traits.dataOnly.push(part.source);
+    if (part.attributes) checkShape(part, part.attributes);
+    if (!traits.isData) traits.packages.push(...packagesOf(part));
+  });
+  return holders;
+}
+
+function toWritten(value: RValue, size: number, isData: boolean, { maxMemory }: Policy): Written {
+  if ('source' in value && value.type !== 'input') return write(character([value.type, value.source]));
+  if (isData && size <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
+    return write(namedList(['expression'], [value]));
+  }
+  // This spares R a copy. But R reads a request before the call begins, and cannot then report a lack of memory.
+  if (isData && size >= LARGE_BLOCK && maxMemory === undefined) {
+    return write(namedList(['bound'], [{ type: 'list', values: [value] }]));
+  }
+  return writeAsRaw(value);
 }
 
 function mayRunCode(part: RValue): boolean {
@@ -146,4 +211,15 @@ function checkShape(value: RValue, { names, dim, dimnames, class: classes }: Rec
 
 function codeRefused(what: string): DroverError {
   return new DroverError('FORBIDDEN', `${what} is refused: this worker runs without allowCode.`);
+}
+
+function codeInArgument({ type }: RValue): DroverError {
+  return codeRefused(type === 'code' ? 'R source' : 'A value that holds code');
+}
+
+function unsignedCode(): DroverError {
+  return new DroverError(
+    'FORBIDDEN',
+    "An input that holds code is refused: this worker runs without allowCode, and no worker with its 'secret' has signed the value.",
+  );
 }

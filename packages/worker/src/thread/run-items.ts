@@ -1,7 +1,6 @@
 import { toFailure } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
 import { isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
-import type { Argument } from '#protocol/values/arguments.js';
 import type { Stop } from '../stop.js';
 import { checkPin } from './describe.js';
 import { execute, NotBegun } from './execute.js';
@@ -19,6 +18,8 @@ const CHUNK_BYTES = 16 * MIB;
 const LIGHT = { ms: 5, bytes: 8192, ahead: 96 };
 const LONGEST_NAP_MS = 20;
 
+type ChunkItem = ChunkWork['items'][number];
+
 /** Runs a chunk's items in order, in one R process for as long as it can be put back. */
 export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise<ChunkResult> {
   await slot.tune();
@@ -28,14 +29,15 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
   const result: ChunkResult = { runs: [], runMs: 0, totalMs: 0 };
   try {
     checkTarget(call.target, settings);
-    const shared = vetArguments(call.args, settings);
+    const shared = vetArguments(call.args, settings, { inputs: call.inputs });
     const signature = await signatureOf(slot, call, stop);
     await checkPin(slot, call, packagesOf(call, shared), stop);
     const hasMore = items.length > 1 || work.batch !== undefined;
     // webR's snapshot keeps nothing from one item for the next.
     const goesAhead = settings.runtime !== 'webr' || settings.isolation !== 'snapshot';
     const hooks: VettedHooks = [];
-    const vet = (args: Argument[]): Vetted => vetArguments(args, settings, new Needs([], shared.needs), hooks);
+    const vet = ({ args, inputs }: ChunkItem): Vetted =>
+      vetArguments(args, settings, { needs: new Needs([], shared.needs), hooks, inputs });
     let bytes = 0;
     let sentUpTo = 0;
     for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !stop.stopped); tries++) {
@@ -49,7 +51,7 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
           const napMs = Math.min(LONGEST_NAP_MS, call.timeout / 20, (0.7 * (sentUpTo - at) * result.runMs) / at);
           return { call: itemCall, args: shared, packages: [], shared, napMs };
         }
-        const args = vet(items[at].args);
+        const args = vet(items[at]);
         const following = goesAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
         sentUpTo = at + following.length;
         return {
@@ -99,14 +101,15 @@ function isLight(run: Run | undefined): boolean {
 function lightItems(
   items: ChunkWork['items'],
   from: number,
-  vet: (args: Argument[]) => Vetted,
+  vet: (item: ChunkItem) => Vetted,
   packages: string[],
 ): Item[] {
   const light: Item[] = [];
-  for (const { args, seed } of items.slice(from, from + LIGHT.ahead)) {
-    if (args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
+  for (const item of items.slice(from, from + LIGHT.ahead)) {
+    const { args, inputs, seed } = item;
+    if (inputs || args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
     try {
-      const vetted = vet(args);
+      const vetted = vet(item);
       if (vetted.packages.join() !== packages.join()) break;
       light.push({ args: vetted, seed });
     } catch {

@@ -19,7 +19,7 @@ export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop
   try {
     checkTarget(target, settings);
     const variables = target.kind === 'eval' ? call.args.map(([name]) => name) : [];
-    const args = vetArguments(call.args, settings, new Needs(variables));
+    const args = vetArguments(call.args, settings, { needs: new Needs(variables), inputs: call.inputs });
     const packages = packagesOf(call, args);
     const signature = await signatureOf(slot, call, stop);
     if (call.hash) await checkPin(slot, call, packages, stop);

@@ -1,8 +1,10 @@
 // The entry of a pool thread.
+
 import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { toFailure } from '#protocol/errors.js';
 import type { Run } from '#protocol/outcome.js';
 import { Stop } from '../stop.js';
+import { dropInputsLater, holdInputs } from './input-values.js';
 import type { Command, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { runCall } from './run.js';
@@ -63,7 +65,13 @@ async function close(): Promise<void> {
 }
 
 /** Settles only when R is ready for another call, so that Piscina gives the next one to a thread that can start it. */
-async function handle(task: Task): Promise<Report | undefined> {
+function handle(task: Task): Promise<Report | undefined> {
+  if (!task.values) return runTask(task);
+  holdInputs(task.values);
+  return runTask(task).finally(dropInputsLater);
+}
+
+async function runTask(task: Task): Promise<Report | undefined> {
   const { id, work } = task;
   if (closing) return undefined;
   const turn = new Turn(task, report);

@@ -2,13 +2,12 @@ import type { JobsOptions } from 'bullmq';
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { type Call, sizeOf } from '#protocol/call.js';
-import { readCall } from '#protocol/call-schema.js';
 import { messageOf } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { FORMAT } from '#protocol/pack.js';
 import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../../work.js';
 import { RedisAttempt } from '../attempt.js';
-import { FINISHED_TICKETS, LARGE_BYTES } from '../constants.js';
+import { FINISHED_TICKETS } from '../constants.js';
 import { readJson } from '../read-json.js';
 import type { RedisBackend } from '../redis-backend.js';
 import { type Taking, type TicketReply, TicketTaker } from './ticket-taker.js';
@@ -31,6 +30,9 @@ export interface RedisWorkOptions {
 /** A queue in Redis as its worker sees it, with BullMQ giving out the tickets. */
 export class RedisWork implements WorkStore {
   readonly cache: RunCache;
+  readonly jobs: WorkStore['jobs'];
+  readonly batches: WorkStore['batches'];
+  readonly values: WorkStore['values'];
   readonly #backend: RedisBackend;
   readonly #options: RedisWorkOptions;
   /** What the items of recent batches have in common, so that shared arguments are read from Redis once. */
@@ -44,6 +46,9 @@ export class RedisWork implements WorkStore {
 
   constructor(backend: RedisBackend, options: RedisWorkOptions) {
     this.cache = backend.cache;
+    this.jobs = backend.jobs;
+    this.batches = backend.batches;
+    this.values = backend.values;
     this.#backend = backend;
     this.#options = options;
   }
@@ -156,22 +161,21 @@ export class RedisWork implements WorkStore {
     worker.dropLock(taken);
   }
 
-  async #claim(id: string, from: number): Promise<Chunk | undefined> {
+  async #claim(id: string, from: number): Promise<Chunk | 'waiting' | undefined> {
     const { batches } = this.#backend;
     const claimed = await batches.claim(id, from);
-    if (!claimed) return undefined;
+    if (typeof claimed !== 'object') return claimed;
     const { label, ...chunk } = claimed;
-    const hasLargeItems = chunk.items.some((item) => item.length > LARGE_BYTES);
     return {
       ...chunk,
       key: label.key,
       name: label.name,
       readCall: async () => {
-        const call = this.#templates.get(label.key) ?? readCall((await batches.template(id)) ?? Buffer.alloc(0));
+        const call = this.#templates.get(label.key) ?? (await batches.template(id));
         this.#templates.set(label.key, call);
         return call;
       },
-      record: (report) => batches.record(id, label, { ...report, hasLargeItems }),
+      record: (report) => batches.record(id, claimed, report),
     };
   }
 }

@@ -1,4 +1,4 @@
--- Cancels a batch. Returns 1 if it was running.
+-- Cancels a batch. Returns {1 if it was running, 1 if it has dependents to tell}.
 --@include ../shared/batch.lua
 --@param remove flag  Whether to delete it too, with its results
 
@@ -15,4 +15,4 @@ if remove then
   freeInBackground(resultsKey)
   call('UNLINK', batchKey)
 end
-return running and 1 or 0
+return {running and 1 or 0, hasEndedNode and 1 or 0}

@@ -1,6 +1,8 @@
--- Takes an open chunk. If it has no end yet, gives it one and opens the next. Returns nil if it is not open, or else
+-- Takes an open chunk. If it has no end yet, gives it one and opens the next. Returns nil if it is not open,
+-- 0 if its batch waits for other work, or else
 -- {the batch, the starts of the chunks to queue, {fixed chunk size, attempts}, the chunk's items, each as `fetch` gives it}.
 --@include ../shared/batch.lua
+--@constant POINTER_FORMAT
 --@param from number     The chunk's start
 --@param channel string  The worker's, to wake if the batch is cancelled
 
@@ -9,7 +11,8 @@ local CHUNK_BYTES = 8388608
 local storedEnd = call('HGET', openKey, from)
 if not storedEnd then return nil end
 local isNew = storedEnd == NO_END
-local batch = readHash(batchKey, 'fixed', 'size', 'total', 'attempts')
+local batch = readHash(batchKey, 'fixed', 'size', 'total', 'attempts', 'waitsFor')
+if batch.waitsFor then return 0 end
 local size = batch.fixed == '0' and batch.size or batch.fixed
 local limit = tonumber(storedEnd) or math.min(from + size, batch.total)
 
@@ -17,7 +20,8 @@ local items, bytes = {}, 0
 while from + #items < limit and (not isNew or bytes < CHUNK_BYTES) do
   local item, size = fetch(itemsKey, string.format('%d', from + #items))
   items[#items + 1] = item or ''
-  bytes = bytes + size
+  -- A pointer stands for a large item in storage.
+  bytes = bytes + (type(item) == 'string' and string.byte(item) == POINTER_FORMAT and CHUNK_BYTES / 2 or size)
 end
 
 local to = from + #items

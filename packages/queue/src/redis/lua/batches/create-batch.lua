@@ -1,6 +1,7 @@
--- Stores a batch with no items, unless it exists. Returns how many items it has, or -1 if another batch has the id.
+-- Stores a batch with no items, unless it exists. Returns how many items it has, -1 if another batch has the id, or
+-- {why, which} if an input is refused.
 --@grows
---@include ../shared/batch.lua
+--@include ../shared/batch-needs.lua
 --@param name string
 --@param key string         Starts the ids of its tickets
 --@param packedCall string  What its items have in common, packed or staged
@@ -8,12 +9,19 @@
 --@param chunkSize string   Or 0, to size each chunk by the speed of the last
 --@param priority string
 --@param attempts string
+--@param output string
+--@param reads string       The newest format that the client reads
+--@param webhook string?
 
 local known = readHash(batchKey, 'digest', 'total')
 if known.digest then return known.digest == digest and tonumber(known.total) or -1 end
+local refusal = needs and refusalOf(node, needs)
+if refusal then return refusal end
 store(batchKey, 'call', packedCall)
 call('HSET', batchKey, 'v', FORMAT, 'name', name, 'key', key, 'digest', digest, 'fixed', chunkSize,
   'priority', priority, 'attempts', attempts, 'size', 1, 'cursor', 0, 'total', 0, 'completed', 0, 'failed', 0,
-  'fedAt', now())
+  'fedAt', now(), 'output', output, 'reads', reads)
+if webhook then addWebhook(node, webhook, key) end
+if needs then waitFor(linkAnew(node, needs)) end
 keepFor(PENDING_MS)
 return 0

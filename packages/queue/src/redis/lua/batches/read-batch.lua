@@ -22,5 +22,6 @@ if not isOver(batch) then
 elseif #runs > 0 then
   -- The results must not expire under a slow reader.
   keepFor(retention(), 'GT')
+  if call('HEXISTS', batchKey, 'expiresAt') == 1 then call('HSET', batchKey, 'expiresAt', now() + retention()) end
 end
-return {toReply(batch), withOpen and call('HKEYS', openKey) or {}, runs, tonumber(now())}
+return {toReply(batch), withOpen and not batch.waitsFor and call('HKEYS', openKey) or {}, runs, tonumber(now())}

@@ -1,4 +1,4 @@
--- A worker's heartbeat.
+-- A worker's heartbeat. Returns above 0 if the queue may have chores.
 --@include ../shared/census.lua
 --@param worker string
 --@param fingerprint string
@@ -10,3 +10,5 @@ call('PEXPIRE', workersKey, presumedDeadMs)
 call('HSET', metaKey, 'v', FORMAT, 'retention', resultTtl)
 call('PEXPIRE', metaKey, IDLE_MS)
 census()
+return call('EXISTS', prefix .. 'linked', prefix .. 'ended', prefix .. 'deliveries', prefix .. 'objects',
+  prefix .. 'schedules')

@@ -2,10 +2,11 @@
 --@grows
 --@include ../shared/job.lua
 --@param name string
+--@param output string
 --@param outcome string  Packed or staged
 --@param events list
 
 if call('EXISTS', jobKey) == 1 then return end
-call('HSET', jobKey, 'v', FORMAT, 'name', name, 'attempt', 0, 'createdAt', now())
+call('HSET', jobKey, 'v', FORMAT, 'name', name, 'output', output, 'attempt', 0, 'createdAt', now())
 pushEvents(events, 1)
 settle('completed', outcome, retention())

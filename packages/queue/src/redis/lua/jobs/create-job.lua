@@ -1,10 +1,16 @@
--- Stores a job and adds its ticket. Returns 0 if its id belongs to another call, and otherwise 1.
+-- Stores a job and adds its ticket. Returns 0 if its id belongs to another call, {why, which} if an input is refused,
+-- and otherwise 1.
 --@grows
 --@include ../shared/job.lua
 --@include ../../bullmq/lua/shared/adding.lua
---@constant ENVELOPE_FORMAT
+--@include ../shared/linking.lua
+--@include ../shared/ticketless.lua
+--@param reads string       The newest format that the client reads
 --@param ticket string
 --@param name string
+--@param output string
+--@param needs string?      JSON
+--@param webhook string?
 --@param packedCall string  Packed or staged
 --@param digest string?     Of the call, if the caller chose the id
 --@param cacheKey string?
@@ -28,19 +34,38 @@ if known.ticket then
   return 1
 end
 
+needs = needs and {json = needs, list = cjson.decode(needs)}
+local refusal = needs and refusalOf(jobChanged, needs.list)
+if refusal then return refusal end
+
 local state = delay > 0 and 'delayed' or 'queued'
-store(jobKey, 'call', packedCall, 'v', FORMAT, 'reads', ENVELOPE_FORMAT, 'ticket', ticket, 'name', name,
+store(jobKey, 'call', packedCall, 'v', FORMAT, 'reads', reads, 'ticket', ticket, 'name', name, 'output', output,
   'state', state, 'attempt', '0', 'createdAt', now(), 'waiters', ' ' .. channel)
 if digest then call('HSET', jobKey, 'digest', digest) end
 if delay > 0 then call('HSET', jobKey, 'dueAt', now() + delay) end
-if cacheKey then
-  call('HSET', jobKey, 'cacheKey', cacheKey, 'refresh', refresh and 1 or 0)
-  if delay == 0 then
-    call('SADD', wantedKey(cacheKey), id)
-    call('PEXPIRE', wantedKey(cacheKey), PENDING_MS)
+if cacheKey then call('HSET', jobKey, 'cacheKey', cacheKey, 'refresh', refresh and 1 or 0) end
+if webhook then addWebhook(jobChanged, webhook, ticket) end
+
+if needs then
+  call('HSET', jobKey, 'needs', needs.json)
+  local pending, cause = linkAnew(jobChanged, needs.list)
+  if cause then
+    failByDependency(cause)
+    return 1
+  end
+  if pending > 0 then
+    state = 'waiting'
+    call('HSET', jobKey, 'state', state, 'waitsFor', pending)
+    write('ZADD', 'waiting', now(), id)
   end
 end
+
+if cacheKey and state == 'queued' then want(cacheKey) end
 pushState(state, '1')
 keepFor(string.format('%d', PENDING_MS + delay))
-addTicket(ticket, name, data, options, isScheduled, timestamp)
+if state == 'waiting' then
+  holdTicket(ticket, name, data, options, timestamp)
+else
+  addTicket(ticket, name, data, options, isScheduled, timestamp)
+end
 return 1

@@ -1,23 +1,12 @@
 -- Returns {the values of STATUS_FIELDS, events, outcome}, or nil if there is no such job.
 -- An unfinished job whose ticket is gone is ended first, as no worker will ever end it.
 --@include ../shared/job.lua
---@include ../../bullmq/lua/shared/tickets.lua
+--@include ../shared/ticketless.lua
 --@constant STATUS_FIELDS SUBMIT_GRACE_MS
 --@param after string?     How many events to skip. Without it, none is returned
 --@param withOutcome flag
 --@param listenAs string?  'readers' or 'waiters'
 --@param channel string    The client's
-
-local function settleWithoutTicket(ticket)
-  local state, code, message = 'cancelled', 'CANCELLED', 'The job was removed from the queue.'
-  local reason = failureOfTicket(ticket)
-  if reason then
-    local refusal = string.match(reason, '^INVALID_CALL: (.*)')
-    state, code, message = 'failed', refusal and 'INVALID_CALL' or 'UNAVAILABLE', refusal or reason
-  end
-  local outcome = string.char(FORMAT) .. cmsgpack.pack({failure = {code = code, message = message}})
-  settle(state, outcome, retention(), code, message)
-end
 
 local job = readHash(jobKey, 'state', 'ticket', 'createdAt', 'v', 'reads')
 if not job.state then return nil end

@@ -2,6 +2,7 @@
 -- chunks. `open` maps the start of each unfinished chunk to its end. The chunk at the cursor has no end yet: the worker
 -- that takes it sets one and opens the next, so a batch has one ticket waiting.
 --@include staging.lua
+--@include nodes.lua
 --@constant BATCH_FIELDS
 --@param id string
 
@@ -32,7 +33,8 @@ local function dropLateData()
 end
 
 local function isOver(batch)
-  return batch.cancelled or (batch.submitted and batch.completed + batch.failed == tonumber(batch.total))
+  return batch.cancelled or
+    (batch.submitted and not batch.waitsFor and batch.completed + batch.failed == tonumber(batch.total))
 end
 
 -- Follows every change: renews the expiry and wakes the readers. Returns the batch as it now is.
@@ -42,6 +44,7 @@ local function afterChange()
   if over and call('HSTRLEN', batchKey, 'call') > LARGE_BYTES then dropCall(batchKey) end
   if over then call('HDEL', batchKey, 'call') end
   keepFor(over and retention() or PENDING_MS)
+  if over and batch.linked then noteEnd('batch:' .. id) end
   call(over and 'SREM' or 'SADD', unfinishedKey, id)
   call('PEXPIRE', unfinishedKey, PENDING_MS)
   wake(call('HGET', batchKey, 'readers'), 'batch:' .. id)

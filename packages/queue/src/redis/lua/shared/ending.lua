@@ -1,5 +1,6 @@
 -- Ends an attempt, and leaves the job in `state`. Returns early with 'lost', or with the state of a job that was over.
 --@include attempt.lua
+--@include advancing.lua
 --@param state string       A final state, or 'queued' or 'delayed' for a job that is to run again
 --@param outcome string     Packed or staged, for a final state
 --@param code string?       Of a failure
@@ -29,3 +30,6 @@ elseif job.state == 'running' then
   pushState(state, attempt + 1)
   wake(job.readers, jobChanged)
 end
+
+-- The next step of a chain is queued in this same script.
+if hasEndedNode and advance(50) then askForChores() end

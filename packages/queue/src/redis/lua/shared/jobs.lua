@@ -2,6 +2,7 @@
 -- Its `readers` are the channels to wake at each event, and its `waiters` those to wake when it ends.
 --@include cache.lua
 --@include staging.lua
+--@include nodes.lua
 
 local jobId, jobKey, eventsKey, jobChanged
 
@@ -39,7 +40,12 @@ local function keepFor(ms)
   call('PEXPIRE', eventsKey, ms)
 end
 
-local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 'callPieces'}
+local function want(cacheKey)
+  call('SADD', wantedKey(cacheKey), jobId)
+  call('PEXPIRE', wantedKey(cacheKey), PENDING_MS)
+end
+
+local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 'callPieces', 'linked'}
 
 -- Gives the job its final state, and returns how many jobs have reached that.
 -- `code` and `message` are those of a failure. `job` has SETTLED_FIELDS, if given.
@@ -51,10 +57,11 @@ local function settle(state, outcome, ttl, code, message, job)
   call('HDEL', jobKey, 'call', 'readers', 'waiters')
   pushState(state, job.attempt)
   keepFor(ttl)
+  if job.linked then noteEnd(jobChanged) end
   if job.cacheKey then call('SREM', wantedKey(job.cacheKey), jobId) end
   wake(job.readers, jobChanged)
   -- A small value with no output is sent with the wake-up, which spares its waiter a read.
-  local enclose = state == 'completed' and job.written == '0' and #outcome <= 4096 and not isStaged(outcome)
+  local enclose = state == 'completed' and job.written == '0' and #outcome <= 4096 and string.byte(outcome) == FORMAT
   wake(job.waiters, enclose and jobChanged .. '\n' .. outcome or jobChanged)
   return count(state, '1')
 end

@@ -23,3 +23,26 @@ local function addTicket(ticket, name, data, options, isScheduled, timestamp)
   call('ZADD', bullKey('marker'), '0', '0')
   call('XADD', bullKey('events'), 'MAXLEN', '~', KEPT_EVENTS, '*', 'event', 'waiting', 'jobId', ticket)
 end
+
+-- Stores the ticket of a job that waits, in none of BullMQ's lists. Any release takes a job with no ticket for cancelled.
+local function holdTicket(ticket, name, data, options, timestamp)
+  call('HSET', bullKey(ticket), 'name', name, 'data', data, 'opts', options, 'timestamp', timestamp)
+  call('PEXPIRE', bullKey(ticket), PENDING_MS)
+end
+
+local function addHeldTicket(ticket)
+  local name, data, options, timestamp = unpack(call('HMGET', bullKey(ticket), 'name', 'data', 'opts', 'timestamp'))
+  if not name then return end
+  call('DEL', bullKey(ticket))
+  local given = cjson.decode(options)
+  addTicket(ticket, name, data, options, given.delay or (given.priority or 0) > 0, timestamp)
+end
+
+-- As `Tickets.addChunks` does. `batch` has its name, key and priority.
+local function addChunkTicket(id, batch, from)
+  local ticket = batch.key .. '-' .. from
+  if call('EXISTS', bullKey(ticket)) == 1 then return end
+  local data = '{"v":' .. FORMAT .. ',"batch":' .. cjson.encode(id) .. ',"from":' .. from .. '}'
+  local options = '{"priority":' .. batch.priority .. ',"removeOnComplete":true,"removeOnFail":true,"attempts":0}'
+  addTicket(ticket, batch.name .. ' (batch)', data, options, batch.priority ~= '0', now())
+end

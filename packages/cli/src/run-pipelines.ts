@@ -1,0 +1,48 @@
+import type { Recurrence } from '#client/api.js';
+import { DroverError } from '#protocol/errors.js';
+import { parseArguments, splitTarget } from './arguments.js';
+import { type Flags, queueOptions, runOptions, withConnection } from './flags.js';
+import { callArguments, readInputs } from './run-call.js';
+import { printJson, printTable } from './terminal.js';
+
+export async function runPut(word: string, flags: Flags): Promise<void> {
+  const options = queueOptions(flags);
+  const [[name, value]] = await parseArguments([word], flags);
+  if (name) throw new DroverError('INVALID_CALL', `A stored value has no name: leave out '${name}='.`);
+  await withConnection(options, async (R) => {
+    process.stdout.write(`${(await R.put(value, { ttl: flags.ttl as number | undefined })).id}\n`);
+  });
+}
+
+export async function setSchedule(name: string, target: string, words: string[], flags: Flags): Promise<void> {
+  const { cron, tz, every, file = [] } = flags as Recurrence & { file?: string[] };
+  const [packageName, fn] = splitTarget(target);
+  const options = { ...runOptions(flags), files: readInputs(file) };
+  await withConnection(queueOptions(flags), async (R) => {
+    const args = await callArguments(R, target, words, flags);
+    const { nextAt } = await R.schedule(name, { cron, tz, every } as Recurrence, packageName, fn, args, options);
+    process.stdout.write(`The next tick is at ${new Date(nextAt).toISOString()}.\n`);
+  });
+}
+
+export function listSchedules(flags: Flags): Promise<void> {
+  return withConnection(queueOptions(flags), async (R) => {
+    const schedules = await R.schedules();
+    if (flags.json) return printJson(schedules);
+    const rows = schedules.map(({ name, call, cron, tz, every, nextAt, lastJob = '-' }) => ({
+      NAME: name,
+      CALL: call,
+      WHEN: cron ? `${cron} (${tz})` : `every ${every} ms`,
+      NEXT: new Date(nextAt).toISOString(),
+      'LAST JOB': lastJob,
+    }));
+    printTable(rows, 'No schedules.');
+  });
+}
+
+export function removeSchedule(name: string, flags: Flags): Promise<void> {
+  return withConnection(queueOptions(flags), async (R) => {
+    if (!(await R.unschedule(name))) throw new DroverError('NOT_FOUND', `There is no schedule '${name}'.`);
+    process.stdout.write('Removed.\n');
+  });
+}

@@ -1,0 +1,37 @@
+import { digestOf } from '#protocol/digest.js';
+import { DroverError } from '#protocol/errors.js';
+import { asInput } from '#protocol/inputs.js';
+import { LIMITS, tooLarge } from '#protocol/limits.js';
+import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
+import { fromJs } from '#protocol/values/from-js.js';
+import { serialize } from '#protocol/values/serialize.js';
+import type { Backend } from '#queue/backend.js';
+
+/** A value that was stored once, to be an argument of any number of calls. */
+export interface Stored {
+  /** The SHA-256 of the value, so equal values have one id. */
+  readonly id: string;
+  /** Bytes. */
+  readonly size: number;
+}
+
+export interface PutOptions {
+  /** Milliseconds to keep it. It stays longer while work needs it, or if it is put again. Default: one day. */
+  ttl?: number;
+}
+
+const schema = settings({ ttl: milliseconds(1) });
+
+export async function put(backend: Backend, value: unknown, options: PutOptions): Promise<Stored> {
+  const { ttl = 86_400_000 } = parseOptions(schema, options);
+  if (value === undefined) throw new DroverError('INVALID_CALL', 'put takes a value; NULL is null.');
+  const bytes = serialize(fromJs(value));
+  if (bytes.length > LIMITS.call) throw tooLarge('the value', LIMITS.call);
+  const id = await digestOf([bytes]);
+  await backend.values.put(id, bytes, ttl);
+  return toStored(backend, id, bytes.length);
+}
+
+export function toStored({ origin }: Backend, id: string, size: number): Stored {
+  return asInput({ id, size }, { kind: 'stored', id }, origin);
+}

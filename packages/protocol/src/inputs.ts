@@ -1,0 +1,77 @@
+// What a call takes from other work. A job, a batch or a stored value is named `job:ID`, `batch:ID` or `stored:ID`.
+import { DroverError } from './errors.js';
+import { LIMITS } from './limits.js';
+import type { RValue } from './values/r-value.js';
+
+export type InputKind = 'job' | 'batch' | 'stored';
+
+/** A job, a batch or a stored value, by its id. */
+export interface InputName {
+  kind: InputKind;
+  id: string;
+}
+
+export const NODE = /^(job|batch|stored):./s;
+
+const INPUT = Symbol.for('drover.input');
+const TAGS: Record<InputKind, string> = { job: 'Job', batch: 'Batch', stored: 'Stored' };
+
+export function toNode({ kind, id }: InputName): string {
+  return `${kind}:${id}`;
+}
+
+export function fromNode(node: string): InputName {
+  const colon = node.indexOf(':');
+  return { kind: node.slice(0, colon) as InputKind, id: node.slice(colon + 1) };
+}
+
+/** Such as `stored value 'ab12'`. */
+export function describeNode(node: string): string {
+  const { kind, id } = fromNode(node);
+  return `${kind === 'stored' ? 'stored value' : kind} '${id}'`;
+}
+
+/** Lets an object stand for a job, batch or stored value among arguments. `origin` names its queue, if that is known. */
+export function asInput<Handle extends object>(handle: Handle, name: InputName, origin?: string): Handle {
+  const input: RValue = { type: 'input', source: toNode(name), origin };
+  return Object.defineProperties(handle, {
+    [INPUT]: { value: input },
+    [Symbol.toStringTag]: { value: TAGS[name.kind] },
+  });
+}
+
+export function inputOf(handle: unknown): InputMark | undefined {
+  return (handle as { [INPUT]?: InputMark } | null | undefined)?.[INPUT];
+}
+
+export type InputMark = RValue & { type: 'input' };
+
+/** Gathers the inputs of some arguments. An argument holds an input's place in the list, so its bytes name no id. */
+export class InputList {
+  readonly #places = new Map<string, number>();
+  readonly #origin: string | undefined;
+
+  constructor(origin?: string) {
+    this.#origin = origin;
+  }
+
+  get nodes(): string[] | undefined {
+    return this.#places.size > 0 ? [...this.#places.keys()] : undefined;
+  }
+
+  placeOf({ source, origin }: InputMark): number {
+    if (!NODE.test(source)) throw new DroverError('INVALID_CALL', 'An input must name a job, batch or stored value.');
+    if (origin !== undefined && this.#origin !== undefined && origin !== this.#origin) {
+      throw new DroverError('INVALID_CALL', `The ${describeNode(source)} belongs to another queue.`);
+    }
+    const place = this.#places.get(source) ?? this.#places.size;
+    if (place >= LIMITS.inputs) throw tooManyInputs();
+    this.#places.set(source, place);
+    return place;
+  }
+}
+
+export function tooManyInputs(): DroverError {
+  const message = `A job or batch depends on at most ${LIMITS.inputs} others. Send many calls as a batch, which counts as one.`;
+  return new DroverError('LIMIT', message);
+}

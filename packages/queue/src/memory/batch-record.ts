@@ -1,0 +1,47 @@
+import { randomUUID } from 'node:crypto';
+import { labelOf } from '#protocol/call.js';
+import type { Run } from '#protocol/outcome.js';
+import type { BatchDefinition, BatchProgress } from '../backend.js';
+import type { Ending } from '../needs.js';
+import type { Vertex } from './graph.js';
+
+/** A batch's items, results and chunks. */
+export class BatchRecord implements Vertex {
+  readonly key = randomUUID();
+  readonly node: string;
+  readonly name: string;
+  readonly isExact: boolean;
+  readonly definition: BatchDefinition;
+  readonly progress: BatchProgress = { state: 'running', total: 0, submitted: false, completed: 0, failed: 0 };
+  readonly items = new Map<number, Uint8Array>();
+  readonly runs = new Map<number, Run>();
+  /** The end of each unfinished chunk, by its start. The chunk at `cursor` gets its end when it is claimed. */
+  readonly open = new Map<number, number | undefined>();
+  cursor = 0;
+  /** How many items the next chunk takes, unless the batch fixes that. */
+  size = 1;
+  expiry: NodeJS.Timeout | undefined;
+  /** Why its items cannot run. */
+  cause: string | undefined;
+  /** That of the first item to fail. */
+  error: Ending['error'];
+
+  constructor(definition: BatchDefinition) {
+    const { target, output, webhook } = definition.call;
+    this.definition = definition;
+    this.node = `batch:${definition.id}`;
+    this.name = labelOf(target);
+    this.isExact = output === 'exact';
+    if (webhook) this.progress.webhook = { url: webhook, state: 'pending', attempts: 0 };
+  }
+
+  get ending(): Ending | undefined {
+    const { state, total, completed, failed } = this.progress;
+    return state === 'running' ? undefined : { state, name: this.name, error: this.error, total, completed, failed };
+  }
+
+  copyProgress(): BatchProgress {
+    const { webhook } = this.progress;
+    return { ...this.progress, ...(webhook && { webhook: { ...webhook } }) };
+  }
+}

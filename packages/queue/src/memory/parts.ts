@@ -1,0 +1,11 @@
+import type { MemoryDeliveries } from './deliveries.js';
+import type { Graph } from './graph.js';
+import type { Scheduler } from './scheduler.js';
+
+/** What jobs and batches in memory share. */
+export interface Parts {
+  scheduler: Scheduler;
+  graph: Graph;
+  deliveries: MemoryDeliveries;
+  resultTtl: number;
+}

@@ -1,0 +1,88 @@
+import { labelOf } from '#protocol/call.js';
+import { messageOf } from '#protocol/errors.js';
+import { MAX_MS } from '#protocol/validate.js';
+import type { JobBackend } from '../backend.js';
+import { needsOf } from '../needs.js';
+import {
+  isSameRecurrence,
+  type Recurrence,
+  type ScheduleBackend,
+  type ScheduleStatus,
+  submissionAt,
+  type Template,
+} from '../schedules.js';
+import { closedError } from '../wakeups.js';
+import type { Graph } from './graph.js';
+
+interface Entry {
+  status: ScheduleStatus;
+  template: Template;
+  timer?: NodeJS.Timeout;
+}
+
+/** Schedules in memory, which last as long as their connection. */
+export class MemorySchedules implements ScheduleBackend {
+  readonly #graph: Graph;
+  readonly #jobs: JobBackend;
+  readonly #entries = new Map<string, Entry>();
+  #closed = false;
+
+  constructor(graph: Graph, jobs: JobBackend) {
+    this.#graph = graph;
+    this.#jobs = jobs;
+  }
+
+  async set(name: string, recurrence: Recurrence, template: Template): Promise<void> {
+    const { nextTick } = await import('../cron.js');
+    if (this.#closed) throw closedError();
+    const node = `schedule:${name}`;
+    const needs = needsOf(template.call) ?? [];
+    const graph = this.#graph;
+    // What only the old schedule holds must not expire between the two.
+    const bridge = `next ${node}`;
+    graph.check(bridge, needs);
+    graph.link(bridge, needs, () => {});
+    graph.unlink(node);
+    graph.link(node, needs, () => {});
+    graph.unlink(bridge);
+
+    const { status: old, timer } = this.#entries.get(name) ?? {};
+    clearTimeout(timer);
+    const nextAt = old && isSameRecurrence(old, recurrence) ? old.nextAt : nextTick(recurrence, Date.now());
+    const status = { name, ...recurrence, call: labelOf(template.call.target), nextAt };
+    const entry: Entry = { status: { ...status, ...(old?.lastJob && { lastJob: old.lastJob }) }, template };
+    this.#entries.set(name, entry);
+    const arm = (): void => {
+      const { status } = entry;
+      if (status.nextAt <= Date.now()) {
+        this.#submit(entry);
+        status.nextAt = nextTick(recurrence, Date.now(), status.nextAt);
+      }
+      entry.timer = setTimeout(arm, Math.min(status.nextAt - Date.now(), MAX_MS));
+    };
+    arm();
+  }
+
+  async list(): Promise<ScheduleStatus[]> {
+    return [...this.#entries.values()].map(({ status }) => ({ ...status }));
+  }
+
+  async remove(name: string): Promise<boolean> {
+    clearTimeout(this.#entries.get(name)?.timer);
+    this.#graph.unlink(`schedule:${name}`);
+    return this.#entries.delete(name);
+  }
+
+  close(): void {
+    this.#closed = true;
+    for (const name of this.#entries.keys()) void this.remove(name);
+  }
+
+  #submit({ status, template }: Entry): void {
+    const submission = submissionAt(status.name, status.nextAt, template);
+    status.lastJob = submission.id;
+    this.#jobs.submit(submission).catch((error) => {
+      process.emitWarning(`The schedule '${status.name}' missed a tick. ${messageOf(error)}`, 'DroverWarning');
+    });
+  }
+}

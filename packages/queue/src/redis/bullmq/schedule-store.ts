@@ -1,0 +1,139 @@
+import { Queue, Worker } from 'bullmq';
+import { labelOf, sizeOf } from '#protocol/call.js';
+import { toCall } from '#protocol/call-schema.js';
+import { MAX_MS } from '#protocol/validate.js';
+import type { JobBackend } from '../../backend.js';
+import { needsOf } from '../../needs.js';
+import {
+  isSameRecurrence,
+  type Recurrence,
+  type ScheduleBackend,
+  type ScheduleStatus,
+  submissionAt,
+  type Template,
+} from '../../schedules.js';
+import type { RedisConnection } from '../connection.js';
+import { KEPT_EVENTS } from '../constants.js';
+import { encode } from '../encode.js';
+import { type Refused, throwIfRefused } from '../graph.js';
+import * as scripts from '../scripts.generated.js';
+import { readField, withStaged } from '../staging.js';
+
+/** A queue of its own, so that a tick is not held up by the jobs that wait, and is never seen by an earlier release. */
+const QUEUE = 'ticks';
+
+/** A tick that cannot submit its job, as when Redis is full, tries again for a few minutes. */
+const TICK_OPTIONS = {
+  attempts: 8,
+  backoff: { type: 'exponential', delay: 1000 },
+  removeOnComplete: true,
+  removeOnFail: true,
+};
+
+/** Schedules in Redis. A job scheduler of BullMQ's gives the ticks, and a hash of ours has what each one submits. */
+export class ScheduleStore implements ScheduleBackend {
+  readonly #connection: RedisConnection;
+  readonly #jobs: JobBackend;
+  #opened: Queue | undefined;
+
+  constructor(connection: RedisConnection, jobs: JobBackend) {
+    this.#connection = connection;
+    this.#jobs = jobs;
+  }
+
+  async set(name: string, recurrence: Recurrence, template: Template): Promise<void> {
+    const connection = this.#connection;
+    const { call } = template;
+    const size = sizeOf(call);
+    const params = { name, label: labelOf(call.target), needs: JSON.stringify(needsOf(call) ?? []) };
+    const place = { key: `schedule:${name}`, field: 'call', size, settle: connection.byDeadline };
+    const { data, done } = await encode(connection, template, place);
+    const set = (stored: Buffer | string): Promise<Refused | null> =>
+      connection.send(scripts.setSchedule, { ...params, template: stored });
+    const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, set), size);
+    done?.();
+    throwIfRefused(reply);
+    await connection.withDeadline(async () => {
+      const known = await this.#queue.getJobScheduler(name);
+      if (known && isSameRecurrence(recurrenceOf(known), recurrence)) return;
+      // One that is only changed would keep the old one's offset.
+      if (known) await this.#queue.removeJobScheduler(name);
+      const { cron: pattern, tz, every } = recurrence;
+      const repeat = every === undefined ? { pattern, tz } : { every, startDate: Date.now() + every };
+      await this.#queue.upsertJobScheduler(name, repeat, { name, opts: TICK_OPTIONS });
+    });
+  }
+
+  async hasAny(): Promise<boolean> {
+    const { redis, prefix } = this.#connection;
+    return (await this.#connection.withDeadline(() => redis.exists(`${prefix}schedules`))) === 1;
+  }
+
+  async list(): Promise<ScheduleStatus[]> {
+    const { redis, prefix } = this.#connection;
+    if (!(await this.hasAny())) return [];
+    return this.#connection.withDeadline(async () => {
+      const statuses = (await this.#queue.getJobSchedulers()).filter(Boolean).map(async (scheduler) => {
+        const [call, lastJob] = await redis.hmget(`${prefix}schedule:${scheduler.key}`, 'name', 'lastJob');
+        if (!call) return [];
+        const times = { nextAt: Number(scheduler.next), ...(lastJob && { lastJob }) };
+        return [{ name: scheduler.key, ...recurrenceOf(scheduler), call, ...times }];
+      });
+      return (await Promise.all(statuses)).flat();
+    });
+  }
+
+  remove(name: string): Promise<boolean> {
+    return this.#connection.withDeadline(async () => {
+      await this.#queue.removeJobScheduler(name);
+      return (await this.#connection.send(scripts.removeSchedule, { name })) === 1;
+    });
+  }
+
+  /** Turns ticks into jobs, until the function that it returns is called. */
+  serve(lockDuration: number, onError: (error: Error) => void): () => Promise<void> {
+    const worker = new Worker(QUEUE, ({ name, id = '' }) => this.#tick(name, Number(id.split(':').at(-1))), {
+      ...this.#location,
+      lockDuration,
+      stalledInterval: Math.ceil(lockDuration / 4),
+      maxStalledCount: MAX_MS,
+      // A worker that dies can swallow the signal meant to wake another.
+      drainDelay: 1,
+      runRetryDelay: 250,
+    });
+    worker.on('error', onError);
+    worker.on('failed', (tick, { message }) => onError(new Error(`A tick of '${tick?.name}' failed. ${message}`)));
+    return () => worker.close(true);
+  }
+
+  async close(): Promise<void> {
+    await this.#opened?.close();
+  }
+
+  get #location(): { connection: RedisConnection['redis']; prefix: string; skipVersionCheck: true } {
+    const { redis, prefix } = this.#connection;
+    return { connection: redis, prefix: `${prefix}schedulers`, skipVersionCheck: true };
+  }
+
+  get #queue(): Queue {
+    // RedisConnection reports a connection's errors, through the operations that they fail.
+    const options = { ...this.#location, streams: { events: { maxLen: KEPT_EVENTS } } };
+    this.#opened ??= new Queue(QUEUE, options).on('error', () => {});
+    return this.#opened;
+  }
+
+  async #tick(name: string, time: number): Promise<void> {
+    const connection = this.#connection;
+    const stored = await readField(connection, `schedule:${name}`, 'call', connection.throughOutage);
+    // It was removed while another client set it.
+    if (!stored) return void (await this.#queue.removeJobScheduler(name));
+    const { call, schedule } = stored as Template;
+    const submission = submissionAt(name, time, { call: toCall(call), schedule });
+    await this.#jobs.submit(submission);
+    await connection.untilReconnected(() => connection.send(scripts.noteTick, { name, job: submission.id }));
+  }
+}
+
+function recurrenceOf({ pattern, tz, every }: { pattern?: string; tz?: string; every?: number }): Recurrence {
+  return pattern ? { cron: pattern, tz } : { every: Number(every) };
+}

@@ -1,0 +1,55 @@
+// Chooses how a value is stored: packed, in an envelope, or in storage with a pointer to it.
+import { ENVELOPE_FORMAT, type Envelope, seal } from '#protocol/envelope.js';
+import { MIB } from '#protocol/limits.js';
+import { FORMAT, pack } from '#protocol/pack.js';
+import type { RedisConnection } from './connection.js';
+import { POINTER_FORMAT } from './constants.js';
+import type { Owner, Settle } from './storage.js';
+
+/** Above this size a value goes to storage, or in an envelope. Up to it, any release can read it. */
+export const ENVELOPE_BYTES = MIB;
+
+export interface Encoded<Data = Buffer | Envelope> {
+  data: Data;
+  /** Call it once `data` is stored, or has been turned down. */
+  done?(): void;
+}
+
+export interface Destination extends Owner {
+  /** About how many bytes the value has. */
+  size: number;
+  /** The newest format that its reader takes. Default: any. */
+  reads?: number;
+  settle: Settle;
+}
+
+/** The newest format that this connection reads. */
+export function formatReadBy({ storage }: RedisConnection): number {
+  return storage ? POINTER_FORMAT : ENVELOPE_FORMAT;
+}
+
+/** For a field that can have an envelope's pieces beside it. It is not a promise unless the value goes to storage. */
+export function encode(connection: RedisConnection, value: object, to: Destination): Encoded | Promise<Encoded> {
+  const isLarge = to.size > ENVELOPE_BYTES && to.reads !== FORMAT;
+  return toStorage(connection, value, to) ?? { data: isLarge ? seal(value) : pack(value) };
+}
+
+/** For a field or key that holds all of its value. */
+export function encodeWhole(
+  connection: RedisConnection,
+  value: object,
+  to: Destination,
+): Encoded<Buffer> | Promise<Encoded<Buffer>> {
+  return toStorage(connection, value, to) ?? { data: pack(value) };
+}
+
+/** `undefined` if the value is not to go there. */
+export function toStorage(
+  { storage }: RedisConnection,
+  value: object,
+  to: Destination,
+): Promise<Encoded<Buffer>> | undefined {
+  const { size, reads = POINTER_FORMAT, settle } = to;
+  if (!storage || size <= ENVELOPE_BYTES || reads < POINTER_FORMAT) return undefined;
+  return storage.write(value, to, settle).then(({ pointer, done }) => ({ data: pointer, done }));
+}

@@ -1,0 +1,39 @@
+-- Tells some dependents of what has ended, and checks some linked nodes that are due. Returns 1 if more is left.
+-- The check renews what is kept, and finds the ends that no script noted: those that an earlier release wrote, those of
+-- jobs whose tickets were removed, and those of nodes that Redis has lost.
+--@include ../shared/advancing.lua
+
+local STEPS = 100
+
+local function renewGraphKeys(node)
+  for _, part in ipairs({'needs:', 'dependents:', 'holders:'}) do call('PEXPIRE', prefix .. part .. node, PENDING_MS) end
+  write('ZADD', 'linked', now() + CHECK_EVERY_MS, node)
+end
+
+local function checkUnfinished(node, fields)
+  local kind, id = kindOf(node)
+  if kind == 'job' then
+    selectJob(id)
+    local ticket = call('HGET', jobKey, 'ticket')
+    if isTicketGone(ticket) then return settleWithoutTicket(ticket) end
+    if not fields.waitsFor then return end
+    call('PEXPIRE', bullKey(ticket), PENDING_MS)
+    call('PEXPIRE', prefix .. 'waiting', PENDING_MS)
+    if call('PTTL', jobKey) < PENDING_MS then keepFor(PENDING_MS) end
+  elseif kind == 'batch' then
+    -- Whoever opened a chunk may have died before queueing it, and no client may be there to see that.
+    if fields.waitsFor then expireIn(node, PENDING_MS) else queueOpenChunks(id) end
+  end
+end
+
+local function check(node)
+  local fields = readNode(node)
+  if fields.isOver then noteEnd(node) else checkUnfinished(node, fields) end
+  if not fields.isOver or call('EXISTS', prefix .. 'holders:' .. node) == 1 then return renewGraphKeys(node) end
+  call('ZREM', prefix .. 'linked', node)
+end
+
+if advance(STEPS) then return 1 end
+local due = call('ZRANGEBYSCORE', prefix .. 'linked', '-inf', now(), 'LIMIT', 0, STEPS)
+for _, node in ipairs(due) do check(node) end
+return (#due == STEPS or hasEndedNode and call('EXISTS', prefix .. 'ended') == 1) and 1 or 0

@@ -1,0 +1,73 @@
+-- Tells the dependents of the nodes that have ended, a bounded number in each script.
+--@include ticketless.lua
+--@include ../../bullmq/lua/shared/adding.lua
+
+tellsDependents = true
+
+local function proceedWithJob(id, cause)
+  selectJob(id)
+  local job = readHash(jobKey, 'state', 'ticket', 'readers', 'dueAt', 'cacheKey')
+  if job.state ~= 'waiting' then return end
+  if cause then
+    call('DEL', bullKey(job.ticket))
+    return failByDependency(cause)
+  end
+  local state = job.dueAt and job.dueAt - now() > 0 and 'delayed' or 'queued'
+  call('HSET', jobKey, 'state', state)
+  call('ZREM', prefix .. 'waiting', id)
+  if job.cacheKey and state == 'queued' then want(job.cacheKey) end
+  pushState(state, '1')
+  wake(job.readers, jobChanged)
+  addHeldTicket(job.ticket)
+end
+
+local function queueOpenChunks(id)
+  local batch = readHash(prefix .. 'batch:' .. id, 'name', 'key', 'priority')
+  for _, from in ipairs(call('HKEYS', prefix .. 'open:' .. id)) do addChunkTicket(id, batch, from) end
+end
+
+-- With a cause, the workers fail each item that is left.
+local function proceedWithBatch(id, cause)
+  local node = 'batch:' .. id
+  if cause then call('HSET', prefix .. node, 'cause', cause, 'code', 'DEPENDENCY_FAILED', 'message', cause) end
+  wake(call('HGET', prefix .. node, 'readers'), node)
+  if not readNode(node).isOver then return queueOpenChunks(id) end
+  call('SREM', prefix .. 'batches', id)
+  expireIn(node, retention())
+  noteEnd(node)
+end
+
+local function tell(dependent, input, cause)
+  local key, needsKey = prefix .. dependent, prefix .. 'needs:' .. dependent
+  local role = call('HGET', needsKey, input)
+  if not role or role == 'met' or call('HEXISTS', key, 'waitsFor') == 0 then return end
+  call('HSET', needsKey, input, 'met')
+  cause = role ~= 'item' and cause
+  if not cause and call('HINCRBY', key, 'waitsFor', '-1') > 0 then return end
+  call('HDEL', key, 'waitsFor')
+  local kind, id = kindOf(dependent)
+  if kind == 'job' then proceedWithJob(id, cause) else proceedWithBatch(id, cause) end
+end
+
+-- Takes about `budget` steps, and returns whether any are left. It selects other jobs.
+local function advance(budget)
+  local endedKey = prefix .. 'ended'
+  while budget > 0 do
+    local node = call('LINDEX', endedKey, '0')
+    if not node then return false end
+    local fields = readNode(node)
+    -- One that is not over has taken the name of one that expired.
+    if fields.isOver then
+      local cause = causeOf(node, fields)
+      for _, dependent in ipairs(call('LPOP', prefix .. 'dependents:' .. node, budget) or {}) do
+        tell(dependent, node, cause)
+        budget = budget - 1
+      end
+      if budget > 0 then budget = budget - letGoOfInputs(node, budget) end
+      if budget == 0 then return true end
+    end
+    call('LPOP', endedKey)
+    budget = budget - 1
+  end
+  return call('EXISTS', endedKey) == 1
+end

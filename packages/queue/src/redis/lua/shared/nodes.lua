@@ -1,0 +1,128 @@
+-- Jobs, batches, stored values and schedules as the nodes of a graph. A node's name, such as `job:ID`, is its hash's key.
+--   needs:<node>       A hash of the inputs that it holds: the role of each that it still waits for, or 'met'
+--   dependents:<node>  A list of those to tell when it ends
+--   holders:<node>     The set of those that keep it from expiring. Its own expiry then waits in the field `expiresAt`
+--   ended              A list of the nodes whose dependents are still to be told
+--   linked             Every node that has any of these, by when it is next checked. Its hash has the field `linked`
+--@include common.lua
+
+local CHECK_EVERY_MS = 20000
+
+-- Whether this script goes on to tell the dependents of what it ends. If not, it asks a worker to.
+local tellsDependents = false
+local hasEndedNode = false
+
+local function kindOf(node)
+  return string.match(node, '^(%a+):(.*)$')
+end
+
+local function expireIn(node, ms)
+  local kind, id = kindOf(node)
+  call('PEXPIRE', prefix .. node, ms)
+  for _, part in ipairs(kind == 'job' and {'events:'} or kind == 'batch' and {'items:', 'results:', 'open:'} or {}) do
+    call('PEXPIRE', prefix .. part .. id, ms)
+  end
+end
+
+-- Runs a command that may create a key of the graph, and gives that key an expiry.
+local function write(command, name, ...)
+  local reply = call(command, prefix .. name, ...)
+  call('PEXPIRE', prefix .. name, PENDING_MS)
+  return reply
+end
+
+-- The fields that say how a node stands, and `isOver`. One that does not exist has the state 'gone'.
+local function readNode(node)
+  local kind = kindOf(node)
+  local fields = readHash(prefix .. node, 'v', 'name', 'state', 'code', 'message', 'output', 'waitsFor', 'total',
+    'completed', 'failed', 'submitted', 'cancelled')
+  if not fields.v then
+    fields.state = 'gone'
+  elseif kind == 'batch' then
+    local isDone = fields.submitted and not fields.waitsFor and fields.completed + fields.failed == tonumber(fields.total)
+    fields.state = fields.cancelled and 'cancelled' or isDone and 'completed' or 'running'
+  elseif kind ~= 'job' then
+    fields.state = kind == 'stored' and 'completed' or 'running'
+  end
+  local state = fields.state
+  fields.isOver = state == 'completed' or state == 'failed' or state == 'cancelled' or state == 'gone'
+  return fields
+end
+
+-- Why what depends on a node that is over cannot run, or false. needs.ts has the same words.
+local function causeOf(node, fields)
+  local kind, id = kindOf(node)
+  local input = 'It depends on the ' .. (kind == 'stored' and 'stored value' or kind) .. " '" .. id .. "'"
+  if fields.state == 'gone' then return input .. ', which has expired.' end
+  if kind == 'stored' then return false end
+  input = input .. ' (' .. fields.name .. '), '
+  if fields.state == 'cancelled' then return input .. 'which was cancelled.' end
+  if fields.code == 'DEPENDENCY_FAILED' then return fields.message end
+  local reason = fields.code and fields.code .. ': ' .. fields.message
+  if fields.state == 'failed' then return input .. 'which failed with ' .. reason end
+  if (fields.failed or '0') == '0' then return false end
+  return input .. 'in which ' .. fields.failed .. ' of ' .. fields.total .. ' items failed' ..
+    (reason and ', the first with ' .. reason or '.')
+end
+
+local function markLinked(node)
+  call('HSET', prefix .. node, 'linked', '1')
+  write('ZADD', 'linked', 'NX', now() + CHECK_EVERY_MS, node)
+end
+
+-- Keeps a node that is over beyond its own expiry.
+local function pin(node)
+  local ttl = call('PTTL', prefix .. node)
+  if ttl < 0 then return end
+  call('HSETNX', prefix .. node, 'expiresAt', now() + ttl)
+  expireIn(node, PENDING_MS)
+end
+
+local function letGo(node, holder)
+  call('SREM', prefix .. 'holders:' .. node, holder)
+  local expiresAt = call('HGET', prefix .. node, 'expiresAt')
+  if not expiresAt or call('EXISTS', prefix .. 'holders:' .. node) == 1 then return end
+  call('HDEL', prefix .. node, 'expiresAt')
+  expireIn(node, math.max(expiresAt - now(), 1000))
+end
+
+-- Lets go of up to `most` of a node's inputs, and returns how many that was.
+local function letGoOfInputs(node, most)
+  local needsKey = prefix .. 'needs:' .. node
+  local inputs = call('HRANDFIELD', needsKey, most)
+  for _, input in ipairs(inputs) do letGo(input, node) end
+  if #inputs > 0 then call('HDEL', needsKey, unpack(inputs)) end
+  return #inputs
+end
+
+-- If the worker that is asked has died, the next heartbeat of another finds the chores.
+local function askForChores()
+  local worker = call('HRANDFIELD', prefix .. 'workers')
+  if worker then call('PUBLISH', prefix .. 'wake:' .. worker, 'chores') end
+end
+
+-- A delivery is a hash of all that its request says, and it holds its node until it is done.
+local function queueDelivery(node)
+  local url, id = unpack(call('HMGET', prefix .. node, 'webhook', 'deliveryId'))
+  if not url then return end
+  write('HSET', 'delivery:' .. id, 'v', FORMAT, 'url', url, 'node', node, 'ending', cjson.encode(readNode(node)),
+    'endedAt', now())
+  write('ZADD', 'deliveries', now(), id)
+  write('SADD', 'holders:' .. node, 'delivery:' .. id)
+  askForChores()
+end
+
+-- Follows the end of a linked node, once its own expiry is set. It is harmless to repeat.
+local function noteEnd(node)
+  local kind, id = kindOf(node)
+  if kind == 'job' then call('ZREM', prefix .. 'waiting', id) end
+  if call('EXISTS', prefix .. node) == 1 and call('HSETNX', prefix .. node, 'noted', '1') == 1 then
+    call('HDEL', prefix .. node, 'waitsFor')
+    queueDelivery(node)
+  end
+  if call('EXISTS', prefix .. 'holders:' .. node) == 1 then pin(node) end
+  if call('EXISTS', prefix .. 'dependents:' .. node, prefix .. 'needs:' .. node) == 0 then return end
+  write('RPUSH', 'ended', node)
+  if not tellsDependents and not hasEndedNode then askForChores() end
+  hasEndedNode = true
+end

@@ -1,0 +1,40 @@
+import { type Call, cacheKey } from '#protocol/call.js';
+import type { Schedule, Submission } from './backend.js';
+
+/** When a schedule's call runs: by a cron pattern in a time zone, or every so many milliseconds. */
+export type Recurrence =
+  { cron: string; tz?: string; every?: undefined } | { every: number; cron?: undefined; tz?: undefined };
+
+/** A schedule as it stands. Times are milliseconds since the epoch. */
+export type ScheduleStatus = Recurrence & {
+  name: string;
+  /** `package::function`. */
+  call: string;
+  nextAt: number;
+  /** The id of the job that its last tick made. */
+  lastJob?: string;
+};
+
+/** What each tick of a schedule submits. */
+export interface Template {
+  call: Call;
+  schedule: Schedule;
+}
+
+export interface ScheduleBackend {
+  /** Replaces one of the same name. If its recurrence is the same, its next tick stays where it was. */
+  set(name: string, recurrence: Recurrence, template: Template): Promise<void>;
+  list(): Promise<ScheduleStatus[]>;
+  /** Resolves to whether there was one. */
+  remove(name: string): Promise<boolean>;
+}
+
+export function isSameRecurrence(one: Partial<Recurrence>, other: Recurrence): boolean {
+  return one.cron === other.cron && one.tz === other.tz && one.every === other.every;
+}
+
+/** A tick's job has an id of its own time, so that it is one job however often it is submitted. */
+export function submissionAt(name: string, time: number, { call, schedule }: Template): Submission {
+  const id = `${name}@${new Date(time).toISOString()}`;
+  return { id, call, schedule, digest: id, cacheKey: call.cache && !call.inputs ? cacheKey(call) : undefined };
+}

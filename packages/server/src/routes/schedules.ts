@@ -1,0 +1,69 @@
+import { DroverError, type Recurrence, type ScheduleStatus } from '#client/api.js';
+import { isAllowed } from '#protocol/allow.js';
+import * as answers from '../reply/schemas.js';
+import { toCall } from '../request/call.js';
+import { scheduleBody } from '../request/schemas.js';
+import { type Context, type Route, route } from './route.js';
+
+/** Each one makes jobs that no request is counted for. */
+const MOST_SCHEDULES = 1000;
+
+export const scheduleRoutes: Route[] = [
+  route({
+    name: 'listSchedules',
+    method: 'GET',
+    path: '/v1/schedules',
+    summary: 'The schedules of allowed functions',
+    answers: { 'application/json': answers.schedules },
+    handle: async (_exchange, { connection, allow }) => ({
+      schedules: (await connection.schedules()).filter(({ call }) => isAllowed(call, allow)),
+    }),
+  }),
+  route({
+    name: 'getSchedule',
+    method: 'GET',
+    path: '/v1/schedules/{name}',
+    summary: 'A schedule, with its next tick',
+    answers: { 'application/json': answers.schedule },
+    handle: ({ params }, context) => findSchedule(params.name, context),
+  }),
+  route({
+    name: 'setSchedule',
+    method: 'PUT',
+    path: '/v1/schedules/{name}',
+    summary: 'Call a function at each tick, in place of any schedule of this name',
+    body: scheduleBody,
+    takesUploads: true,
+    answers: { 'application/json': answers.schedule },
+    async handle({ params: { name }, body: { cron, tz, every, ...body }, uploads }, context) {
+      const [packageName, fn, args, { id: _id, ...options }] = await toCall({ body, headers: {}, uploads }, context);
+      const all = await context.connection.schedules();
+      const known = all.find((each) => each.name === name);
+      if (known && !isAllowed(known.call, context.allow)) {
+        throw new DroverError('FORBIDDEN', `The name '${name}' belongs to a schedule that this server does not allow.`);
+      }
+      if (!known && all.length >= MOST_SCHEDULES) {
+        throw new DroverError('LIMIT', `The queue has ${all.length} schedules, and this server sets no more.`);
+      }
+      return context.connection.schedule(name, { cron, tz, every } as Recurrence, packageName, fn, args, options);
+    },
+  }),
+  route({
+    name: 'removeSchedule',
+    method: 'DELETE',
+    path: '/v1/schedules/{name}',
+    summary: 'Remove a schedule',
+    answers: { 'application/json': answers.removed },
+    async handle({ params }, context) {
+      await context.connection.unschedule((await findSchedule(params.name, context)).name);
+      return { removed: true };
+    },
+  }),
+];
+
+/** Other clients may share the queue. Their schedules of what this server does not allow stay hidden. */
+async function findSchedule(name: string, { connection, allow }: Context): Promise<ScheduleStatus> {
+  const schedule = (await connection.schedules()).find((each) => each.name === name);
+  if (schedule && isAllowed(schedule.call, allow)) return schedule;
+  throw new DroverError('NOT_FOUND', `There is no schedule '${name}'.`);
+}

@@ -1,0 +1,94 @@
+import { setMaxListeners } from 'node:events';
+import pTimeout from 'p-timeout';
+import { forbiddenWebhook, isListed } from '#protocol/webhook-url.js';
+import type { Deliveries, Delivery, DeliveryReport } from '#queue/webhooks.js';
+import type { RuntimeOptions } from '../options.js';
+import { DEADLINE_MS, sendWebhook } from './webhook-request.js';
+
+const MOST_AT_ONCE = 100;
+const LEASE_MS = DEADLINE_MS + 5000;
+const [MINUTE, HOUR] = [60_000, 3_600_000];
+/** The pause after each attempt that fails: about a day in all. */
+const PAUSES_MS = [1000, 2000, 5000, 15_000, MINUTE, 5 * MINUTE, 30 * MINUTE, 2 * HOUR, 5 * HOUR, 8 * HOUR, 8 * HOUR];
+const LAST_WAIT_MS = 2000;
+
+type Webhooks = Pick<RuntimeOptions, 'webhookOrigins' | 'webhookSecret'>;
+
+/** Sends the webhooks that are due. It runs on the main thread, and holds no R. */
+export class Courier {
+  readonly #deliveries: Deliveries;
+  readonly #options: Webhooks;
+  readonly #onError: (error: Error) => void;
+  readonly #sending = new Set<Promise<void>>();
+  readonly #stop = new AbortController();
+  #taking: Promise<void> | undefined;
+  #isDue = false;
+  #closing = false;
+  #timer: NodeJS.Timeout | undefined;
+
+  constructor(deliveries: Deliveries, options: Webhooks, onError: (error: Error) => void) {
+    this.#deliveries = deliveries;
+    this.#options = options;
+    this.#onError = onError;
+    setMaxListeners(MOST_AT_ONCE + 1, this.#stop.signal);
+  }
+
+  /** Call it when some may be due. */
+  wake(): void {
+    this.#isDue = true;
+    this.#taking ??= this.#takeAll()
+      .catch(this.#onError)
+      .finally(() => {
+        this.#taking = undefined;
+        if (this.#isDue && this.#hasRoom) this.wake();
+      });
+  }
+
+  /** Gives the requests under way a moment. Those that it cuts short are due again. */
+  async close(): Promise<void> {
+    await pTimeout(Promise.resolve(this.#taking), { milliseconds: LAST_WAIT_MS, message: false });
+    this.#closing = true;
+    clearTimeout(this.#timer);
+    await pTimeout(Promise.all(this.#sending), { milliseconds: LAST_WAIT_MS, message: false });
+    this.#stop.abort();
+    await pTimeout(Promise.all(this.#sending), { milliseconds: 500, message: false });
+  }
+
+  get #hasRoom(): boolean {
+    return !this.#closing && this.#sending.size < MOST_AT_ONCE;
+  }
+
+  async #takeAll(): Promise<void> {
+    if (!this.#hasRoom) return;
+    this.#isDue = false;
+    const { taken, nextInMs } = await this.#deliveries.take(MOST_AT_ONCE - this.#sending.size, LEASE_MS);
+    for (const delivery of taken) {
+      const sending: Promise<void> = this.#attempt(delivery)
+        .then((report) => this.#deliveries.report(delivery, report))
+        .catch(this.#onError)
+        .finally(() => {
+          this.#sending.delete(sending);
+          this.wake();
+        });
+      this.#sending.add(sending);
+    }
+    clearTimeout(this.#timer);
+    if (nextInMs !== undefined && !this.#closing)
+      this.#timer = setTimeout(() => this.wake(), Math.max(1, nextInMs)).unref();
+  }
+
+  async #attempt(delivery: Delivery): Promise<DeliveryReport> {
+    const { webhookOrigins, webhookSecret = '' } = this.#options;
+    if (!isListed(delivery.url, webhookOrigins)) {
+      return { state: 'failed', error: `FORBIDDEN: ${forbiddenWebhook(delivery.url).message}` };
+    }
+    const miss = await sendWebhook(delivery, webhookSecret, this.#stop.signal);
+    if (!miss) return { state: 'delivered' };
+    if (this.#stop.signal.aborted) return { state: 'pending', error: 'Its worker was stopped.', retryInMs: 0 };
+    const pause = PAUSES_MS[delivery.attempt - 1];
+    if (miss.isGone || pause === undefined) return { state: 'failed', error: miss.error };
+    // Spread out, so that a receiver which comes back is not met by all of them at once.
+    const retryInMs = Math.max(Math.round(pause * (1 + 0.2 * Math.random())), Math.min(miss.retryAfterMs ?? 0, HOUR));
+    return { state: 'pending', error: miss.error, retryInMs };
+  }
+}
