@@ -7,18 +7,21 @@ run_script <- function(namespace, file, copy) {
   # As under Rscript, attached packages come before base.
   parent.env(imports) <- globalenv()
   imports$source <- sourcing(script)
+  imports$quit <- imports$q <- function(...) stop("a script must not end R as it loads. Remove quit().", call. = FALSE)
   namespace$.datatable.aware <- TRUE
+  namespace$.packageName <- unname(getNamespaceName(namespace))
+  script$loading$internals <- as.list(namespace, all.names = TRUE)
   previous <- setwd(script$folder)
   on.exit({
     setwd(previous)
     script$loading$place <- NULL
+    rm("quit", "q", envir = imports)
   })
   expressions <- parse_file(file.path(copy, "script.R"), basename(file), script)
   evaluate_file(expressions, namespace, script)
-  own <- intersect(unlist(lapply(expressions, assigned_names)), names(namespace))
+  own <- intersect(as.character(unlist(lapply(expressions, assigned_names))), names(namespace))
   functions <- own[!startsWith(own, ".") & vapply(mget(own, namespace), is.function, NA)]
   register_methods(namespace)
-  namespace$.packageName <- unname(getNamespaceName(namespace))
   namespace$.onLoad <- exporting(namespace, functions)
 }
 
@@ -35,7 +38,8 @@ assigned_names <- function(expression) {
   switch(as.character(expression[[1L]]),
     `<-` = , `=` = , `<<-` = c(if (!is.call(parts[[1L]])) as.character(parts[[1L]]), assigned_names(parts[[2L]])),
     assign = if (length(parts) > 0L && is.character(parts[[1L]])) parts[[1L]],
-    `{` = , `(` = , `if` = unlist(lapply(parts, assigned_names))
+    `{` = , `(` = , `if` = , try = , tryCatch = , invisible = , suppressWarnings = , suppressMessages = ,
+    suppressPackageStartupMessages = unlist(lapply(parts, assigned_names))
   )
 }
 
@@ -119,11 +123,35 @@ relative_path <- function(path, from, folder) {
 parse_file <- function(path, name, script, encoding = "CP1252") {
   mark_place(name, script)
   lines <- strsplit(read_text(path, encoding), "\r\n|\r|\n")[[1L]]
-  parsed <- parse(text = lines, srcfile = srcfilecopy(name, lines), keep.source = TRUE, encoding = "UTF-8")
+  parsed <- parse_lines(lines, name)
+  if (inherits(parsed, "error")) {
+    if (!startsWith(conditionMessage(parsed), paste0(name, ":"))) {
+      mark_place(paste0(name, ":", first_bad_line(lines, name, parsed)), script)
+    }
+    stop(parsed)
+  }
   starts <- vapply(attr(parsed, "srcref"), `[[`, 0L, 1L)
   expressions <- parse(text = lines, keep.source = FALSE, encoding = "UTF-8")
   if (any(grepl("source", lines, fixed = TRUE))) expressions <- lapply(expressions, with_own_source, script)
   structure(as.list(expressions), places = paste0(name, ":", starts))
+}
+
+parse_lines <- function(lines, name) {
+  tryCatch(parse(text = lines, srcfile = srcfilecopy(name, lines), keep.source = TRUE, encoding = "UTF-8"),
+    error = identity
+  )
+}
+
+# R gives no line for some syntax errors, such as the bad escape in a Windows path.
+first_bad_line <- function(lines, name, error) {
+  good <- 0L
+  bad <- length(lines)
+  while (bad - good > 1L) {
+    middle <- (good + bad) %/% 2L
+    parsed <- parse_lines(lines[seq_len(middle)], name)
+    if (inherits(parsed, "error") && identical(parsed$message, error$message)) bad <- middle else good <- middle
+  }
+  bad
 }
 
 read_text <- function(path, encoding) {
@@ -154,11 +182,42 @@ is_literal_source <- function(call) {
 
 evaluate_file <- function(expressions, place, script) {
   result <- NULL
+  is_loading <- !environmentIsLocked(script$namespace)
   for (at in seq_along(expressions)) {
     mark_place(attr(expressions, "places")[[at]], script)
+    if (is_loading && any(all.names(expressions[[at]]) %in% s4_functions)) allow_s4(script)
     result <- withVisible(eval(expressions[[at]], place))
+    if (is_loading) repair_namespace(script)
   }
   result
+}
+
+s4_functions <- c(
+  "setClass", "setClassUnion", "setOldClass", "setGeneric", "setGroupGeneric", "setMethod", "setReplaceMethod",
+  "setValidity", "setAs", "setIs", "getGenerics", "showMethods", "getFunction", "existsFunction"
+)
+
+# These functions need base's namespace among the parents of a namespace, where it comes before attached packages.
+allow_s4 <- function(script) {
+  imports <- parent.env(script$namespace)
+  parent.env(imports) <- .BaseNamespaceEnv
+  import_masks(imports)
+}
+
+# Imports whatever the search path has in place of base's own, such as lubridate's `date`.
+import_masks <- function(imports) {
+  for (at in rev(seq_len(length(search()) - 1L))) {
+    attached <- as.environment(at)
+    names <- setdiff(intersect(names(attached), names(baseenv())), c("source", "quit", "q"))
+    list2env(mget(names, attached), imports)
+  }
+}
+
+repair_namespace <- function(script) {
+  # `rm(list = ls(all.names = TRUE))` removes the variables that make it a namespace.
+  list2env(script$loading$internals, script$namespace)
+  imports <- parent.env(script$namespace)
+  if (isBaseNamespace(parent.env(imports))) import_masks(imports)
 }
 
 # Tells the harness which file and line an error would be of.

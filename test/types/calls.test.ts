@@ -22,6 +22,8 @@ dots <- function(..., m = NULL) vapply(list(...), class, "")
 #' @param at (\`integer(1)\`)
 #' @return (\`Date(1)\`)
 pick <- function(at, days) days[at]
+#' @param maps (\`list_of(named(numeric))\`)
+keys <- function(maps) lapply(maps, names)
 untyped <- function(x) x
 `,
 });
@@ -64,6 +66,7 @@ describe.each([
     ]);
     expect(await S.nested({ a: 1, b: [] }, undefined)).toEqual(['integer', 'fast', true]);
     expect(await S.dots(1, r.named({ b: 2, m: [[1, 2]] }))).toEqual({ 1: 'integer', b: 'integer' });
+    expect(await S.keys([{ a: 1 }, { b: 2 }])).toEqual(['a', 'b']);
     expect(await S.untyped(['a'])).toBe('a');
   });
 

@@ -112,10 +112,14 @@ test('the command reads digits as text where the type is text', async () => {
   );
 });
 
+test('a script that is given as a name is sent to --packages', async () => {
+  expect((await drover(['types', SCORE])).stderr).toContain("Give it to --packages, and name 'score' here.");
+});
+
 test('doctor reports every missing dependency and bad type', async () => {
   const script = writeScript({
     'a.R':
-      "source('b.R')\n#' @param x (`numerc(1)`)\n#' @return (`lst`)\nf <- function(x) absent::g()\nif (requireNamespace('extra')) extra::h()",
+      "source(file.path('.', 'b.R'))\n#' @param x (`numerc(1)`)\n#' @return (`lst`)\nf <- function(x) absent::g()\nif (requireNamespace('extra')) extra::h()\n#' @param y {string}\ng <- function(y) y",
     'b.R': 'library(lacking)',
   });
   const source = writePackage('needy', {}, 'Imports: stats, nowhere');
@@ -127,6 +131,7 @@ test('doctor reports every missing dependency and bad type', async () => {
       /FAIL.*a needs 'lacking'/,
       /FAIL.*a\.R:2: .*'numeric\(1\)'\?/,
       /FAIL.*a\.R:3: .*'list_of\(any\)'\?/,
+      /note.*a\.R:6: \{string\} is only text/,
       /note.*'extra'/,
       /FAIL.*needy needs 'nowhere'/,
     ].map((line) => expect.stringMatching(line)),

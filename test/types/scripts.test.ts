@@ -20,7 +20,8 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
   test('a script runs as under Rscript, in its folder, and exports its own functions alone', async () => {
     const analysis = writeScript({
       'app/churn_model.R': `
-        rm(list = ls())
+        rm(list = ls(all.names = TRUE))
+        plot(1); sink(tempfile())
         library(splines)
         for (file in list.files("lib", full.names = TRUE)) source(file)
         base::source("../shared/rates.R", chdir = TRUE)
@@ -29,7 +30,7 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
         total <- function(x) min(limit, double(x) * rate())
         if (TRUE) bump <- function() count <<- count + 1
         .hidden <- function() 1
-        degrees <- function() ncol(ns(1:9, 3))
+        try({ degrees <- function() ncol(ns(1:9, 3)) })
         format.money <- function(x, ...) "$"
         shown <- function() sapply(list(structure(1, class = "money")), format)
         late <- function() { source("late.R", local = TRUE); word }
@@ -41,7 +42,13 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
       'shared/base.R': 'base_rate <- 3',
     });
     const other = writeScript({
-      'other.r': 'double <- function() "mine"\npredict <- function() double()\nsum <- function() 0',
+      'other.r': `
+        double <- function() "mine"; predict <- function() double(); sum <- function() 0
+        setClass("Box", representation(n = "numeric"))
+        setGeneric("size", function(x) standardGeneric("size"))
+        setMethod("size", "Box", function(x) x@n)
+        attach(list(nchar = function(x) 5), warn.conflicts = FALSE)
+        boxed <- function(how = function(a) { b <- a; if (b) 1 else 2 }) size(new("Box", n = nchar("a")))`,
     });
     const R = await connectForTest({ runtime, packages: [analysis, other] });
     const { functions } = await R.describe('churn.model');
@@ -60,6 +67,11 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
       'mine',
       'stats',
     ]);
+    expect(await R.call('other', 'boxed')).toBe(5);
+    const [boxed] = (await R.describe('other', { function: 'boxed' })).functions;
+    expect(boxed.params.how.default).toBe('function(a) { b <- a; if (b) 1 else 2 }');
+    const drawn = await (await R.submitEval('plot(1); cat("seen")')).result();
+    expect([drawn.plots.length, drawn.stdout]).toEqual([1, 'seen']);
   });
 
   test('a script saved on Windows is the same script', async () => {
@@ -105,7 +117,10 @@ test.each([
   [{ 'a.R': '\nsource("nope.R")' }, 'a.R:2: cannot open'],
   [{ 'a.R': "\n#' @return (`numerc`)\nf <- function() 1" }, "a.R:2: 'numerc' is not a type"],
   [{ '01_a.R': '' }, 'must start with a letter'],
-  [{ 'stats.R': '' }, 'has the name of one that R has loaded'],
+  [{ 'tools.R': '' }, "'tools.R' has the name of one of R's own packages"],
+  [{ 'MASS.R': 'f <- function() MASS::ginv(1)' }, "'MASS.R' has the name of a package that it needs"],
+  [{ 'a.R': '1\n"C:\\Users"\n2' }, "a.R:2: '\\U' used without hex digits"],
+  [{ 'a.R': 'source("b.R")\nq("no")', 'b.R': '' }, 'a.R:2: a script must not end R'],
   [{ 'a.txt': '' }, 'is not a folder, an .R script or a .tar.gz'],
 ])('%j stops the start', async (files, message) => {
   expect(await refusalOf(connect({ packages: [writeScript(files)] }))).toContain(message);
@@ -122,8 +137,11 @@ test('without watch, a new R runs what was sourced at the start', async () => {
 test("the packages that a script attaches hide base's, and data.table knows its code", async () => {
   const script = writeScript({
     'tables.R':
-      'library(data.table); library(lubridate)\nf <- function() list(environmentName(environment(date)), data.table(x = 1:2)[x > 1, x])',
+      'library(data.table); library(lubridate)\nf <- function() list(environmentName(environment(date)), data.table(x = 1:2)[x > 1, x])\n' +
+      "#' @param x (`Date`)\nwrapped <- Negate(is.na)",
   });
-  const R = await connectForTest({ packages: [script] });
+  const R = await connectForTest({ packages: [script, writeScript({ 'blank.R': '' })] });
+  expect((await R.describe('blank')).functions).toEqual([]);
   expect(await R.call('tables', 'f')).toEqual(['lubridate', 2]);
+  expect(await refusalOf(R.describe('tables'))).toContain("tables.R:3: 'wrapped' has no argument 'x'");
 });

@@ -27,11 +27,12 @@ export async function checkPackages(
       ? `Run: drover packages add ${name}`
       : `Run install.packages("${name}"), or give a library that has it to --libraries.`;
   let faults = 0;
-  for (const { name, problems, needs, mayUse } of examined) {
+  for (const { name, problems, doubts, needs, mayUse } of examined) {
     const missing = needs.filter((need) => !installed.has(need));
     for (const need of missing)
       say('FAIL', 'Packages', `${name} needs '${need}', which is not installed. ${remedy(need)}`);
     for (const problem of problems) say('FAIL', 'Packages', problem);
+    for (const doubt of doubts) say('note', 'Packages', doubt);
     for (const need of mayUse)
       if (!installed.has(need)) say('note', 'Packages', `${name} can use '${need}', which is not installed`);
     faults += missing.length + problems.length;

@@ -14,8 +14,14 @@ describe_package <- function(package, only) {
 # An argument with no default has the empty symbol, which deparses to "".
 defaults_of <- function(fun) {
   if (is.primitive(fun)) fun <- args(fun)
-  as_source <- function(default) paste(trimws(deparse(default, width.cutoff = 500L)), collapse = " ")
-  vapply(as.list(if (!is.null(fun)) formals(fun)), as_source, "", USE.NAMES = FALSE)
+  vapply(as.list(if (!is.null(fun)) formals(fun)), as_one_line, "", USE.NAMES = FALSE)
+}
+
+# `deparse` ends a line with a space where the statement goes on.
+as_one_line <- function(code) {
+  lines <- deparse(code, width.cutoff = 500L)
+  goes_on <- grepl("[{ ]$", lines) | grepl("^\\s*([{}]|else\\b)", c(lines[-1L], "}"))
+  paste0(trimws(lines), ifelse(goes_on, "", ";"), collapse = " ")
 }
 
 # Node hashes `fields`. Where and when the package was installed is left out, so that machines agree.

@@ -115,7 +115,14 @@ as_rows <- function(frame, item, inward, path) {
   })
   empty <- structure(list(), names = character())
   records <- if (length(cells) > 0L) .mapply(list, cells, NULL) else rep(list(empty), nrow(frame))
-  if (by_column) records else as_items(records, item, inward, function(at) index_path(path, at))
+  if (by_column) return(records)
+  as_items(if (inward) with_own_keys(records, item) else records, item, inward, function(at) index_path(path, at))
+}
+
+# A frame has a missing cell for each key that only other objects had, which a map without NA would refuse.
+with_own_keys <- function(records, item) {
+  takes_missing <- switch(item$kind, named = item$na, namedList = takes_nothing(item$item), TRUE)
+  if (takes_missing) records else lapply(records, function(record) record[!vapply(record, is.null, NA)])
 }
 
 cells_by_row <- function(column, inward) {

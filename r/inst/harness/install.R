@@ -3,7 +3,7 @@
 install_source <- function(package, library) {
   target <- file.path(library, package$name)
   if (dir.exists(target)) return(invisible())
-  if (isNamespaceLoaded(package$name)) stop("The package '", package$name, "' has the name of one that R has loaded.")
+  check_name(package)
   description <- c(unlist(package$description), SourceHash = package$hash)
   # Node has made the code UTF-8, whatever it was.
   description["Encoding"] <- "UTF-8"
@@ -20,6 +20,28 @@ install_source <- function(package, library) {
   if (!suppressWarnings(file.rename(built, target)) && !dir.exists(target)) {
     stop("The package '", package$name, "' could not be staged.")
   }
+}
+
+check_name <- function(package) {
+  if (!is.null(package$script)) check_script_name(package)
+  if (isNamespaceLoaded(package$name)) stop("The package '", package$name, "' has the name of one that R has loaded.")
+}
+
+# A script hides an installed package of its name.
+check_script_name <- function(package) {
+  name <- package$name
+  own <- c("compiler", "grid", "parallel", "splines", "stats4", "tcltk", "tools")
+  if (isNamespaceLoaded(name) || name %in% own) refuse_name(package, "one of R's own packages")
+  code <- sub("#.*", "", readLines(file.path(package$path, "script.R"), warn = FALSE))
+  uses <- sprintf("(?<![\\w.])\\Q%1$s\\E::|\\b(library|require)\\(\\s*[\"']?\\Q%1$s\\E[\"']?\\s*[,)]", name)
+  if (any(grepl(uses, code, perl = TRUE)) && hides_package(name)) refuse_name(package, "a package that it needs")
+}
+
+# The first library holds the scripts.
+hides_package <- function(name) any(file.exists(file.path(.libPaths()[-1L], name, "DESCRIPTION")))
+
+refuse_name <- function(package, other) {
+  stop("'", basename(package$script$file), "' has the name of ", other, ", '", package$name, "'. Rename the script.")
 }
 
 require_dependency <- function(dependency, dependent) {

@@ -74,7 +74,15 @@ attach_package <- function(name) {
 
 attach_script <- function(package) {
   state$stage <- "The script failed to load: "
-  namespace <- naming_failed_file(suppressPackageStartupMessages(loadNamespace(package$name)))
+  namespace <- withCallingHandlers(
+    naming_failed_file(suppressPackageStartupMessages(loadNamespace(package$name))),
+    error = function(error) {
+      is_cyclic <- grepl("cyclic namespace dependency", conditionMessage(error), fixed = TRUE)
+      if (is_cyclic && hides_package(package$name)) refuse_name(package, "a package that it needs")
+    }
+  )
+  # A device or sink that it left open would take the plots and output of every call.
+  end_diversions()
   # A script's functions may set its variables with `<<-`.
   for (name in names(namespace)) unlockBinding(name, namespace)
   # Last, so that a function named `predict` hides nothing from other code.

@@ -2,9 +2,11 @@ import type { FunctionDescription, PackageDescription, ValueDescription } from '
 import { splitTarget } from '../arguments.js';
 import { connectOptions, type Flags, requireWorkers, withConnection } from '../flags.js';
 import { printJson } from '../terminal.js';
+import { checkIsName } from './package-name.js';
 
 export async function runDescribe(target: string, flags: Flags): Promise<void> {
   const [packageName, name] = target.includes('::') ? splitTarget(target) : [target];
+  checkIsName(packageName);
   await withConnection(connectOptions(flags), async (R) => {
     await requireWorkers(R);
     const description = await R.describe(packageName, { function: name });

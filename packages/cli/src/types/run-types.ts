@@ -5,9 +5,11 @@ import type { PackageDescription } from '#protocol/description.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { connectOptions, type Flags, requireWorkers, withConnection } from '../flags.js';
 import { declarationsOf, HEADER } from './declarations.js';
+import { checkIsName } from './package-name.js';
 
 export async function runTypes(names: string[], flags: Flags): Promise<void> {
   const { out, check } = flags as { out?: string; check?: boolean };
+  for (const name of names) checkIsName(name);
   if (check && out === undefined) throw invalid('--check compares a file: give --out FILE.');
   const written = out === undefined ? undefined : readIfThere(out);
   if (written?.trim() && !check && !written.includes(HEADER)) {

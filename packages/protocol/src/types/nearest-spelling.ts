@@ -1,5 +1,5 @@
 // Guesses what a bad type was meant to be. The parser tells which of the guesses are valid.
-import { closest } from 'fastest-levenshtein';
+import { closest, distance } from 'fastest-levenshtein';
 import { isName, type Token, tokenize } from './tokens.js';
 import { ATOMS } from './type.js';
 
@@ -44,9 +44,15 @@ const REPAIRS: [RegExp, string][] = [
   [/^(?:NULL \| |raw \| )?NA$/g, 'logical(1) | NA'],
 ];
 
+/** Whether a word is one of ours, another convention's name for one, or one letter away from either. */
+export function isNearTypeName(word: string): boolean {
+  const lower = word.toLowerCase();
+  return [...SYNONYMS.keys()].some((known) => known !== 'or' && distance(lower, known) <= (known.length > 4 ? 1 : 0));
+}
+
 /** Spellings that are ever further from `text`. */
 export function nearestSpelling(text: string): string[] {
-  const tokens = tokenize(text);
+  const tokens = tokenize(text.replace(/\b(?:TRUE|FALSE)\s*(?:\||\/|or)\s*(?:TRUE|FALSE)\b/g, 'logical(1)'));
   let spelling = join(tokens.map((token, at) => mendWord(token, tokens[at + 1])));
   const guesses = [spelling];
   for (const [slip, repair] of REPAIRS) {

@@ -9,7 +9,7 @@ import { isWarmable, packagesIn } from '../runtime/warm/named.js';
 import type { SourcePackage } from '../thread/messages.js';
 import { decodeScript } from './decode.js';
 import { dependenciesOf } from './description.js';
-import { problemsOf } from './docs/docs.js';
+import { doubtsOf, problemsOf } from './docs/docs.js';
 import { scriptText } from './scripts.js';
 import { checkSource, snapshotPackages } from './source-packages.js';
 
@@ -17,6 +17,8 @@ export interface Examined {
   /** The package's name or, if it could not be read, its path. */
   name: string;
   problems: string[];
+  /** Text that may be meant as a type, and is not enforced. */
+  doubts: string[];
   /** The packages that it needs. */
   needs: string[];
   /** Those that a script reaches only after it has asked whether they are there. */
@@ -28,9 +30,10 @@ export async function examinePackages(paths: string[], runtime: RuntimeName): Pr
   const examine = async (path: string, index: number): Promise<Examined> => {
     try {
       const [source] = await snapshotPackages([checkSource(path)], join(folder, String(index)), runtime);
-      return { name: source.name, problems: source.docs ? problemsOf(source.docs) : [], ...needsOf(source) };
+      const { name, docs = new Map() } = source;
+      return { name, problems: problemsOf(docs), doubts: doubtsOf(docs), ...needsOf(source) };
     } catch (error) {
-      return { name: path, problems: [messageOf(error)], needs: [], mayUse: [] };
+      return { name: path, problems: [messageOf(error)], doubts: [], needs: [], mayUse: [] };
     }
   };
   return Promise.all(paths.map(examine)).finally(() => removeFolder(folder));
@@ -53,10 +56,14 @@ function needsOf(source: SourcePackage): Pick<Examined, 'needs' | 'mayUse'> {
   };
 }
 
+/** `source("a.R")`, `source(file = "a.R")`, `source(file.path("R", "a.R"))` or the same with `here`. */
+const SOURCE = /\bsource\(\s*(?:file\s*=\s*)?(?:(?:file\.path|(?:here::)?here)\(([^()]*)\)|("[^"\n]+"|'[^'\n]+'))/g;
+
 /** The script is not run, so only the files that it names in full are found. */
 function withSourced(script: string, text: string, seen: Set<string>): string {
-  const texts = [...text.matchAll(/^[^#\n]*\bsource\(\s*["']([^"'\n]+)["']/gm)].map(([, name]) => {
-    const path = resolve(dirname(script), name);
+  const texts = [...text.replace(/^\s*#.*/gm, '').matchAll(SOURCE)].map(([, parts, whole]) => {
+    const steps = [...(parts ?? whole).matchAll(/(["'])(.*?)\1/g)].map(([, , step]) => step);
+    const path = resolve(dirname(script), ...steps);
     if (seen.has(path) || !statSync(path, { throwIfNoEntry: false })?.isFile()) return '';
     return withSourced(script, decodeScript(readFileSync(path)), seen.add(path));
   });

@@ -9,7 +9,7 @@ import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
-import type { Entry, FunctionDocs } from '../libraries/docs/docs.js';
+import { type Entry, type FunctionDocs, noArgument } from '../libraries/docs/docs.js';
 import { sourcedTexts } from '../libraries/scripts.js';
 import type { Stop } from '../stop.js';
 import { badTypes, docsOf } from './documentation.js';
@@ -36,7 +36,7 @@ export async function toDescription(
   const { version, title, hash, ...described } = read(slot, name, success);
   const allowed = described.functions.filter((entry) => isAllowed(`${name}::${entry.name}`, slot.settings.allow));
   const docs = brief ? undefined : await docsOf(slot, name, stop, only);
-  const problems = new Set(allowed.flatMap((entry) => docs?.get(entry.name)?.problems ?? []));
+  const problems = new Set(allowed.flatMap((entry) => problemsIn(entry, docs?.get(entry.name))));
   if (problems.size > 0) throw badTypes(name, [...problems]);
   const functions = allowed.map((entry) => describeFunction(entry, docs?.get(entry.name)));
   const description: PackageDescription = { version, hash, title: title ?? undefined, functions };
@@ -61,6 +61,12 @@ function read(slot: Slot, name: string, { value }: Success): Described & { hash:
   const source = slot.code.packages.find((each) => each.name === name);
   const identity = [...described.fields, ...(source ? sourcedTexts(source) : [])];
   return { ...described, hash: createHash('sha256').update(JSON.stringify(identity)).digest('hex') };
+}
+
+/** A wrapper, such as `purrr::possibly` gives, may lack the arguments that its comments give types to. */
+function problemsIn({ name, args }: Described['functions'][number], docs?: FunctionDocs): string[] {
+  const lacking = [...(docs?.unverified ?? [])].filter(([arg]) => !args.includes(arg));
+  return [...(docs?.problems ?? []), ...lacking.map(([arg, place]) => noArgument(place, name, arg, args))];
 }
 
 function describeFunction(

@@ -1,12 +1,12 @@
 // A package's documentation, from the comments in its source or from its help pages, and the types that it declares.
-import { readFileSync } from 'node:fs';
+import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Call } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { parseDcf } from '../libraries/description.js';
-import { type Docs, declaresTypes, type FunctionDocs } from '../libraries/docs/docs.js';
+import { type Docs, declaresTypes, type FunctionDocs, withHelpPages } from '../libraries/docs/docs.js';
 import { type HelpPage, readHelpPages } from '../libraries/docs/help-pages.js';
 import { timeOf } from '../libraries/time-of.js';
 import { isWarmable } from '../runtime/warm/named.js';
@@ -25,6 +25,9 @@ interface Known {
   time: number;
   generation: number;
   isTyped: boolean;
+  /** What a source package's comments say. */
+  comments?: Docs;
+  /** With its help pages, once they are read. */
   docs?: Docs;
 }
 
@@ -55,7 +58,7 @@ export async function docsOf(slot: Slot, name: string, stop: Stop, only?: string
       `The package '${name}' declares types, but was installed without the help pages that hold them. Install it without --no-help.`,
     );
   }
-  const docs = readHelpPages(pages ?? [], entry.isTyped);
+  const docs = withHelpPages(entry.comments ?? new Map(), readHelpPages(pages ?? [], entry.isTyped));
   if (!fun) entry.docs = docs;
   return docs;
 }
@@ -78,7 +81,8 @@ async function lookUp(slot: Slot, name: string): Promise<Known> {
     time: file ? timeOf(file) : 0,
     generation,
     isTyped: declaresTypes(source?.description ?? readDescription(file)),
-    docs: source?.docs,
+    comments: source?.docs,
+    docs: source && !existsSync(join(source.path, 'man')) ? source.docs : undefined,
   };
   // One that is not there may be installed at any time.
   if (source || file || bundled.includes(name)) known.set(name, entry);

@@ -1,7 +1,7 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { spell } from '#protocol/types/type.js';
-import { problemsOf } from '#worker/libraries/docs/docs.js';
+import { doubtsOf, problemsOf } from '#worker/libraries/docs/docs.js';
 import { readRoxygen } from '#worker/libraries/docs/roxygen.js';
 
 const read = (source, isTyped = true) => readRoxygen(new Map([['a.R', source]]), isTyped);
@@ -20,6 +20,9 @@ test.each([
   ['(`` list(`my name` = raw) ``) Bytes.', 'list("my name" = raw)', 'Bytes.'],
   ['(numeric(1)) A number.', 'numeric(1)', 'A number.'],
   ['(optional) A number.', undefined, '(optional) A number.'],
+  ['(log(x)) A number.', undefined, '(log(x)) A number.'],
+  [String.raw`5\% of \code{\link[a]{b}}, \emph{not} \d or \dots`, undefined, '5% of `b`, not \\d or ...'],
+  [String.raw`\describe{\item{a}{\href{u}{b}}}`, undefined, '- a: b'],
   ['A number (`numeric(1)`).', undefined, 'A number (`numeric(1)`).'],
 ])('%s', (text, type, rest) => {
   expect(entryOf(text)).toEqual([type, rest]);
@@ -34,6 +37,7 @@ test.each([
   ['x (numerc(1)) A number.', "Did you mean 'numeric(1)'?"],
   ['x (`numeric(1)` A number.', 'write (`numeric(1)`)'],
   ['x (`numeric(1)) A number.', 'write (`numeric(1)`)'],
+  ['x (`TRUE` or `FALSE`)', "Did you mean 'logical(1)'?"],
   ['xx (`numeric(1)`)', "'f' has no argument 'xx'. Did you mean 'x'?"],
   ['(`numeric(1)`) x', "'f' has no argument ''"],
 ])('@param %s is a problem at its line', (text, message) => {
@@ -60,6 +64,42 @@ test('a block belongs to what is assigned below it, at the top level alone', () 
     ['odd name', 'One'],
     ['größe', 'Two'],
   ]);
+});
+
+const TYPED = "#' @param x (`Date`)\n";
+
+test.each([
+  `${TYPED}g <- f <- function(x) x`,
+  `${TYPED}assign("f", function(x) x)`,
+  `${TYPED}if (!exists("f")) f <- function(x) x`,
+  `${TYPED}methods::setGeneric("f", function(x) standardGeneric("f"))`,
+  `if (a) 1 else {\n${TYPED}f <- function(x) x\n}`,
+  `suppressWarnings({\n${TYPED}f <- function(x) x\n})`,
+  `${TYPED}#' @rdname page\ng <- function(x) x\n#' @inheritParams page\nf <- function(x) x`,
+  `${TYPED}#' @rdname g\nh <- function(x) x\n#' G\ng <- function(x) x\n#' @inheritParams g\nf <- function(x) x`,
+])('%j gives f its type', (source) => {
+  const docs = read(source);
+  expect([spell(docs.get('f').params.get('x').type), problemsOf(docs)]).toEqual(['Date', []]);
+});
+
+test.each([
+  [`${TYPED}library(splines)\nf <- function(x) x`, 'a.R:1: this type belongs to no function'],
+  [`${TYPED}LIMIT <- 3\nf <- function(x) x`, 'a.R:1: this type belongs to no function'],
+  ["#' @params x (`Date`)\nf <- function(x) x", "a.R:1: there is no tag '@params'. Did you mean '@param'?"],
+])('%j does not lose its type in silence', (source, message) => {
+  expect(problemsOf(read(source))).toEqual([expect.stringContaining(message)]);
+});
+
+test.each([
+  ['`Date(1)`', 1],
+  ['{string}', 1],
+  ['[`numeric(1)`]', 1],
+  ['(numerc)', 1],
+  ['(optional)', 0],
+  ['`NULL`', 0],
+  ['(`Date`)', 0],
+])('a text that starts with %s raises %i doubts', (start, count) => {
+  expect(doubtsOf(read(`#' @param x ${start} Text.\nf <- function(x) x`))).toHaveLength(count);
 });
 
 test('no source makes it throw', () => {

@@ -1,5 +1,7 @@
 // What a package's documentation says of its functions, from roxygen comments and Rd files alike.
 import { messageOf } from '#protocol/errors.js';
+import { didYouMean } from '#protocol/nearest.js';
+import { isNearTypeName } from '#protocol/types/nearest-spelling.js';
 import { isType, parseType } from '#protocol/types/parse.js';
 import type { Type } from '#protocol/types/type.js';
 
@@ -24,6 +26,12 @@ export interface Entry {
 export interface FunctionDocs extends Page<Entry> {
   /** Each names a bad type, with its file and line. */
   problems: string[];
+  /** Each names text that may be meant as a type, and is not enforced. */
+  doubts: string[];
+  /** Where its own comments give each argument a type, if only R can tell what its arguments are. */
+  unverified?: Map<string, string>;
+  /** Whether its comments take text from elsewhere, such as a template. Its help page then has the whole. */
+  isPartial?: boolean;
 }
 
 /** By function. */
@@ -37,22 +45,59 @@ export function declaresTypes(description: Record<string, string>): boolean {
 export function toDocs(pages: Map<string, Page>, isTyped: boolean): Docs {
   const read = ({ params, value, ...texts }: Page): FunctionDocs => {
     const problems: string[] = [];
+    const doubts: string[] = [];
     const toEntry = ({ text, place }: Passage): Entry => {
+      if (!isTyped) return { text };
+      const lookalike = startsWithType(text) ? undefined : lookalikeOf(text);
+      if (lookalike) doubts.push(`${place}: ${lookalike} is only text. A type is written like (\`numeric(1)\`).`);
       try {
-        return isTyped ? withType(text) : { text };
+        return withType(text);
       } catch (error) {
-        problems.push(`${place}: ${messageOf(error)}`);
+        problems.push(`${place}: ${messageOf(error)} If no type is meant, start the text with a word.`);
         return { text };
       }
     };
     const entries = new Map([...params].map(([name, passage]) => [name, toEntry(passage)]));
-    return { ...texts, params: entries, value: value && toEntry(value), problems };
+    return { ...texts, params: entries, value: value && toEntry(value), problems, doubts };
   };
   return new Map([...pages].map(([name, page]) => [name, read(page)]));
 }
 
 export function problemsOf(docs: Docs): string[] {
   return [...new Set([...docs.values()].flatMap(({ problems }) => problems))];
+}
+
+export function noArgument(place: string, fun: string, name: string, args: string[]): string {
+  return `${place}: '${fun}' has no argument '${name}'.${didYouMean(name, args)}`;
+}
+
+export function doubtsOf(docs: Docs): string[] {
+  return [...new Set([...docs.values()].flatMap(({ doubts }) => doubts))];
+}
+
+/** A source package's comments, and its help pages where the comments do not say it all. */
+export function withHelpPages(comments: Docs, pages: Docs): Docs {
+  const merge = (own: FunctionDocs, page: FunctionDocs): FunctionDocs => ({
+    ...own,
+    title: own.title ?? page.title,
+    description: own.description ?? page.description,
+    params: new Map([...page.params, ...own.params]),
+    value: own.value ?? page.value,
+    problems: [...own.problems, ...page.problems],
+  });
+  const docs = new Map(pages);
+  for (const [name, own] of comments) {
+    const page = own.isPartial ? pages.get(name) : undefined;
+    docs.set(name, page ? merge(own, page) : own);
+  }
+  return docs;
+}
+
+/** How other conventions write a type: `[numeric(1)]`, `{string}`, `(numeric, optional)`, or in backticks alone. */
+function lookalikeOf(text: string): string | undefined {
+  const lead = /^(?:\([^()]*\)|\[[^\]]*\]|\{[^}]*\}|`[^`]*`)/.exec(text)?.[0];
+  const word = lead && /[\w.]+/.exec(lead)?.[0];
+  return word && !/^(NULL|NA|any)$/.test(word) && isNearTypeName(word) ? lead.replace(/\s+/g, ' ') : undefined;
 }
 
 /** Whether the text starts with what is meant as a type, be it a good one or not. */
@@ -91,7 +136,8 @@ function splitType(text: string): { spelling: string; rest: string; isWhole: boo
   const inside = text.slice(1, close).split('\n\n')[0].replace(/\s+/g, ' ').trim();
   if (inside.startsWith('`')) return { spelling: inside.slice(1), rest: '', isWhole: false };
   // Without backticks, `(optional)` is prose, and `(numerc(1))` is a slip.
-  if (!isType(inside) && !/^[\w.]+\(.*\)$/.test(inside)) return undefined;
+  const [, name, args] = /^([\w.]+)\((.*)\)$/.exec(inside) ?? [];
+  if (!isType(inside) && !(name && (isNearTypeName(name) || /^1$|=/.test(args)))) return undefined;
   return { spelling: inside, rest: text.slice(close + 1), isWhole: close < text.length };
 }
 

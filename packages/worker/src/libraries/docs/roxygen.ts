@@ -1,6 +1,7 @@
 // Reads roxygen comments as roxygen2 would, as far as they say what a function takes and gives.
 import { didYouMean } from '#protocol/nearest.js';
-import { type Docs, type Page, type Passage, startsWithType, toDocs } from './docs.js';
+import { type Docs, noArgument, type Page, type Passage, startsWithType, toDocs } from './docs.js';
+import { withoutMarkup } from './markup.js';
 import { type Block, outline } from './outline.js';
 
 interface Tag extends Passage {
@@ -8,51 +9,71 @@ interface Tag extends Passage {
 }
 
 interface Topic extends Page {
-  name: string | undefined;
+  /** The functions that it documents, or else its `@name`. */
+  names: string[];
   /** The help page that it is part of. */
   page: string | undefined;
   tags: Tag[];
   problems: string[];
+  doubts: string[];
+  unverified: Map<string, string>;
+  isPartial: boolean;
 }
+
+/** The topics of the help page with this name, or with a function of this name. The named function's is last. */
+type PageOf = (name: string | undefined) => Topic[];
 
 /** `sources` are by file name, as problems are to name them. */
 export function readRoxygen(sources: Map<string, string>, isTyped: boolean): Docs {
   const topics = [...sources].flatMap(([file, source]) => outline(source).map((block) => toTopic(block, file)));
-  const byName = new Map(topics.flatMap((topic) => (topic.name ? [[topic.name, topic] as const] : [])));
-  for (const topic of topics) inherit(topic, byName, new Set());
+  const byName = new Map(topics.flatMap((topic) => topic.names.map((name) => [name, topic] as const)));
   const pages = new Map<string | undefined, Topic[]>();
-  for (const topic of topics) if (!pages.get(topic.page)?.push(topic)) pages.set(topic.page, [topic]);
-  const docs = toDocs(
-    new Map([...byName].map(([name, topic]) => [name, onPage(topic, pages.get(topic.page) ?? [])])),
-    isTyped,
-  );
-  if (isTyped) for (const [name, { problems }] of byName) docs.get(name)?.problems.push(...problems);
+  for (const topic of topics) if (topic.page && !pages.get(topic.page)?.push(topic)) pages.set(topic.page, [topic]);
+  const pageOf: PageOf = (name) => {
+    const topic = byName.get(name ?? '');
+    return topic ? [...(pages.get(topic.page) ?? []), topic] : (pages.get(name) ?? []);
+  };
+  const inherited = new Set<Topic>();
+  for (const topic of topics) inherit(topic, pageOf, inherited);
+  const docs = toDocs(new Map([...byName.keys()].map((name) => [name, joined(pageOf(name))])), isTyped);
+  for (const [name, entry] of docs) {
+    entry.isPartial = pageOf(name).some(({ isPartial }) => isPartial);
+    if (isTyped) entry.unverified = byName.get(name)?.unverified;
+  }
+  const problems = topics.flatMap((topic) => topic.problems);
+  const doubts = topics.flatMap((topic) => topic.doubts);
+  // These may be of a block that documents no function, so they go under a name that none can have.
+  if (isTyped && problems.length + doubts.length > 0) docs.set('', { params: new Map(), problems, doubts });
   return docs;
 }
 
-function toTopic({ lines, name: assigned, formals }: Block, file: string): Topic {
+function toTopic({ lines, names: assigned, formals, isAstray }: Block, file: string): Topic {
   const tags: Tag[] = [{ name: '', text: '', place: file }];
   for (const { text, number } of lines) {
     const [, name, rest] = /^\s*@(\w+)\s*(.*)$/s.exec(text) ?? [];
     if (name) tags.push({ name, text: rest, place: `${file}:${number}` });
     else tags[tags.length - 1].text += `\n${text.trim()}`;
   }
-  for (const tag of tags) tag.text = tag.text.replaceAll('@@', '@').trim();
+  for (const tag of tags) tag.text = withoutMarkup(tag.text.replaceAll('@@', '@')).trim();
   const find = (...names: string[]): Tag | undefined => tags.find(({ name }) => names.includes(name));
   const paragraphs = tags[0].text.split(/\n{2,}/);
-  const name = assigned ?? find('name')?.text;
+  const names = assigned.length > 0 ? assigned : [find('name')?.text ?? []].flat();
   const page = find('rdname', 'describeIn', 'name')?.text.split(/\s/)[0];
   const topic: Topic = {
-    name,
-    page: page ?? name,
+    names,
+    page: page ?? names[0],
     title: (find('title')?.text ?? paragraphs.shift())?.replaceAll('\n', ' ') || undefined,
     description: find('description')?.text ?? paragraphs[0],
     params: new Map(),
     value: find('return', 'returns'),
     tags,
     problems: [],
+    doubts: [],
+    unverified: new Map(),
+    isPartial: find('template', 'eval', 'evalRd') !== undefined,
   };
   for (const tag of tags) if (tag.name === 'param') addParams(topic, tag, formals);
+  checkBlock(topic, isAstray && page === undefined);
   return topic;
 }
 
@@ -60,25 +81,44 @@ function addParams(topic: Topic, { text: whole, place }: Tag, formals: string[] 
   const [, names = '', text = ''] =
     /^((?:(?:`[^`]*`|[^\s,(`]+)\s*,\s*)*(?:`[^`]*`|[^\s,(:`]+)):?\s*(.*)$/s.exec(whole) ?? [];
   for (const written of names.split(',')) {
-    const name = written
-      .trim()
-      .replaceAll('`', '')
-      .replace(/^\\l?dots$/, '...');
+    const name = written.trim().replaceAll('`', '');
     topic.params.set(name, { text, place });
-    if (!formals || formals.includes(name) || !startsWithType(text || whole)) continue;
-    topic.problems.push(`${place}: '${topic.name}' has no argument '${name}'.${didYouMean(name, formals)}`);
+    if (!startsWithType(text || whole)) continue;
+    if (formals && !formals.includes(name)) topic.problems.push(noArgument(place, topic.names[0], name, formals));
+    // A block with a `@name` may document the arguments of a whole page.
+    if (!formals && !topic.tags.some((tag) => tag.name === 'name')) topic.unverified.set(name, place);
+  }
+}
+
+/** Types that would otherwise be lost without a word. */
+function checkBlock(topic: Topic, isAstray: boolean): void {
+  for (const { name, text, place } of topic.tags) {
+    const known = ['param', 'return', 'returns'];
+    if (!name || !(startsWithType(text) || startsWithType(text.replace(/^\S+\s+/, '')))) continue;
+    const hint = known.includes(name) ? '' : didYouMean(`@${name}`, ['@param', '@return']);
+    if (hint) topic.problems.push(`${place}: there is no tag '@${name}'.${hint}`);
+    if (!isAstray || !known.includes(name)) continue;
+    topic.problems.push(`${place}: this type belongs to no function. Put its comments just above 'name <- function'.`);
+    return;
   }
 }
 
 /** Takes what `@inheritParams` and `@inherit` name from the package's own functions. */
-function inherit(topic: Topic, byName: Map<string, Topic>, path: Set<Topic>): void {
-  if (path.has(topic)) return;
-  path.add(topic);
-  for (const { name, text } of topic.tags) {
+function inherit(topic: Topic, pageOf: PageOf, inherited: Set<Topic>): void {
+  if (inherited.has(topic)) return;
+  inherited.add(topic);
+  for (const { name, text, place } of topic.tags) {
+    if (name !== 'inherit' && name !== 'inheritParams') continue;
     const [from, ...parts] = text.split(/\s+/);
-    const source = name === 'inherit' || name === 'inheritParams' ? byName.get(from) : undefined;
-    if (!source) continue;
-    inherit(source, byName, path);
+    const topics = pageOf(from);
+    if (topics.length === 0) {
+      topic.isPartial = true;
+      if (!from.includes('::')) topic.doubts.push(`${place}: no comments document '${from}', so it gives no types.`);
+      continue;
+    }
+    for (const each of topics) inherit(each, pageOf, inherited);
+    topic.isPartial ||= topics.some(({ isPartial }) => isPartial);
+    const source = joined(topics);
     const takes = (part: string): boolean =>
       name === 'inheritParams' ? part === 'params' : parts.length === 0 || parts.includes(part);
     if (takes('params')) topic.params = new Map([...source.params, ...topic.params]);
@@ -88,14 +128,15 @@ function inherit(topic: Topic, byName: Map<string, Topic>, path: Set<Topic>): vo
   }
 }
 
-/** A function has what its help page says, where its own block says nothing. */
-function onPage(topic: Topic, others: Topic[]): Page {
-  const values = others.flatMap(({ value }) => value ?? []);
+/** The last topic, with what the rest of its help page says where its own block says nothing. */
+function joined(topics: Topic[]): Page {
+  const own = topics[topics.length - 1];
+  const values = topics.flatMap(({ value }) => value ?? []);
   const typed = values.filter(({ text }) => startsWithType(text));
   return {
-    title: topic.title ?? others.find(({ title }) => title)?.title,
-    description: topic.description ?? others.find(({ description }) => description)?.description,
-    params: new Map([...others, topic].flatMap(({ params }) => [...params])),
-    value: topic.value ?? (typed.length <= 1 ? values[0] : undefined),
+    title: own.title ?? topics.find(({ title }) => title)?.title,
+    description: own.description ?? topics.find(({ description }) => description)?.description,
+    params: new Map(topics.flatMap(({ params }) => [...params])),
+    value: own.value ?? (typed.length <= 1 ? values[0] : undefined),
   };
 }

@@ -1,0 +1,12 @@
+import { existsSync } from 'node:fs';
+import { basename } from 'node:path';
+import { scriptPackageName } from '#protocol/call.js';
+import { DroverError } from '#protocol/errors.js';
+
+/** Refuses a path where a package's name belongs, and says how to give it. */
+export function checkIsName(given: string): void {
+  const isScript = /\.r$/i.test(given);
+  if (!(isScript || /[/\\]|\.(tar\.gz|tgz)$/i.test(given)) || !existsSync(given)) return;
+  const name = isScript ? `'${scriptPackageName(basename(given))}'` : 'its package';
+  throw new DroverError('INVALID_CALL', `'${given}' is a path. Give it to --packages, and name ${name} here.`);
+}
