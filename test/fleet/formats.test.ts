@@ -41,6 +41,9 @@ async function fill({ R, worker }) {
   await R.submit('base', 'rev', [LARGE], { id: 'large call' });
   await R.submit('stats', 'runif', [1], { id: 'delayed', delay: 1e6, seed: 1 });
   await (await R.submitEval('1', {}, { id: 'cancelled' })).cancel();
+  const stored = await R.put([1, 2]);
+  await R.submit('base', 'sum', [stored], { id: 'waiting', after: [await R.job('queued')] });
+  await R.batch('base', 'sum', [[stored]], { id: 'waiting', after: [await R.job('waiting')] });
 }
 
 /** Each kind of key with its type, and the name of every field in it, however deep. */
@@ -116,6 +119,7 @@ test.each(readdirSync(FIXTURES))('reads %s, and finishes its work', async (name)
     ).toBe(true);
   const itemsOf = async (batch) =>
     (await collect((await R.getBatch(batch)).results())).map(({ value, error }) => error?.code ?? value);
+  if (large.length > 0) expect([await endOf(await R.job('waiting')), await itemsOf('waiting')]).toEqual([3, [3]]);
   expect(await itemsOf('finished')).toEqual([2, 3]);
   expect(await itemsOf('unfinished')).toEqual([0, 'R_ERROR', 1, 'INVALID_CALL', expect.closeTo(1.464973521, 8)]);
 });

@@ -151,3 +151,23 @@ test.each(['process', 'reset'])(
     expect(count()).toBe(sent);
   },
 );
+
+test('a released client copes with a job that waits, and a released worker may end what it waits for', async () => {
+  const { client, worker } = await startQueue();
+  const [old, { R }] = await Promise.all([client('released'), client('current')]);
+  const first = await R.job((await old.R.submit('base', 'sum', [1, 2], { output: 'exact' })).id);
+  const [next, dropped] = [await R.submit('base', 'sqrt', [first]), await R.submitEval('1', {}, { after: [first] })];
+  const doomed = await R.submitEval('1', {}, { after: [dropped] });
+  expect((await (await old.R.job(next.id)).status()).state).toBe('waiting');
+  expect([(await old.R.jobs()).map(({ id }) => id), (await old.R.stats()).queued]).toEqual([[first.id], 1]);
+  expect(await (await old.R.job(dropped.id)).cancel()).toBe(true);
+  const oldWorker = await worker('released');
+  await first.result();
+  await Promise.all([oldWorker.stop(), worker('current')]);
+  expect((await (await old.R.job(next.id)).result()).value).toBe(Math.sqrt(3));
+  await expect(doomed.result()).rejects.toMatchObject({ code: 'DEPENDENCY_FAILED' });
+  expect(await old.R.jobs({ state: 'failed' })).toMatchObject([
+    { id: doomed.id, error: { code: 'DEPENDENCY_FAILED' } },
+  ]);
+  await expect((await old.R.job(doomed.id)).result()).rejects.toMatchObject({ name: 'DroverError' });
+});

@@ -57,7 +57,16 @@ test('an object that is missing or damaged is an error that says so, or in the c
   const place = startFolder();
   const { R, worker } = await startWith(place, { inputMemory: 0 });
   const flip = (path) => writeFileSync(path, readFileSync(path).fill(1, 1e6, 1e6 + 9));
-  const harm = (how) => place.keys().forEach((path) => void how(path));
+  const harm = (how) => {
+    for (const path of place.keys()) {
+      try {
+        how(path);
+      } catch (error) {
+        // The worker has just removed one that nothing points to.
+        if (error.code !== 'ENOENT') throw error;
+      }
+    }
+  };
   const early = await R.submit('base', 'length', [BYTES]);
   harm(flip);
   await worker();

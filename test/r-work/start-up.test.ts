@@ -88,3 +88,9 @@ describe('a package that cannot load stops the start', () => {
     expect(await refusalOf('rscript', writePackage('stats'))).toMatch(/'stats' has the name of/);
   });
 });
+
+test("a prologue that plots does not take the calls' plots", async () => {
+  const R = await connect({ runtime: 'rscript', threads: 1, prologue: 'pdf(NULL); plot(1)' });
+  const { plots } = await (await R.submitEval('plot(2)')).result().finally(() => R.close());
+  expect(plots).toHaveLength(1);
+});

@@ -95,6 +95,8 @@ run_prologue <- function(source, directory) {
   state$stage <- "The prologue failed: "
   if (!is.null(directory) && dir.exists(directory)) setwd(directory)
   evaluate_source(source)
+  # A device that is left open would take every call's plots.
+  if (length(.Devices) > 1L) grDevices::graphics.off()
   ensure_handler()
   setwd(state$scratch_folder)
   state$stage <- NULL
