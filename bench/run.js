@@ -13,6 +13,7 @@ import { cold } from './sections/cold.js';
 import { data } from './sections/data.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
+import { lists } from './sections/lists.js';
 import { packages } from './sections/packages.js';
 import { pipelines } from './sections/pipelines.js';
 import { profile } from './sections/profile.js';
@@ -31,6 +32,7 @@ const SECTIONS = {
   types,
   batch,
   pipelines,
+  lists,
   growth,
   workers,
   cold,

@@ -4,6 +4,7 @@ import { copyFileSync, mkdirSync, readFileSync, rmSync, writeFileSync } from 'no
 import { createRequire } from 'node:module';
 import { dirname, join } from 'node:path';
 import { fileURLToPath } from 'node:url';
+import { buildSync } from 'esbuild';
 import { writeScriptsModule } from './build/lua-scripts.js';
 import { undeclaredImports } from './build/undeclared-imports.js';
 
@@ -32,6 +33,14 @@ for (const name of [
 ]) {
   copyFileSync(join(viewer, name), join(root, 'dist/server/src/docs', name));
 }
+
+// The dashboard, as one script and one style sheet. tsc has only checked its types.
+rmSync(join(root, 'dist/dashboard'), { recursive: true });
+const source = join(root, 'packages/dashboard/src');
+const dashboard = join(root, 'dist/server/src/dashboard');
+const entryPoints = [join(source, 'app.tsx'), { in: join(source, 'styles/app.css'), out: 'app' }];
+buildSync({ entryPoints, outdir: dashboard, bundle: true, minify: true, format: 'esm', target: 'es2022' });
+copyFileSync(join(root, 'node_modules/preact/LICENSE'), join(dashboard, 'preact.LICENSE'));
 
 // Users' Dockerfiles and scripts link to the command by this path. It has no source, as main may not import the cli.
 const command = join(root, JSON.parse(readFileSync(join(root, 'package.json'), 'utf8')).bin.drover);

@@ -10,8 +10,10 @@ export function undeclaredImports(root) {
   const messages = [];
   for (const { name } of readdirSync(join(root, 'packages'), { withFileTypes: true }).filter(isDirectory)) {
     const source = join(root, 'packages', name, 'src');
-    const { dependencies = {} } = JSON.parse(readFileSync(join(source, '../package.json'), 'utf8'));
-    for (const file of readdirSync(source, { recursive: true }).filter((path) => path.endsWith('.ts'))) {
+    const manifest = JSON.parse(readFileSync(join(source, '../package.json'), 'utf8'));
+    // The dashboard is bundled, so users do not install what it imports.
+    const { dependencies = {} } = name === 'dashboard' ? { dependencies: manifest.devDependencies } : manifest;
+    for (const file of readdirSync(source, { recursive: true }).filter((path) => /\.tsx?$/.test(path))) {
       const path = join(source, file);
       for (const [, specifier] of readFileSync(path, 'utf8').matchAll(IMPORT)) {
         const problem = specifier.startsWith('.')

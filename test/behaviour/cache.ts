@@ -91,7 +91,7 @@ export function cache(context) {
   test('does not let a hit get round a pinned hash', async () => {
     const { R } = context;
     const { hash, version, functions } = await R.describe('stats', { brief: true });
-    expect([version, functions.find(({ name }) => name === 'sd')]).toEqual([
+    expect([version, functions.find(({ name }) => name === 'sd')]).toMatchObject([
       expect.stringMatching(/^4\./),
       { name: 'sd', args: ['x', 'na.rm'] },
     ]);

@@ -189,16 +189,16 @@ test('refuses data of a later format, or garbage, with a message', async () => {
   const raw = rawClient(redis);
   const refusal = (text) => ({ code: 'INVALID_CALL', message: expect.stringContaining(text) });
   const [call, ticket, record, outcome] = await Promise.all(range(4).map((n) => R.submitEval('n', { n })));
-  await raw.hset(`${PREFIX}job:${call.id}`, 'call', Buffer.of(3, 0));
+  await raw.hset(`${PREFIX}job:${call.id}`, 'call', Buffer.of(4, 0));
   await raw.hset(BULL + ticket.id, 'data', JSON.stringify({ v: 2, job: ticket.id }));
-  await raw.hset(`${PREFIX}job:${record.id}`, 'v', 3);
+  await raw.hset(`${PREFIX}job:${record.id}`, 'v', 4);
   const batch = await R.batch('base', 'identity', [[1], [2]]);
-  await raw.hset(`${PREFIX}items:${batch.id}`, 0, Buffer.of(3, 0));
+  await raw.hset(`${PREFIX}items:${batch.id}`, 0, Buffer.of(4, 0));
   await worker();
-  await expect(call.result()).rejects.toMatchObject(refusal('has format 3'));
+  await expect(call.result()).rejects.toMatchObject(refusal('has format 4'));
   await expect(ticket.result()).rejects.toMatchObject(refusal('newer than format 1'));
-  await expect(record.result()).rejects.toMatchObject(refusal('has format 3'));
-  expect(await collect(batch.results())).toMatchObject([{ error: refusal('has format 3') }, { value: 2 }]);
+  await expect(record.result()).rejects.toMatchObject(refusal('has format 4'));
+  expect(await collect(batch.results())).toMatchObject([{ error: refusal('has format 4') }, { value: 2 }]);
 
   await raw.hset(`${PREFIX}job:${outcome.id}`, 'outcome', Buffer.of(1, 0));
   await expect(outcome.result()).rejects.toMatchObject(refusal('malformed'));

@@ -44,7 +44,7 @@ async function pack() {
   expect(
     entries.filter(
       (entry) =>
-        !/^package\/(dist\/.*\.(js|d\.ts)|dist\/server\/src\/docs\/.*|(docs|examples|r)\/(?!tests).*|package\.json|README\.md|LICENSE)$/.test(
+        !/^package\/(dist\/.*\.(js|d\.ts)|dist\/server\/src\/(docs|dashboard)\/.*|(docs|examples|r)\/(?!tests).*|package\.json|README\.md|LICENSE)$/.test(
           entry,
         ),
     ),

@@ -52,7 +52,7 @@ test('the build refuses an import that its package does not declare', async () =
       "export * from '#worker/options.js';",
       "export { toCsv } from '../../tables/src/csv.js';",
       "export { pack } from '@drover/protocol/src/pack.js';",
-      "export const load = () => import('@bull-board/api/bullMQAdapter');",
+      "export const load = () => import('@opentelemetry/api/experimental');",
       "export { z } from 'zod';",
       "export { unpack } from '#protocol/pack.js';",
     ].join('\n'),
@@ -65,6 +65,6 @@ test('the build refuses an import that its package does not declare', async () =
     "'#worker/options.js', but its package.json does not declare @drover/worker.",
     expect.stringContaining("csv.js', which is outside its package"),
     expect.stringContaining("pack.js', which only pnpm can find"),
-    "'@bull-board/api/bullMQAdapter', but its package.json does not declare @bull-board/api.",
+    "'@opentelemetry/api/experimental', but its package.json does not declare @opentelemetry/api.",
   ]);
 });

@@ -197,3 +197,15 @@ test('each tick runs once among workers, those missed in an outage make one run,
   expect(times.filter((time) => time < outageEnded)).toEqual([nextAt]);
   expect(times.map((time) => (time - nextAt) % 250)).toEqual(Array(count()).fill(0));
 });
+
+test('schedules that are set at one time under one name do not mix', async () => {
+  const { R, redis } = await startFleet();
+  const other = await client({ redis: redis.url });
+  for (let round = 0; round < 20; round++) {
+    const set = await Promise.all([
+      R.schedule('one', { every: 1e6 + round }, 'base', 'sum'),
+      other.schedule('one', { cron: `${round} 3 * * *` }, 'base', 'prod'),
+    ]);
+    expect(set).toContainEqual((await R.schedules())[0]);
+  }
+});

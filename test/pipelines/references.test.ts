@@ -190,7 +190,11 @@ describe.each(STORES)('%s', (store) => {
     const { R, place } = context;
     const plain = await R.submitEval('1');
     await expect(R.submit('base', 'c', [plain])).rejects.toMatchObject(refusal('INVALID_CALL', "output: 'exact'"));
-    await expect(R.batch('base', 'c', [[plain]])).rejects.toMatchObject(refusal('INVALID_CALL', "output: 'exact'"));
+    for (let again = 0; again < 2; again++) {
+      await expect(R.batch('base', 'c', [[plain]], { id: 'refused' })).rejects.toMatchObject(
+        refusal('INVALID_CALL', "output: 'exact'"),
+      );
+    }
     const brief = await R.put('brief', { ttl: 1 });
     await sleep(20);
     await expect(R.submit('base', 'c', [brief])).rejects.toMatchObject(refusal('NOT_FOUND', brief.id));

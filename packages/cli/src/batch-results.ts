@@ -40,7 +40,8 @@ export function openResults(path: string | undefined, format: string | undefined
   };
   const isCsv = (format ?? (/\.csv$/i.test(path ?? '') ? 'csv' : 'jsonl')) === 'csv';
   const writer = isCsv ? csvWriter(print) : jsonLinesWriter(print);
-  const target = path === undefined ? fstatSync(process.stdout.fd) : statSync(path, { throwIfNoEntry: false });
+  const target =
+    path === undefined ? fstatSync(process.stdout.fd, { bigint: true }) : statSync(path, { throwIfNoEntry: false });
   return {
     sharesTerminal: !isCsv && target?.isFile() === false,
     write: writer.write,

@@ -43,6 +43,9 @@ export function addConnectionFlags(command: Command): Command {
 /** With Redis, runtime variables are taken to be meant for workers, and runtime flags are refused by `connect`. */
 export function connectOptions(flags: Flags): ConnectOptions {
   const queue = readFlags<QueueOptions>(flags, QUEUE_SPELLINGS);
+  if (flags.detach && (flags.out !== undefined || flags.json)) {
+    throw new DroverError('INVALID_CALL', '--detach prints only an id, so --out and --json do not go with it.');
+  }
   if (flags.detach && !queue.redis) {
     throw new DroverError('INVALID_CALL', '--detach needs a queue that outlives this command: give --redis URL.');
   }

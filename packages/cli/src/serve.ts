@@ -11,7 +11,7 @@ const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelli
   port: { takes: 'port', help: 'the port; 0 picks a free one (default: 8080)', parse: toNumber },
   token: { ...TEXT, takes: 'secret', help: 'the bearer token that every route but health asks for' },
   allowedHosts: { ...ALLOW, help: 'with no token, host names to answer to besides localhost' },
-  dashboard: { ...SWITCH, help: 'serve Bull Board at /dashboard; needs --redis' },
+  dashboard: { ...SWITCH, help: 'serve a dashboard at /dashboard' },
   docs: { ...SWITCH, help: 'serve a page at /docs on which to try the functions' },
   maxBody: { takes: 'bytes', help: 'the largest request body (default: 16MiB)', parse: toBytes },
   bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toNumber },
@@ -39,7 +39,6 @@ async function serve(flags: Flags): Promise<void> {
   if (flags.allowCode) throw invalid('The server takes no R source, so --allow-code does not apply.');
   const options = checkStandalone(given);
   const place = connectOptions({ ...flags, allow: undefined, allowCode: undefined });
-  if (options.dashboard && !place.redis) throw invalid('--dashboard shows a queue in Redis: give --redis URL too.');
 
   await withConnection(place.redis ? place : { ...place, allow: options.allow, allowCode: false }, async (R) => {
     const [stop, force] = [new AbortController(), new AbortController()];

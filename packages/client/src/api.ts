@@ -11,6 +11,7 @@ export { DroverError, type ErrorCode, type ErrorDetails, type RError, type RWarn
 export type { JobEvent, JobState } from '#protocol/events.js';
 export type { InputKind, InputName } from '#protocol/inputs.js';
 export type { Plot, RuntimeName } from '#protocol/outcome.js';
+export type { TraceContext } from '#protocol/tracing.js';
 export type { Arguments, Fields, NamedArguments } from '#protocol/values/arguments.js';
 export { r } from '#protocol/values/builders.js';
 export type { RValue } from '#protocol/values/r-value.js';

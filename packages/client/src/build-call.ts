@@ -29,6 +29,7 @@ export function buildCall(target: Target, args: Arguments | undefined, options: 
   };
   if (inputs.nodes) call.inputs = inputs.nodes;
   if (options.after?.length) call.after = toNodes(options.after, origin);
+  if (options.trace) call.trace = options.trace;
   if (options.webhook) call.webhook = new URL(options.webhook).href;
   if (target.kind === 'eval' && hash) throw invalid("'hash' pins a package, and eval names none.");
   if (target.kind === 'eval' && call.args.some(([name]) => name === '')) {

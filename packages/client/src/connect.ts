@@ -4,7 +4,6 @@ import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
 import { type Connection, createConnection } from './connection.js';
 import { type CallDefaults, defaultsSchema } from './options.js';
-import { bullQueues } from './registry.js';
 
 export interface ClientOptions extends QueueOptions {
   /** Options for every call and batch of this connection. A call's own take their place. */
@@ -22,9 +21,7 @@ export async function connectToQueue(options: ClientOptions): Promise<Connection
   const { RedisBackend } = await import('#queue/redis/redis-backend.js');
   const backend = await RedisBackend.open(queue, warn);
   warnOfNoWorker(backend);
-  const connection = createConnection(backend, defaults);
-  bullQueues.set(connection, backend.tickets.queue);
-  return connection;
+  return createConnection(backend, defaults);
 }
 
 /** Warns, once for each cause, when a call waits and no worker can take it. */

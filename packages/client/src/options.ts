@@ -2,6 +2,7 @@ import { z } from 'zod';
 import type { Output, PlotFormat } from '#protocol/call.js';
 import { bytes, output, plotFields, seed } from '#protocol/call-schema.js';
 import { inputOf } from '#protocol/inputs.js';
+import { MOST_TRACESTATE, TRACEPARENT, type TraceContext } from '#protocol/tracing.js';
 import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
 import type { Fields } from '#protocol/values/arguments.js';
 import { isRecord } from '#protocol/values/from-js.js';
@@ -56,6 +57,8 @@ export interface RunOptions {
   after?: readonly (Job | Batch)[];
   /** A URL to tell when the job or batch has ended. Its origin must be among the workers' `webhookOrigins`. Default: none. */
   webhook?: string;
+  /** The W3C trace context to go on from. Default: OpenTelemetry's active span, if there is an SDK. */
+  trace?: TraceContext;
 }
 
 export interface CallOptions extends RunOptions {
@@ -71,10 +74,10 @@ export interface CallOptions extends RunOptions {
 export type OutputValue<Form extends Output> = { plain: unknown; exact: RValue; text: string; none: null }[Form];
 
 /** What a connection applies to every call that does not say otherwise. */
-export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash' | 'returns' | 'after' | 'webhook'>;
+export type CallDefaults = Omit<CallOptions, 'id' | 'signal' | 'hash' | 'returns' | 'after' | 'webhook' | 'trace'>;
 
 /** Those of each job that a schedule makes. */
-export type ScheduleOptions = Omit<CallOptions, 'id' | 'signal' | 'delay'>;
+export type ScheduleOptions = Omit<CallOptions, 'id' | 'signal' | 'delay' | 'trace'>;
 
 export interface BatchOptions extends RunOptions {
   /** Named arguments for every item, sent and stored once. Default: none. */
@@ -93,6 +96,8 @@ const file = z.union(
 const ID = 'a string of 1 to 200 characters, with no control characters';
 const JITTER = 'a number from 0 to 1';
 const HASH = 'the hash that describe() gave';
+const PARENT = "a W3C traceparent header, such as '00-TRACE-SPAN-01'";
+const STATE = `a W3C tracestate header of up to ${MOST_TRACESTATE} characters`;
 const WEBHOOK = 'an http or https URL of up to 2000 characters, with no user or password';
 
 export const identifier = z.string(ID).regex(/^[^\p{Cc}\p{Cs}]{1,200}$/u, ID);
@@ -111,6 +116,9 @@ const runFields = {
   attempts: wholeNumber(1, 1000),
   after: z.array(z.custom<Job>(inputOf, 'a job or a batch'), 'an array of jobs and batches'),
   webhook: z.string(WEBHOOK).refine(parseWebhook, WEBHOOK),
+  trace: settings({ tracestate: z.string(STATE).max(MOST_TRACESTATE, STATE) }).extend({
+    traceparent: z.string(PARENT).regex(TRACEPARENT, PARENT),
+  }),
 } satisfies Record<keyof RunOptions, z.ZodType>;
 
 export const callFields = {
@@ -136,6 +144,7 @@ const {
   returns: _returns,
   after: _after,
   webhook: _webhook,
+  trace: _trace,
   ...defaultFields
 } = callFields;
 
@@ -144,6 +153,7 @@ export const scheduleSchema: z.ZodType<ScheduleOptions> = settings(callFields).o
   id: true,
   signal: true,
   delay: true,
+  trace: true,
 });
 export const defaultsSchema: z.ZodType<CallDefaults> = settings(defaultFields);
 export const batchSchema: z.ZodType<BatchOptions> = settings({

@@ -31,10 +31,7 @@ export async function setSchedule(
   checkScheduleName(name);
   const recurrence = await checkRecurrence(when);
   if (call.webhook) await requireWebhookOrigin(backend, call.webhook);
-  await backend.schedules.set(name, recurrence, { call, schedule: { priority, attempts, backoff } });
-  const status = (await backend.schedules.list()).find((each) => each.name === name);
-  if (status) return status;
-  throw new DroverError('NOT_FOUND', `The schedule '${name}' was removed or replaced while it was being set.`);
+  return backend.schedules.set(name, recurrence, { call, schedule: { priority, attempts, backoff } });
 }
 
 async function checkRecurrence(when: Recurrence): Promise<Recurrence> {

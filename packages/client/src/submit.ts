@@ -2,18 +2,29 @@ import { randomUUID } from 'node:crypto';
 import { type Call, cacheKey, callDigest, isLinked, mayReuse } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { asCached } from '#protocol/outcome.js';
+import type { Span } from '#protocol/tracing.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
 import { decodeOnce, finalRun, rethrowFor } from './follow.js';
 import { createJob, type Job } from './job.js';
 import { onAbort } from './on-abort.js';
 import type { CallOptions } from './options.js';
 import { toValue } from './result.js';
+import { traced } from './traced.js';
 import { requireWebhookOrigin } from './webhook.js';
 
-export async function submitJob<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Job<Value>> {
+export function submitJob<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Job<Value>> {
+  return traced(backend, call, 'submit', (span) => submit(backend, call, options, span));
+}
+
+export function callForValue<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Value> {
+  return traced(backend, call, 'call', (span) => submitAndWait(backend, call, options, span));
+}
+
+async function submit<Value>(backend: Backend, call: Call, options: CallOptions, span?: Span): Promise<Job<Value>> {
   const { jobs } = backend;
   const submission = await prepare(backend, call, options);
   const { id } = submission;
+  span?.set('drover.job.id', id);
   await jobs.submit(submission).catch((error) => rethrowFor(id, error));
   if (!options.signal) return createJob(backend, id);
   const ended = cancelOnAbort(jobs, id, finalRun(jobs, id), options.signal);
@@ -22,11 +33,12 @@ export async function submitJob<Value>(backend: Backend, call: Call, options: Ca
 }
 
 /** Submits and waits, in the fewest trips: a cache hit needs no job, and a new job is read once, at its end. */
-export async function callForValue<Value>(backend: Backend, call: Call, options: CallOptions): Promise<Value> {
+async function submitAndWait<Value>(backend: Backend, call: Call, options: CallOptions, span?: Span): Promise<Value> {
   const { jobs } = backend;
   const submission = await prepare(backend, call, options);
   const { id, hit, digest } = submission;
   if (hit) return toValue(hit.outcome, hit.events);
+  span?.set('drover.job.id', id);
   // A job under a chosen id may have ended already, and would send no wake-up.
   const watch = digest ? undefined : jobs.watch(id);
   try {

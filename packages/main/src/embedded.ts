@@ -18,6 +18,7 @@ export class EmbeddedBackend implements Backend {
   readonly origin = `embedded ${randomUUID()}`;
   readonly jobs: Backend['jobs'];
   readonly batches: Backend['batches'];
+  readonly overview: Backend['overview'];
   readonly values: Backend['values'];
   readonly schedules: Backend['schedules'];
   readonly #pool: Pool;
@@ -41,13 +42,16 @@ export class EmbeddedBackend implements Backend {
     this.batches = this.#store.batches;
     this.values = this.#store.values;
     this.schedules = this.#store.schedules;
+    this.overview = this.#store.overview;
+    const activity = new Activity();
+    activity.count((counts) => this.#store.history.add(counts));
     this.#links = new Links(this.#store, options, true);
     this.#courier = new Courier(this.#store.deliveries, options, ({ message }) => pool.emit('trouble', message));
     this.#store.deliveries.onDue = () => this.#courier.wake();
     const consumer = new Consumer({
       store: this.#store,
       pool,
-      activity: new Activity(),
+      activity,
       links: this.#links,
       maxStalls: Infinity,
     });

@@ -45,6 +45,7 @@ const callSchema: z.ZodType<Call> = z.object({
   inputs: nodes,
   after: nodes,
   webhook: z.string().optional(),
+  trace: z.object({ traceparent: z.string(), tracestate: z.string().optional() }).optional().catch(undefined),
 });
 
 /** One item of a batch: its arguments, or why they could not be encoded. */

@@ -1,6 +1,7 @@
 import { createHash } from 'node:crypto';
 import { DroverError } from './errors.js';
 import { LIMITS, tooLarge } from './limits.js';
+import type { TraceContext } from './tracing.js';
 import type { Argument } from './values/arguments.js';
 
 export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
@@ -58,6 +59,8 @@ export interface Call {
   after?: string[];
   /** The URL to tell of its end. */
   webhook?: string;
+  /** The span that the worker's spans belong under. */
+  trace?: TraceContext;
 }
 
 /** SHA-256 of all that shapes a call's result. The timeout and the cache settings do not. */

@@ -19,8 +19,6 @@ const WINDOW = 4;
 interface Header {
   value: unknown;
   size: number;
-  /** W3C trace context, by the names of its headers. */
-  trace?: Record<string, string>;
 }
 
 interface Segment {
@@ -37,7 +35,6 @@ export interface Envelope {
 
 export interface Opened {
   value: unknown;
-  trace: unknown;
   /** The memory that all of the value's bytes are views of. */
   memory: ArrayBuffer;
 }
@@ -75,7 +72,7 @@ export function checkSize(size: number): void {
   if (!Number.isInteger(size) || size < 0 || size > MOST_BYTES) throw damaged('its size is not a possible one');
 }
 
-export function seal(whole: object, trace?: Header['trace']): Envelope {
+export function seal(whole: object): Envelope {
   const { value, segments, size } = toSegments(whole);
   const piece = (index: number): Buffer => {
     const [from, to] = [index * PIECE_BYTES, (index + 1) * PIECE_BYTES];
@@ -84,7 +81,7 @@ export function seal(whole: object, trace?: Header['trace']): Envelope {
       .map(({ start, bytes }) => bytes.subarray(Math.max(0, from - start), to - start));
     return views.length === 1 ? views[0] : Buffer.concat(views);
   };
-  const header: Header = { value, size, ...(trace && { trace }) };
+  const header: Header = { value, size };
   return { header: pack(header, ENVELOPE_FORMAT), pieces: Math.ceil(size / PIECE_BYTES), piece };
 }
 
@@ -97,7 +94,7 @@ export async function open(
   stored: Uint8Array,
   readPiece: (index: number) => Promise<Uint8Array | null>,
 ): Promise<Opened> {
-  const { value, size, trace } = (unpack(stored, ENVELOPE_FORMAT) ?? {}) as Header;
+  const { value, size } = (unpack(stored, ENVELOPE_FORMAT) ?? {}) as Header;
   checkSize(size);
   const read = async (index: number): Promise<Uint8Array> => {
     const piece = await readPiece(index);
@@ -110,7 +107,7 @@ export async function open(
   const whole = fromSegments(value, body);
   if (tail) body.set(tail, last * PIECE_BYTES);
   await eachPiece(last, async (index) => body.set(await read(index), index * PIECE_BYTES));
-  return { value: whole, trace, memory: body.buffer as ArrayBuffer };
+  return { value: whole, memory: body.buffer as ArrayBuffer };
 }
 
 /** Moves pieces a few at a time: all at once, each would need memory of its own on the way. */

@@ -3,6 +3,7 @@ import { DroverError, type ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState } from '#protocol/events.js';
 import type { InputName } from '#protocol/inputs.js';
 import type { Outcome, Run, RuntimeName } from '#protocol/outcome.js';
+import type { Overview } from './overview.js';
 import type { ScheduleBackend } from './schedules.js';
 import type { ValueBackend } from './values.js';
 import type { Watch } from './wakeups.js';
@@ -18,6 +19,7 @@ export interface Backend {
   readonly batches: BatchBackend;
   readonly values: ValueBackend;
   readonly schedules: ScheduleBackend;
+  readonly overview: Overview;
   /** The cached run of a call, if the code that would run it now is the code that made it. */
   lookup(key: string): Promise<Run | undefined>;
   clearCache(packageName?: string): Promise<number>;
@@ -138,6 +140,8 @@ export interface BatchSnapshot {
   /** The batch's own: an id can be used again. */
   key: string;
   name: string;
+  /** What the whole batch depends on. */
+  needs?: InputName[];
   progress: BatchProgress;
   runs: Run[];
   /** The client that was sending its items has gone before the last one. */

@@ -23,7 +23,7 @@ export interface Template {
 
 export interface ScheduleBackend {
   /** Replaces one of the same name. If its recurrence is the same, its next tick stays where it was. */
-  set(name: string, recurrence: Recurrence, template: Template): Promise<void>;
+  set(name: string, recurrence: Recurrence, template: Template): Promise<ScheduleStatus>;
   list(): Promise<ScheduleStatus[]>;
   /** Resolves to whether there was one. */
   remove(name: string): Promise<boolean>;

@@ -17,7 +17,7 @@ export interface ServerOptions {
    * that does its own authentication. Default: none.
    */
   allowedHosts?: string[];
-  /** Mounts a read-only Bull Board at `/dashboard`. Needs a connection to Redis. Default `false`. */
+  /** Serves a dashboard at `/dashboard`. Default `false`. */
   dashboard?: boolean;
   /** Serves a page at `/docs` on which to try the allowed functions. Default `false`. */
   docs?: boolean;

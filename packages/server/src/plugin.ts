@@ -1,6 +1,9 @@
 import type { FastifyInstance } from 'fastify';
+import { backends } from '#client/registry.js';
+import type { Backend } from '#queue/backend.js';
 import { guardAccess } from './guard/access.js';
 import { Backlog } from './guard/backlog.js';
+import { concealError } from './guard/visible.js';
 import { Lifetime } from './lifetime.js';
 import { Catalogue } from './openapi/catalogue.js';
 import { openApiRoute } from './openapi/document.js';
@@ -9,12 +12,16 @@ import { noRoute, sendProblem } from './reply/problem.js';
 import { parseBodies } from './request/body.js';
 import { refuseStalledBodies } from './request/stall.js';
 import { batchRoutes } from './routes/batches.js';
+import { detailRoutes } from './routes/details.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
+import { listRoutes } from './routes/lists.js';
+import { rerunRoute } from './routes/rerun.js';
 import { addRoute, type Context } from './routes/route.js';
 import { scheduleRoutes } from './routes/schedules.js';
 import { serviceRoutes } from './routes/service.js';
 import { valueRoutes } from './routes/values.js';
+import { traceRequests } from './tracing.js';
 
 const SAFE_HEADERS = {
   'cache-control': 'no-store',
@@ -30,22 +37,32 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
   const context: Context = {
     ...settings,
     prefix: app.prefix.replace(/\/$/, ''),
+    backend: backends.get(settings.connection) as Backend,
     backlog: new Backlog(settings.connection, settings.maxQueued),
     lifetime,
     catalogue: new Catalogue(settings.connection, settings.allow, lifetime.signal),
   };
-  app.setErrorHandler((error, _request, reply) => sendProblem(reply, error));
+  app.setErrorHandler((error, _request, reply) => sendProblem(reply, concealError(error, settings.allow)));
+  traceRequests(app);
   app.addHook('onRequest', async (_request, reply) => void reply.headers(SAFE_HEADERS));
   refuseStalledBodies(app, settings.bodyTimeout);
   parseBodies(app);
 
-  const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...valueRoutes, ...scheduleRoutes, ...serviceRoutes];
+  const routes = [
+    ...jobRoutes,
+    ...jobFileRoutes,
+    ...batchRoutes,
+    ...valueRoutes,
+    ...scheduleRoutes,
+    rerunRoute,
+    ...listRoutes,
+    ...detailRoutes,
+    ...serviceRoutes,
+  ];
   for (const route of [...routes, openApiRoute(routes)]) addRoute(app, route, context);
   // A route, as the not-found handler of an application with no prefix for us is its own.
   app.all('/v1/*', { onRequest: [guardAccess(settings, 'api'), noRoute] }, noRoute);
 
   if (settings.docs) (await import('./docs/mount.js')).mountDocs(app, context);
-  if (!settings.dashboard) return;
-  const { mountDashboard } = await import('./dashboard/mount.js');
-  await app.register(async (scope) => mountDashboard(scope, context), { prefix: '/dashboard' });
+  if (settings.dashboard) (await import('./dashboard/mount.js')).mountDashboard(app, context);
 }

@@ -6,6 +6,7 @@ import { buildCall } from '../build-call.js';
 import { onAbort } from '../on-abort.js';
 import type { BatchOptions } from '../options.js';
 import { refuseAborted } from '../submit.js';
+import { traced } from '../traced.js';
 import { requireWebhookOrigin } from '../webhook.js';
 import { type Batch, createBatch } from './batch.js';
 import { type ArgumentLists, encodeItem, feed } from './feed.js';
@@ -28,7 +29,10 @@ export async function startBatch<Value>(
   const call = buildCall(target, options.shared, options, origin);
   if (call.webhook) await requireWebhookOrigin(backend, call.webhook);
   const digest = options.id === undefined ? id : digestOf(call, input);
-  const skip = await batches.create({ id, call, digest, chunkSize, priority, attempts });
+  const skip = await traced(backend, call, 'batch', (span) => {
+    span?.set('drover.batch.id', id);
+    return batches.create({ id, call, digest, chunkSize, priority, attempts });
+  });
   const cancel = (): void => void batches.cancel(id).catch(() => {});
   const stopListening = onAbort(signal, cancel);
   const maxPending = options.maxPending ?? (Array.isArray(input) ? Infinity : DEFAULT_MAX_PENDING);
@@ -40,6 +44,9 @@ export async function startBatch<Value>(
   const batch = createBatch<Value>(backend, id, submitted);
   // A closed connection leaves the batch to be resumed. Any other failure of its input ends it.
   submitted.catch(cancel);
+  // An array that is refused leaves its id free, so that it can be sent again.
+  if (maxPending === Infinity && skip === 0)
+    await submitted.catch((error) => batches.remove(id).finally(() => Promise.reject(error)));
   if (signal) void untilOver(batches, id).then(stopListening, stopListening);
   await (maxPending === Infinity ? submitted : Promise.race([submitted, waiting]));
   return batch;

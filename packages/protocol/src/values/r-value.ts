@@ -77,6 +77,13 @@ function partsOf(value: RValue): RValue[] {
   }
 }
 
+const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
+
+/** Whether this part of a value, leaving aside the parts inside it, holds no code. */
+export function isData({ type, s4 }: RValue): boolean {
+  return !s4 && DATA.has(type);
+}
+
 export function character(values: (string | null)[]): RValue {
   return { type: 'character', values };
 }

@@ -4,9 +4,14 @@ import type { Run } from '#protocol/outcome.js';
 import type { BatchDefinition, BatchProgress } from '../backend.js';
 import type { Ending } from '../needs.js';
 import type { Vertex } from './graph.js';
+import type { Listed } from './overview.js';
+
+let records = 0;
 
 /** A batch's items, results and chunks. */
-export class BatchRecord implements Vertex {
+export class BatchRecord implements Vertex, Listed {
+  readonly order = ++records;
+  readonly createdAt = Date.now();
   readonly key = randomUUID();
   readonly node: string;
   readonly name: string;
@@ -33,6 +38,10 @@ export class BatchRecord implements Vertex {
     this.name = labelOf(target);
     this.isExact = output === 'exact';
     if (webhook) this.progress.webhook = { url: webhook, state: 'pending', attempts: 0 };
+  }
+
+  get status(): Listed['status'] {
+    return { id: this.definition.id, name: this.name, state: this.progress.state, createdAt: this.createdAt };
   }
 
   get ending(): Ending | undefined {

@@ -67,7 +67,14 @@ export class MemoryBatches implements BatchBackend {
     for (let run = batch.runs.get(from); run && runs.length < PAGE; run = batch.runs.get(from + runs.length))
       runs.push(run);
     if (runs.length > 0) batch.expiry?.refresh();
-    return { key: batch.key, name: batch.name, progress: batch.copyProgress(), runs, abandoned: false };
+    return {
+      key: batch.key,
+      name: batch.name,
+      needs: needsOf(batch.definition.call)?.map(([node]) => fromNode(node)),
+      progress: batch.copyProgress(),
+      runs,
+      abandoned: false,
+    };
   }
 
   watch(id: string): Watch {
@@ -86,6 +93,10 @@ export class MemoryBatches implements BatchBackend {
     await this.cancel(id);
     clearTimeout(this.#batches.get(id)?.expiry);
     this.#batches.delete(id);
+  }
+
+  records(): Iterable<BatchRecord> {
+    return this.#batches.values();
   }
 
   close(): void {

@@ -1,3 +1,4 @@
+import { NODE } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
 import { causeOf, type Ending, type Need, type Role, refusalOf } from '../needs.js';
 
@@ -29,6 +30,11 @@ export class Graph {
   /** A vertex that something holds, even after its own time to live. */
   held<Kind extends Vertex>(node: string): Kind | undefined {
     return this.#held.get(node)?.vertex as Kind | undefined;
+  }
+
+  /** Up to `most` of the jobs and batches that hold a node. */
+  holdersOf(node: string, most: number): string[] {
+    return [...(this.#held.get(node)?.holders ?? [])].filter((holder) => NODE.test(holder)).slice(0, most);
   }
 
   isWaiting(node: string): boolean {

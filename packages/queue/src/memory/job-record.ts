@@ -1,22 +1,31 @@
-import { type Call, labelOf } from '#protocol/call.js';
+import { type Call, labelOf, sizeOf } from '#protocol/call.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, stateOf } from '#protocol/outcome.js';
 import type { JobStatus } from '../backend.js';
 import type { Ending } from '../needs.js';
+import { KEPT_CALL_BYTES } from '../overview.js';
 import type { Vertex } from './graph.js';
+import type { Listed } from './overview.js';
+
+let records = 0;
 
 /** A job's status, history and outcome. Once it has an outcome, nothing changes it. */
-export class JobRecord implements Vertex {
+export class JobRecord implements Vertex, Listed {
+  readonly order = ++records;
   readonly status: JobStatus;
   readonly isExact: boolean;
   readonly events: JobEvent[] = [];
   outcome: Outcome | undefined;
+  /** Once it has ended, only a small one is kept. */
+  call: Call | undefined;
   /** The input hash, if the caller chose the id. */
   digest: string | undefined;
   /** Only its submitter knows the id, and reads the result once. */
   transient = false;
 
-  constructor(id: string, { target, output, webhook }: Call) {
+  constructor(id: string, call: Call) {
+    const { target, output, webhook } = call;
+    this.call = call;
     this.status = { id, name: labelOf(target), state: 'queued', attempt: 0, createdAt: Date.now() };
     this.isExact = output === 'exact';
     if (webhook) this.status.webhook = { url: webhook, state: 'pending', attempts: 0 };
@@ -58,6 +67,8 @@ export class JobRecord implements Vertex {
   settle(outcome: Outcome): void {
     this.enter(stateOf(outcome));
     this.outcome = outcome;
+    if (this.call && sizeOf(this.call) > KEPT_CALL_BYTES['failure' in outcome ? 'other' : 'completed'])
+      this.call = undefined;
     this.status.finishedAt = Date.now();
     if ('failure' in outcome) this.status.error = { code: outcome.failure.code, message: outcome.failure.message };
   }

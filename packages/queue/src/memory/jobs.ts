@@ -1,5 +1,5 @@
 import { LRUCache } from 'lru-cache';
-import { mayReuse, sizeOf } from '#protocol/call.js';
+import { type Call, mayReuse, sizeOf } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { fromNode } from '#protocol/inputs.js';
@@ -120,6 +120,16 @@ export class MemoryJobs implements JobBackend {
     return [...unfinished, ...this.#finished.values()].map((record) => record.copyStatus());
   }
 
+  /** All but those whose id only their submitter knows, which are gone once it has read them. */
+  *records(): Generator<JobRecord> {
+    for (const { record } of this.#unfinished.values()) if (!record.transient) yield record;
+    yield* this.#finished.values();
+  }
+
+  callOf(id: string): Call | undefined {
+    return this.#find(id)?.call;
+  }
+
   count(state: JobState): number {
     return [...this.#unfinished.values()].filter(({ record }) => record.status.state === state).length;
   }
@@ -220,9 +230,11 @@ export class MemoryJobs implements JobBackend {
     if (job) this.#stopWanting(job);
     record.settle(outcome);
     this.totals[record.status.state as keyof MemoryJobs['totals']]++;
+    this.#parts.history.add({ [record.status.state]: 1 });
     if (record.transient) this.#unread.set(id, record);
     else {
-      const size = Math.max(LEAST_BYTES, sizeOfRun({ outcome, events: record.events as OutputEvent[] }));
+      const run = sizeOfRun({ outcome, events: record.events as OutputEvent[] });
+      const size = Math.max(LEAST_BYTES, run + (record.call ? sizeOf(record.call) : 0));
       this.#finished.set(id, record, { size });
     }
     this.#readers.wake(id);

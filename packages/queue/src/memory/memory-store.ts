@@ -4,7 +4,9 @@ import { MemoryBatches } from './batches.js';
 import { MemoryCache } from './cache.js';
 import { MemoryDeliveries } from './deliveries.js';
 import { Graph } from './graph.js';
+import { History } from './history.js';
 import { MemoryJobs } from './jobs.js';
+import { MemoryOverview } from './overview.js';
 import { Scheduler } from './scheduler.js';
 import { MemorySchedules } from './schedules.js';
 import { MemoryValues } from './values.js';
@@ -19,12 +21,21 @@ export class MemoryStore implements WorkStore {
   readonly values = new MemoryValues(this.#graph);
   readonly deliveries = new MemoryDeliveries(this.#graph);
   readonly schedules: MemorySchedules;
+  readonly history = new History();
+  readonly overview: MemoryOverview;
 
   constructor(resultTtl: number) {
-    const parts = { scheduler: this.#scheduler, graph: this.#graph, deliveries: this.deliveries, resultTtl };
+    const parts = {
+      scheduler: this.#scheduler,
+      graph: this.#graph,
+      deliveries: this.deliveries,
+      history: this.history,
+      resultTtl,
+    };
     this.jobs = new MemoryJobs(parts, this.cache);
     this.batches = new MemoryBatches(parts);
     this.schedules = new MemorySchedules(this.#graph, this.jobs);
+    this.overview = new MemoryOverview(parts, this.jobs, this.batches);
   }
 
   subscribe(): Subscription {

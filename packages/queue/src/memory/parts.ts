@@ -1,5 +1,6 @@
 import type { MemoryDeliveries } from './deliveries.js';
 import type { Graph } from './graph.js';
+import type { History } from './history.js';
 import type { Scheduler } from './scheduler.js';
 
 /** What jobs and batches in memory share. */
@@ -7,5 +8,6 @@ export interface Parts {
   scheduler: Scheduler;
   graph: Graph;
   deliveries: MemoryDeliveries;
+  history: History;
   resultTtl: number;
 }

@@ -32,7 +32,7 @@ export class MemorySchedules implements ScheduleBackend {
     this.#jobs = jobs;
   }
 
-  async set(name: string, recurrence: Recurrence, template: Template): Promise<void> {
+  async set(name: string, recurrence: Recurrence, template: Template): Promise<ScheduleStatus> {
     const { nextTick } = await import('../cron.js');
     if (this.#closed) throw closedError();
     const node = `schedule:${name}`;
@@ -61,6 +61,7 @@ export class MemorySchedules implements ScheduleBackend {
       entry.timer = setTimeout(arm, Math.min(status.nextAt - Date.now(), MAX_MS));
     };
     arm();
+    return { ...entry.status };
   }
 
   async list(): Promise<ScheduleStatus[]> {

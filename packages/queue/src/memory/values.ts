@@ -1,6 +1,12 @@
+import { DroverError } from '#protocol/errors.js';
+import { LIMITS } from '#protocol/limits.js';
 import type { ValueBackend } from '../values.js';
 import { closedError } from '../wakeups.js';
 import type { Graph, Vertex } from './graph.js';
+
+const MOST_BYTES = 4 * LIMITS.call;
+/** What a value's records take of Node's heap. */
+const ENTRY_BYTES = 1024;
 
 interface Value extends Vertex {
   bytes: Uint8Array;
@@ -12,6 +18,7 @@ interface Value extends Vertex {
 export class MemoryValues implements ValueBackend {
   readonly #graph: Graph;
   readonly #values = new Map<string, Value>();
+  #bytes = 0;
   #closed = false;
 
   constructor(graph: Graph) {
@@ -25,8 +32,19 @@ export class MemoryValues implements ValueBackend {
     const known = this.#values.get(node);
     const expiresAt = Date.now() + ttl;
     if (known && known.expiresAt >= expiresAt) return;
+    const size = bytes.length + ENTRY_BYTES;
+    if (!known && this.#bytes + size > MOST_BYTES) {
+      throw new DroverError(
+        'LIMIT',
+        "The stored values of an embedded connection fill their 1 GiB. Give them a shorter 'ttl'.",
+      );
+    }
+    if (!known) this.#bytes += size;
     clearTimeout(known?.expiry);
-    const expiry = setTimeout(() => this.#values.delete(node), ttl).unref();
+    const expiry = setTimeout(() => {
+      this.#values.delete(node);
+      this.#bytes -= size;
+    }, ttl).unref();
     this.#values.set(node, { node, isExact: true, ending: { state: 'completed' }, bytes, expiresAt, expiry });
   }
 

@@ -18,7 +18,7 @@ import type { ChunkLabel, Tickets } from './bullmq/tickets.js';
 import { isNotStored, notStored, type RedisConnection } from './connection.js';
 import { BATCH_FIELDS, LARGE_BYTES } from './constants.js';
 import { encodeWhole, formatReadBy } from './encode.js';
-import { advanceGraph, type Refused, throwIfRefused, toWebhookStatus } from './graph.js';
+import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } from './graph.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, readField, withSentAhead, withStaged } from './staging.js';
@@ -114,7 +114,8 @@ export class BatchStore implements BatchBackend {
       const progress = progressFrom(fields);
       const abandoned = !progress.submitted && now - Number(toFields(BATCH_FIELDS, fields).fedAt) > ABANDONED_MS;
       const { key, name } = labelFrom(fields);
-      return { key, name, progress, runs, abandoned };
+      const { needs } = toFields(BATCH_FIELDS, fields);
+      return { key, name, needs: needs ? toNeeds(needs) : undefined, progress, runs, abandoned };
     };
     const snapshot = await (follow ? connection.untilReconnected(read) : connection.withDeadline(read));
     return snapshot && { ...snapshot, runs: await unpackRuns(connection, snapshot.runs) };

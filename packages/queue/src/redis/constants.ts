@@ -1,16 +1,19 @@
 // What TypeScript and the Lua scripts both need. A script asks for one with `--@constant`.
 import { LIMITS } from '#protocol/limits.js';
+import { KEPT_CALL_BYTES } from '../overview.js';
 
 export { FORMAT } from '#protocol/pack.js';
 
 /** The format of what stands in Redis for a value in `storage`. */
 export const POINTER_FORMAT = 3;
 
+export const { completed: KEPT_COMPLETED_BYTES, other: KEPT_FAILED_BYTES } = KEPT_CALL_BYTES;
+
 export const MOST_INPUTS = LIMITS.inputs;
 
 export const DEFAULT_RESULT_TTL = 3_600_000;
 
-/** Finished tickets serve only lists and the dashboard. The result has its own key and its own life. */
+/** Finished tickets serve only lists. The result has its own key and its own life. */
 export const FINISHED_TICKETS = 1000;
 
 /** The length of BullMQ's stream of events, which Drover does not read. */
@@ -28,7 +31,7 @@ export const STATUS_FIELDS =
 
 /** The fields of a batch that a script returns, in order. */
 export const BATCH_FIELDS =
-  'v name key priority total completed failed submitted cancelled fedAt waitsFor cause linked reads webhook delivery'.split(
+  'v name key priority total completed failed submitted cancelled fedAt waitsFor cause linked reads needs webhook delivery'.split(
     ' ',
   );
 

@@ -18,7 +18,7 @@ import { needsOf } from '../needs.js';
 import type { Watch } from '../wakeups.js';
 import { jobTicket, type Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
-import { LARGE_BYTES, STATUS_FIELDS } from './constants.js';
+import { KEPT_COMPLETED_BYTES, LARGE_BYTES, STATUS_FIELDS } from './constants.js';
 import { encode, encodeWhole, formatReadBy } from './encode.js';
 import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } from './graph.js';
 import { readJson } from './read-json.js';
@@ -142,8 +142,9 @@ export class JobStore implements JobBackend {
     const place = { key: `job:${id}`, field: 'outcome', size, settle: connection.byDeadline };
     const { data, done } = await encodeWhole(connection, hit.outcome, place);
     const params = { id, name: labelOf(call.target), output: call.output, events: encodeEvents(hit.events, 1) };
+    const packedCall = sizeOf(call) <= KEPT_COMPLETED_BYTES ? pack(call) : undefined;
     const create = (outcome: Buffer | string): Promise<void> =>
-      connection.send(scripts.createCompletedJob, { ...params, outcome });
+      connection.send(scripts.createCompletedJob, { ...params, packedCall, outcome });
     await connection.withDeadline(() => withStaged(connection, 'outcome', data, create), size);
     done?.();
   }

@@ -8,6 +8,7 @@ import { RedisConnection } from './connection.js';
 import { Fleet } from './fleet.js';
 import { JobStore } from './job-store.js';
 import type { QueueOptions } from './location.js';
+import { RedisOverview } from './overview.js';
 import { ValueStore } from './value-store.js';
 
 /** One queue in Redis, for a client or a worker. */
@@ -21,6 +22,7 @@ export class RedisBackend implements Backend {
   readonly fleet: Fleet;
   readonly origin: string;
   readonly values: ValueStore;
+  readonly overview: RedisOverview;
   readonly schedules: ScheduleStore;
 
   static async open(options: QueueOptions, warn: (message: string) => void): Promise<RedisBackend> {
@@ -38,6 +40,7 @@ export class RedisBackend implements Backend {
     this.cache = new CacheStore(connection);
     this.fleet = new Fleet(connection, this.tickets);
     this.origin = connection.queue;
+    this.overview = new RedisOverview(connection);
     this.values = new ValueStore(connection);
     this.schedules = new ScheduleStore(connection, this.jobs);
   }

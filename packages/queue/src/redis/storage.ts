@@ -19,6 +19,8 @@ import * as scripts from './scripts.generated.js';
 /** An object is left alone for this long while it is written, and until its pointer is stored. */
 const WRITING_MS = 6 * 3_600_000;
 const FIRST_CHECK_MS = 1000;
+/** A sweep gives up after this many, as the storage is then likely to be away. */
+const MOST_FAILURES = 10;
 
 /** An object is a packed header of `headerSize` bytes, and then the value's segments. */
 const pointerSchema = z.object({
@@ -108,14 +110,21 @@ export class Storage {
   /** Removes the objects whose owners have expired, or point elsewhere. */
   async sweep(): Promise<void> {
     const connection = this.#connection;
-    for (let more = 1; more; ) {
+    // One that cannot be removed must not hold up the rest. It is due again later.
+    const failures: unknown[] = [];
+    for (let more = 1; more && failures.length < MOST_FAILURES; ) {
       const reply = await connection.withDeadline<[number, Buffer[]]>(() => connection.send(scripts.findGarbage, {}));
       for (const entry of reply[1]) {
-        await this.#store.remove(entry.toString().split(' ')[0]);
-        await connection.withDeadline(() => connection.redis.zrem(`${connection.prefix}objects`, entry));
+        try {
+          await this.#store.remove(entry.toString().split(' ')[0]);
+          await connection.withDeadline(() => connection.redis.zrem(`${connection.prefix}objects`, entry));
+        } catch (error) {
+          if (failures.push(error) === MOST_FAILURES) break;
+        }
       }
       more = reply[0];
     }
+    if (failures.length > 0) throw failures[0];
   }
 
   close(): Promise<void> {

@@ -1,42 +1,39 @@
-import { createBullBoard } from '@bull-board/api';
-import { FastifyAdapter } from '@bull-board/fastify';
+// The dashboard at /dashboard. The build bundles packages/dashboard into two files beside this one.
+import { readFile } from 'node:fs/promises';
 import type { FastifyInstance } from 'fastify';
-import { DroverError } from '#client/api.js';
-import { bullQueues } from '#client/registry.js';
 import { guardAccess } from '../guard/access.js';
-import { HttpError, sendProblem } from '../reply/problem.js';
+import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../pages.js';
 import type { Context } from '../routes/route.js';
-import { JobsAdapter } from './jobs-adapter.js';
 
-/** Nothing is loaded from elsewhere, the web font that Bull Board asks for included. */
-const POLICY = "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data:; frame-ancestors 'none'";
+/** A plot is shown as a `data:` image, which runs no script and has no origin. */
+const POLICY =
+  "default-src 'none'; script-src 'self'; style-src 'self'; connect-src 'self'; img-src data:; " +
+  "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-/** Read-only: Bull Board's buttons would act on BullMQ's tickets, behind the back of the jobs that they point to. */
-export async function mountDashboard(app: FastifyInstance, context: Context): Promise<void> {
-  const queue = bullQueues.get(context.connection);
-  if (!queue) throw new DroverError('INVALID_CALL', "The option 'dashboard' needs a connection to Redis.");
+const page = (folder: string): string => `<!doctype html>
+<html lang="en">
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<title>Drover</title>
+<link rel="icon" href="data:,">
+<link rel="stylesheet" href="${folder}app.css">
+<script type="module" src="${folder}app.js"></script>
+<body><noscript>The dashboard needs JavaScript.</noscript></body>
+</html>
+`;
 
-  const guard = guardAccess(context, 'page');
-  app.addHook('onRequest', async (request, reply) => {
-    reply.header('content-security-policy', POLICY);
-    try {
-      await guard(request);
-      if (request.method !== 'GET' && request.method !== 'HEAD') {
-        throw new HttpError(405, 'FORBIDDEN', 'The dashboard is read-only.', { allow: 'GET, HEAD' });
-      }
-      // Bull Board's own reads would wait for as long as Redis is away.
-      await context.backlog.check();
-    } catch (error) {
-      // Bull Board's own error handler would make it a 500.
-      return sendProblem(reply, error);
-    }
+export function mountDashboard(app: FastifyInstance, context: Context): void {
+  const bundled = (name: string) => (): Promise<Buffer> => readFile(new URL(name, import.meta.url));
+  mountPage(app, context, {
+    name: 'dashboard',
+    policy: POLICY,
+    html: page,
+    files: { 'app.js': [SCRIPT_TYPE, bundled('app.js')], 'app.css': [STYLE_TYPE, bundled('app.css')] },
   });
-
-  const serverAdapter = new FastifyAdapter().setBasePath(app.prefix);
-  createBullBoard({
-    serverAdapter,
-    queues: [new JobsAdapter(queue, context.connection)],
-    options: { uiConfig: { boardTitle: 'Drover', hideRedisDetails: true, hideDocsLink: true, showWorkers: false } },
-  });
-  await app.register(serverAdapter.registerPlugin());
+  // Links to the dashboard of release 0.1 go on working.
+  const onRequest = guardAccess(context, 'page');
+  app.get('/dashboard/queue/:queue', { onRequest }, (_request, reply) => reply.redirect('../#/jobs'));
+  app.get<{ Params: { id: string } }>('/dashboard/queue/:queue/:id', { onRequest }, ({ params }, reply) =>
+    reply.redirect(`../../#/jobs/${encodeURIComponent(params.id)}`),
+  );
 }

@@ -1,17 +1,13 @@
 // Swagger UI at /docs. The build copies its two files beside this one.
 import { readFile } from 'node:fs/promises';
 import type { FastifyInstance } from 'fastify';
-import { guardAccess } from '../guard/access.js';
-import { newPass } from '../guard/pass.js';
+import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../pages.js';
 import type { Context } from '../routes/route.js';
 
 const POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data: blob:; " +
   "base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-const SCRIPT = 'text/javascript; charset=utf-8';
-
-/** Its paths are relative, as a proxy may serve it under any prefix. */
 const page = (folder: string): string => `<!doctype html>
 <html lang="en">
 <meta charset="utf-8">
@@ -47,23 +43,15 @@ const ui = SwaggerUIBundle({
 `;
 
 export function mountDocs(app: FastifyInstance, context: Context): void {
-  const onRequest = guardAccess(context, 'page');
-  const serve = (path: string, type: string, content: (url: string) => unknown): void => {
-    app.get(path, { onRequest }, async ({ url }, reply) =>
-      reply
-        .type(type)
-        .header('content-security-policy', POLICY)
-        .send(await content(url)),
-    );
-  };
-  const viewerFile = (name: string): Promise<Buffer> => readFile(new URL(name, import.meta.url));
-  // An application may route both spellings of the path to one handler.
-  const ignoresSlash = app.initialConfig.routerOptions?.ignoreTrailingSlash || app.initialConfig.ignoreTrailingSlash;
-  for (const path of ignoresSlash ? ['/docs'] : ['/docs', '/docs/']) {
-    serve(path, 'text/html; charset=utf-8', (url) => page(url.split('?')[0].endsWith('/') ? '' : 'docs/'));
-  }
-  serve('/docs/start.js', SCRIPT, () => START);
-  serve('/docs/swagger-ui-bundle.js', SCRIPT, () => viewerFile('swagger-ui-bundle.js'));
-  serve('/docs/swagger-ui.css', 'text/css; charset=utf-8', () => viewerFile('swagger-ui.css'));
-  serve('/docs/pass', 'application/json', () => ({ pass: context.token && newPass(context.token) }));
+  const viewerFile = (name: string) => (): Promise<Buffer> => readFile(new URL(name, import.meta.url));
+  mountPage(app, context, {
+    name: 'docs',
+    policy: POLICY,
+    html: page,
+    files: {
+      'start.js': [SCRIPT_TYPE, () => START],
+      'swagger-ui-bundle.js': [SCRIPT_TYPE, viewerFile('swagger-ui-bundle.js')],
+      'swagger-ui.css': [STYLE_TYPE, viewerFile('swagger-ui.css')],
+    },
+  });
 }

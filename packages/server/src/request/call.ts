@@ -1,11 +1,13 @@
 // From a validated request to what the client takes. All that a request can run or refer to passes through here.
 
+import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
 import { fromJson } from '#client/json.js';
-import { embeddedConnections } from '#client/registry.js';
+import { backends } from '#client/registry.js';
 import { requireAllowed } from '#protocol/allow.js';
 import type { Settings } from '../options.js';
+import { traceOf } from '../tracing.js';
 import type { Body } from './body.js';
 import type { batchBody, idempotency, jobBody } from './schemas.js';
 import { ValueReader } from './values.js';
@@ -14,17 +16,19 @@ interface Submission<Schema> {
   body: z.infer<Schema>;
   headers: z.infer<typeof idempotency>;
   uploads: Body['uploads'];
+  /** Left out for work that is no part of the request's trace. */
+  request?: FastifyRequest;
 }
 
 type Guarding = Pick<Settings, 'allow' | 'connection'>;
 
 export async function toCall(
-  { body, headers, uploads }: Submission<typeof jobBody>,
+  { body, headers, uploads, request }: Submission<typeof jobBody>,
   settings: Guarding,
 ): Promise<[packageName: string, name: string, args: Arguments, options: CallOptions]> {
   requireAllowed(`${body.package}::${body.function}`, settings.allow);
   const { files: inline = {}, after, ...options } = body.options ?? {};
-  if (options.delay && embeddedConnections.has(settings.connection)) {
+  if (options.delay && backends.get(settings.connection)?.durable === false) {
     throw new DroverError(
       'INVALID_CALL',
       "The option 'delay' needs a server with a queue in Redis, and this one has none.",
@@ -44,13 +48,14 @@ export async function toCall(
     output: options.output ?? 'plain',
     files: files.size > 0 ? (Object.fromEntries(files) as CallOptions['files']) : undefined,
     after: reader.read(after),
+    ...(request && { trace: traceOf(request) }),
   };
   await reader.requireJobsVisible();
   return [body.package, body.function, args, checked];
 }
 
 export async function toBatch(
-  { body, headers }: Submission<typeof batchBody>,
+  { body, headers, request }: Submission<typeof batchBody>,
   settings: Guarding,
 ): Promise<[packageName: string, name: string, lists: Arguments[], options: BatchOptions]> {
   requireAllowed(`${body.package}::${body.function}`, settings.allow);
@@ -69,6 +74,7 @@ export async function toBatch(
     shared: reader.read(shared),
     after: reader.read(after),
     id: idOf(headers, id),
+    trace: request && traceOf(request),
   };
   await reader.requireJobsVisible();
   return [body.package, body.function, lists, checked];

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { Batch, BatchProgress } from '#client/api.js';
 import { toJson } from '#client/json.js';
+import { concealError } from '../guard/visible.js';
 import { toProblem, unlessNotFound } from '../reply/problem.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, LINES_TYPE, sendEvents, sendLines } from '../reply/stream.js';
@@ -59,7 +60,9 @@ export const batchRoutes: Route[] = [
       const batch = await findBatch(params.id, context);
       return sendLines(reply, context, async function* (signal) {
         for await (const { index, value, error } of batch.results({ from: Number(query.from ?? 0), signal })) {
-          yield error ? { index, error: toProblem(error) } : { index, value: toJson(value) };
+          yield error
+            ? { index, error: toProblem(concealError(error, context.allow)) }
+            : { index, value: toJson(value) };
         }
       });
     },

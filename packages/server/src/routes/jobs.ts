@@ -1,4 +1,5 @@
 import { isFinal } from '#protocol/events.js';
+import { visibleStatus } from '../guard/visible.js';
 import { describeResult, sendCsv, wantsCsv } from '../reply/result.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
@@ -21,7 +22,7 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = await toCall({ body: { ...body, ...target }, headers, uploads }, context);
+      const call = await toCall({ body: { ...body, ...target }, headers, uploads, request }, context);
       const csv = wantsCsv(request);
       const signal = context.lifetime.ofWait(reply);
       const job = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
@@ -56,7 +57,7 @@ export const jobRoutes: Route[] = [
     path: '/v1/jobs/{id}',
     summary: "A job's status",
     answers: { 'application/json': answers.status },
-    handle: async ({ params }, context) => (await findJob(params.id, context)).status,
+    handle: async ({ params }, context) => visibleStatus((await findJob(params.id, context)).status, context),
   }),
   route({
     name: 'cancelJob',

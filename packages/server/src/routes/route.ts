@@ -1,9 +1,11 @@
 // A route is data: the same schemas check its requests and describe it in the OpenAPI document.
+
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { DroverError } from '#client/api.js';
 import { parseOptions } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import type { Backend } from '#queue/backend.js';
 import { guardAccess } from '../guard/access.js';
 import type { Backlog } from '../guard/backlog.js';
 import type { Lifetime } from '../lifetime.js';
@@ -15,6 +17,8 @@ import { parseFields } from '../request/fields.js';
 export interface Context extends Settings {
   /** Where the plugin is mounted, with no final slash. */
   prefix: string;
+  /** What is behind `connection`, for what its public type does not have. */
+  backend: Backend;
   backlog: Backlog;
   lifetime: Lifetime;
   catalogue: Catalogue;

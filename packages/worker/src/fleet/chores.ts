@@ -1,3 +1,4 @@
+import { isListed } from '#protocol/webhook-url.js';
 import { RedisDeliveries } from '#queue/redis/deliveries.js';
 import { advanceGraph } from '#queue/redis/graph.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
@@ -24,7 +25,13 @@ export class Chores {
     this.#backend = backend;
     this.#lockDuration = options.lockDuration;
     this.#onError = (error) => void (this.#closed || onError(error));
-    this.#courier = new Courier(new RedisDeliveries(backend.connection), options, this.#onError);
+    const isListedElsewhere = async (url: string): Promise<boolean> =>
+      (await backend.workers()).some(({ webhookOrigins }) => isListed(url, webhookOrigins));
+    this.#courier = new Courier(
+      new RedisDeliveries(backend.connection),
+      { ...options, isListedElsewhere },
+      this.#onError,
+    );
   }
 
   /** Call it when there may be some. */

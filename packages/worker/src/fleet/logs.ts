@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { logFieldsOf } from '#protocol/tracing.js';
 import { reasonOf } from '#queue/redis/connection.js';
 import type { Context } from './context.js';
 
@@ -13,8 +14,12 @@ export function logActivity(
   log: Logger,
   isClosing: () => boolean,
 ): (error: Error) => void {
-  activity.on('job', ({ id, runMs, ...rest }) => log.info({ job: id, ...rest, runMs: Math.round(runMs) }, 'job ended'));
-  activity.on('chunk', ({ id, ...rest }) => log.debug({ batch: id, ...rest }, 'chunk ended'));
+  activity.on('job', ({ id, runMs, trace, ...rest }) =>
+    log.info({ job: id, ...rest, runMs: Math.round(runMs), ...logFieldsOf(trace) }, 'job ended'),
+  );
+  activity.on('chunk', ({ id, trace, ...rest }) =>
+    log.debug({ batch: id, ...rest, ...logFieldsOf(trace) }, 'chunk ended'),
+  );
   pool.on('ended', (reason, restarts) =>
     restarts ? log.info({ reason }, 'R was replaced') : log.debug({ reason }, 'a process was ended'),
   );

@@ -4,6 +4,7 @@ import { destination, type Logger, pino } from 'pino';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
 import type { WorkerInfo } from '#queue/backend.js';
+import { addCounts, type Counts } from '#queue/overview.js';
 import { RedisWork } from '#queue/redis/bullmq/redis-work.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/constants.js';
 import { HEARTBEAT_MS } from '#queue/redis/fleet.js';
@@ -69,6 +70,8 @@ class RunningWorker implements Worker {
   #consumer: Consumer | undefined;
   #intake: Intake | undefined;
   #links: Links | undefined;
+  /** What it has done since it last told the queue's history. */
+  #counts: Partial<Counts> = {};
   #chores: Chores | undefined;
   #metrics: MetricsServer | undefined;
   #heartbeat: NodeJS.Timeout | undefined;
@@ -104,6 +107,8 @@ class RunningWorker implements Worker {
     this.#chores = chores;
     backend.connection.onChores = () => chores.wake();
     if (await backend.fleet.announce(this.#info(), resultTtl)) chores.wake();
+    activity.count((counts) => addCounts(this.#counts, counts));
+    await this.#recordHistory();
     const store = new RedisWork(backend, { lockDuration, resultTtl, onError: onQueueError });
     this.#links = new Links(store, this.#options, false);
     this.#consumer = new Consumer({ store, pool, activity, maxStalls, links: this.#links });
@@ -140,6 +145,8 @@ class RunningWorker implements Worker {
     for (const deadline of this.#deadlines) clearTimeout(deadline);
     await Promise.all([this.#consumer?.close(), this.#chores?.close()]);
     this.#links?.inputs.clear();
+    // Closing waits a moment for it.
+    if (backend.connection.ready) void this.#recordHistory();
     await Promise.all([backend.close(), pool.close()]);
     this.#metrics?.close();
     this.#log.info('stopped');
@@ -149,9 +156,16 @@ class RunningWorker implements Worker {
     const { backend } = this.#context;
     if (!backend.connection.ready) return;
     this.#announce();
+    void this.#recordHistory();
     // BullMQ trims finished jobs only when another one finishes.
     for (const state of ['completed', 'failed'] as const)
       backend.tickets.queue.clean(this.#resultTtl, 0, state).catch(() => {});
+  }
+
+  #recordHistory(): Promise<void> {
+    const counts = this.#counts;
+    this.#counts = {};
+    return this.#context.backend.overview.keepUp(counts).catch((error) => this.#log.debug(messageOf(error)));
   }
 
   #announce(): void {

@@ -1,6 +1,8 @@
 import { EventEmitter } from 'node:events';
 import type { ErrorCode } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
+import type { TraceContext } from '#protocol/tracing.js';
+import type { Counts } from '#queue/overview.js';
 import type { Ticket, WorkStore } from '#queue/work.js';
 import type { Links } from '../pipelines/links.js';
 import type { Pool } from '../pool/pool.js';
@@ -17,10 +19,17 @@ export class Activity extends EventEmitter<{
       cache?: 'hit' | 'miss';
       waitMs: number;
       runMs: number;
+      trace?: TraceContext;
     },
   ];
-  chunk: [{ id: string; name: string; from: number; completed: number; failed: number }];
-}> {}
+  chunk: [{ id: string; name: string; from: number; completed: number; failed: number; trace?: TraceContext }];
+}> {
+  /** Tells `add` what the history takes from a worker. The store itself counts how jobs end. */
+  count(add: (counts: Partial<Counts>) => void): void {
+    this.on('job', ({ attempt, waitMs }) => attempt === 1 && add({ started: 1, waitMs: Math.round(waitMs) }));
+    this.on('chunk', ({ completed, failed }) => add({ items: completed + failed, failedItems: failed }));
+  }
+}
 
 /** What handling a ticket needs of its worker. */
 export interface Context {

@@ -1,10 +1,13 @@
+import type { Call } from '#protocol/call.js';
 import { toFailure } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
+import { hasSdk, type TraceContext } from '#protocol/tracing.js';
 import { isFaultOfData } from '#queue/faults.js';
 import type { Chunk, ChunkReport, ChunkTicket, Disposal } from '#queue/work.js';
 import { MAX_ITEMS, runChunk } from '../batch/chunk.js';
 import type { Stop } from '../stop.js';
 import { type Context, stalledOut } from './context.js';
+import { recordSpans } from './spans.js';
 
 /** Runs one chunk of a batch, and decides what its items do next. `stop` ends the run. */
 export async function handleChunk(context: Context, ticket: ChunkTicket, stop: Stop): Promise<Disposal> {
@@ -19,17 +22,29 @@ export async function handleChunk(context: Context, ticket: ChunkTicket, stop: S
     const suspect = ticket.stalls > 0 && context.maxStalls > 0;
     const items = suspect ? chunk.items.slice(0, 1) : chunk.items;
     const others = chunk.items.slice(items.length).map((_, at) => from + items.length + at);
-    const report = await run(context, ticket, { ...chunk, items }, stop);
+    const began = performance.now();
+    let trace: TraceContext | undefined;
+    const readCall = async (): Promise<Call> => {
+      const call = await chunk.readCall();
+      trace = call.trace;
+      return call;
+    };
+    const report = await run(context, ticket, { ...chunk, items, readCall }, stop);
     if (!report) return { next: cancelled.happened ? 'end' : 'handBack' };
     await chunk.record({ ...report, starts: [...report.starts, ...others] });
     const failures = report.runs.filter(({ outcome }) => 'failure' in outcome).length;
-    context.activity.emit('chunk', {
-      id,
-      name: chunk.name,
-      from,
-      completed: report.runs.length - failures,
-      failed: failures,
-    });
+    const { name } = chunk;
+    const count = report.runs.length;
+    if (hasSdk()) {
+      const attributes = {
+        'drover.batch.id': id,
+        'drover.batch.from': from,
+        'drover.batch.items': count,
+        'drover.batch.failed': failures,
+      };
+      trace = await recordSpans(trace, { name, attributes, runMs: performance.now() - began, error: undefined });
+    }
+    context.activity.emit('chunk', { id, name, from, completed: count - failures, failed: failures, trace });
     return { next: 'end' };
   } finally {
     cancelled.stopWatching();

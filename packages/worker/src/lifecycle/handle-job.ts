@@ -2,6 +2,7 @@ import { type Call, cacheKey, isLinked, mayReuse } from '#protocol/call.js';
 import { type ErrorCode, toFailure } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { asCached, CANCELLED, isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
+import { hasSdk, type TraceContext } from '#protocol/tracing.js';
 import { isFaultOfData } from '#queue/faults.js';
 import type { Watch } from '#queue/wakeups.js';
 import type { Attempt, Caching, Disposal, JobTicket, Start } from '#queue/work.js';
@@ -9,6 +10,7 @@ import type { Stop } from '../stop.js';
 import type { InputValue } from '../thread/messages.js';
 import { fingerprintFor, worthKeeping } from './caching.js';
 import { type Context, stalledOut } from './context.js';
+import { recordSpans } from './spans.js';
 import type { Turn } from './turn.js';
 
 /** The store writes a result of up to this size in one step. */
@@ -30,6 +32,8 @@ interface Running {
   place: Place;
   watch: Watch;
   fingerprint: string;
+  /** The caller's, once the call has been read. */
+  trace?: TraceContext;
 }
 
 /** A run whose `events` are those not yet stored. `interrupted` if its worker is closing, or has no R or time for it. */
@@ -37,8 +41,7 @@ type Ended = Run & { caching?: Caching; interrupted?: boolean; lastChance?: bool
 
 /** Runs one attempt of a job, and decides what the job does next. */
 export async function handleJob(context: Context, ticket: JobTicket, place: Place): Promise<Disposal> {
-  const { id, name, cached } = ticket;
-  const fingerprint = fingerprintFor(context.pool.installation, cached);
+  const fingerprint = fingerprintFor(context.pool.installation, ticket.cached);
   const watch = ticket.watch();
   try {
     const start = await ticket.start(fingerprint);
@@ -47,24 +50,15 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
       return { next: 'wait', milliseconds: Math.min(1000, 25 + Math.floor(start.elapsed / 4)) };
     if (start.verdict !== 'run') return { next: start.verdict === 'lost' ? 'leave' : 'end' };
     const began = performance.now();
-    const ended = await run(context, { start, ticket, place, watch, fingerprint });
+    const running: Running = { start, ticket, place, watch, fingerprint };
+    const ended = await run(context, running);
     if (ended.interrupted) place.turn.noteHandBack();
     if (ended.interrupted && !start.attempt.begun) return { next: 'handBack' };
     const storing = store(ticket, start.attempt, ended);
     // The result and the request for more then go to the store together.
     if (!('failure' in ended.outcome) && sizeOfRun(ended) <= SMALL_RUN_BYTES) place.leave();
     const state = await storing;
-    if (!ended.interrupted) {
-      context.activity.emit('job', {
-        id,
-        name,
-        attempt: start.attempt.number,
-        outcome: state === 'lost' || state === 'completed' ? state : codeOf(ended.outcome, state),
-        cache: 'cached' in ended.outcome && ended.outcome.cached ? 'hit' : cached ? 'miss' : undefined,
-        waitMs: start.waitedMs,
-        runMs: performance.now() - began,
-      });
-    }
+    if (!ended.interrupted) await report(context, running, ended.outcome, state, performance.now() - began);
     return disposalOf(state, ended);
   } finally {
     watch.stop();
@@ -73,14 +67,17 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
 
 async function run(context: Context, running: Running): Promise<Ended> {
   const { start, ticket, fingerprint } = running;
-  if (start.hit) return asCached(start.hit);
   const givenUp = stalledOut(ticket, context);
   let call: Call;
   let values: InputValue[] | undefined;
   try {
     call = start.readCall();
+    running.trace = call.trace;
+    if (start.hit) return asCached(start.hit);
     if (isLinked(call) && !givenUp) ({ call, values } = await context.links.resolve(call));
   } catch (error) {
+    // A large call is not fetched for a hit.
+    if (start.hit) return asCached(start.hit);
     if (!isFaultOfData(error)) throw error;
     return { outcome: { failure: toFailure(error) }, events: [] };
   }
@@ -125,6 +122,28 @@ async function runInPool(
     if (kept) caching.entry = { run: kept.run, ttl: call.cache.ttl };
   }
   return { outcome, events: events.slice(stored), caching, interrupted: wanted && outcome === CANCELLED };
+}
+
+async function report(
+  { activity }: Context,
+  { ticket: { id, name, cached }, start, trace: parent }: Running,
+  ended: Outcome,
+  state: JobState | 'lost',
+  runMs: number,
+): Promise<void> {
+  const { number: attempt } = start.attempt;
+  const waitMs = start.waitedMs;
+  const outcome = state === 'lost' || state === 'completed' ? state : codeOf(ended, state);
+  const isHit = 'cached' in ended && ended.cached;
+  const cache = isHit ? 'hit' : cached ? 'miss' : undefined;
+  let trace = parent;
+  if (hasSdk()) {
+    const attributes = { 'drover.job.id': id, 'drover.attempt': attempt, 'drover.cache': cache };
+    const error = outcome === 'completed' ? undefined : outcome;
+    // A later attempt's wait would cover the attempts before it.
+    trace = await recordSpans(parent, { name, attributes, waitMs: attempt === 1 ? waitMs : undefined, runMs, error });
+  }
+  activity.emit('job', { id, name, attempt, outcome, cache, waitMs, runMs, trace });
 }
 
 /** Ends the attempt, and resolves to the state that the job is now in. */

@@ -12,7 +12,10 @@ const [MINUTE, HOUR] = [60_000, 3_600_000];
 const PAUSES_MS = [1000, 2000, 5000, 15_000, MINUTE, 5 * MINUTE, 30 * MINUTE, 2 * HOUR, 5 * HOUR, 8 * HOUR, 8 * HOUR];
 const LAST_WAIT_MS = 2000;
 
-type Webhooks = Pick<RuntimeOptions, 'webhookOrigins' | 'webhookSecret'>;
+type Webhooks = Pick<RuntimeOptions, 'webhookOrigins' | 'webhookSecret'> & {
+  /** Whether another worker may send to a URL, as while a new origin is rolled out. */
+  isListedElsewhere?(url: string): Promise<boolean>;
+};
 
 /** Sends the webhooks that are due. It runs on the main thread, and holds no R. */
 export class Courier {
@@ -78,14 +81,16 @@ export class Courier {
   }
 
   async #attempt(delivery: Delivery): Promise<DeliveryReport> {
-    const { webhookOrigins, webhookSecret = '' } = this.#options;
+    const { webhookOrigins, webhookSecret = '', isListedElsewhere } = this.#options;
+    const pause = PAUSES_MS[delivery.attempt - 1];
     if (!isListed(delivery.url, webhookOrigins)) {
-      return { state: 'failed', error: `FORBIDDEN: ${forbiddenWebhook(delivery.url).message}` };
+      const error = `FORBIDDEN: ${forbiddenWebhook(delivery.url).message}`;
+      const goesOn = pause !== undefined && (await isListedElsewhere?.(delivery.url));
+      return goesOn ? { state: 'pending', error, retryInMs: pause } : { state: 'failed', error };
     }
     const miss = await sendWebhook(delivery, webhookSecret, this.#stop.signal);
     if (!miss) return { state: 'delivered' };
     if (this.#stop.signal.aborted) return { state: 'pending', error: 'Its worker was stopped.', retryInMs: 0 };
-    const pause = PAUSES_MS[delivery.attempt - 1];
     if (miss.isGone || pause === undefined) return { state: 'failed', error: miss.error };
     // Spread out, so that a receiver which comes back is not met by all of them at once.
     const retryInMs = Math.max(Math.round(pause * (1 + 0.2 * Math.random())), Math.min(miss.retryAfterMs ?? 0, HOUR));

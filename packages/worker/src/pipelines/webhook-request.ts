@@ -54,6 +54,8 @@ function bodyOf({ node, ending: { state, name, error, ...counts }, endedAt }: De
 function missOf(status: number, retryAfter = ''): Miss | undefined {
   if (status >= 200 && status < 300) return undefined;
   const note = status >= 300 && status < 400 ? ', and a redirect is not followed' : '';
-  const retryAfterMs = /^\d{1,9}$/.test(retryAfter) ? 1000 * Number(retryAfter) : undefined;
+  const retryAfterMs = /^\d{1,9}$/.test(retryAfter)
+    ? 1000 * Number(retryAfter)
+    : Date.parse(retryAfter) - Date.now() || undefined;
   return { error: `It answered ${status}${note}.`, isGone: status === 410, retryAfterMs };
 }

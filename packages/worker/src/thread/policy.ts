@@ -5,7 +5,16 @@ import { LIMITS, tooLarge } from '#protocol/limits.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
-import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
+import {
+  character,
+  extentsOf,
+  isData,
+  lengthOf,
+  namedList,
+  type RValue,
+  stringsOf,
+  visit,
+} from '#protocol/values/r-value.js';
 import { MAX_SERIALIZED } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { isWarmable, packagesIn } from '../runtime/warm/named.js';
@@ -60,7 +69,6 @@ const vettedInputs = new WeakMap<InputValue, VettedArgument>();
 
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
-const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
 const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
@@ -155,7 +163,7 @@ function inspect(
     if (part.type === 'input') return;
     if (part.type === 'list' && part.values.some(({ type }) => type === 'input')) holders.push(part);
     if (part.type === 'symbol') traits.namesVariables = true;
-    const isCode = part.s4 || !DATA.has(part.type);
+    const isCode = !isData(part);
     if (isCode || 'source' in part) traits.isData = false;
     if (isCode || mayRunCode(part)) traits.isPlain = false;
     if (isCode && refusal) throw refusal(part);
@@ -166,13 +174,13 @@ function inspect(
   return holders;
 }
 
-function toWritten(value: RValue, size: number, isData: boolean, { maxMemory }: Policy): Written {
+function toWritten(value: RValue, size: number, isAllData: boolean, { maxMemory }: Policy): Written {
   if ('source' in value && value.type !== 'input') return write(character([value.type, value.source]));
-  if (isData && size <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
+  if (isAllData && size <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
     return write(namedList(['expression'], [value]));
   }
   // This spares R a copy. But R reads a request before the call begins, and cannot then report a lack of memory.
-  if (isData && size >= LARGE_BLOCK && maxMemory === undefined) {
+  if (isAllData && size >= LARGE_BLOCK && maxMemory === undefined) {
     return write(namedList(['bound'], [{ type: 'list', values: [value] }]));
   }
   return writeAsRaw(value);

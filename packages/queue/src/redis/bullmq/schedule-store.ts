@@ -1,4 +1,6 @@
-import { Queue, Worker } from 'bullmq';
+import { randomUUID } from 'node:crypto';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { type JobSchedulerJson, Queue, Worker } from 'bullmq';
 import { labelOf, sizeOf } from '#protocol/call.js';
 import { toCall } from '#protocol/call-schema.js';
 import { MAX_MS } from '#protocol/validate.js';
@@ -18,6 +20,7 @@ import { encode } from '../encode.js';
 import { type Refused, throwIfRefused } from '../graph.js';
 import * as scripts from '../scripts.generated.js';
 import { readField, withStaged } from '../staging.js';
+import { allowShortWaits } from './short-waits.js';
 
 /** A queue of its own, so that a tick is not held up by the jobs that wait, and is never seen by an earlier release. */
 const QUEUE = 'ticks';
@@ -41,7 +44,7 @@ export class ScheduleStore implements ScheduleBackend {
     this.#jobs = jobs;
   }
 
-  async set(name: string, recurrence: Recurrence, template: Template): Promise<void> {
+  async set(name: string, recurrence: Recurrence, template: Template): Promise<ScheduleStatus> {
     const connection = this.#connection;
     const { call } = template;
     const size = sizeOf(call);
@@ -50,17 +53,11 @@ export class ScheduleStore implements ScheduleBackend {
     const { data, done } = await encode(connection, template, place);
     const set = (stored: Buffer | string): Promise<Refused | null> =>
       connection.send(scripts.setSchedule, { ...params, template: stored });
-    const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, set), size);
-    done?.();
-    throwIfRefused(reply);
-    await connection.withDeadline(async () => {
-      const known = await this.#queue.getJobScheduler(name);
-      if (known && isSameRecurrence(recurrenceOf(known), recurrence)) return;
-      // One that is only changed would keep the old one's offset.
-      if (known) await this.#queue.removeJobScheduler(name);
-      const { cron: pattern, tz, every } = recurrence;
-      const repeat = every === undefined ? { pattern, tz } : { every, startDate: Date.now() + every };
-      await this.#queue.upsertJobScheduler(name, repeat, { name, opts: TICK_OPTIONS });
+    return this.#alone(name, async () => {
+      const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, set), size);
+      done?.();
+      throwIfRefused(reply);
+      return connection.withDeadline(async () => (await this.#statusOf(await this.#setTimes(name, recurrence)))[0]);
     });
   }
 
@@ -70,24 +67,19 @@ export class ScheduleStore implements ScheduleBackend {
   }
 
   async list(): Promise<ScheduleStatus[]> {
-    const { redis, prefix } = this.#connection;
     if (!(await this.hasAny())) return [];
     return this.#connection.withDeadline(async () => {
-      const statuses = (await this.#queue.getJobSchedulers()).filter(Boolean).map(async (scheduler) => {
-        const [call, lastJob] = await redis.hmget(`${prefix}schedule:${scheduler.key}`, 'name', 'lastJob');
-        if (!call) return [];
-        const times = { nextAt: Number(scheduler.next), ...(lastJob && { lastJob }) };
-        return [{ name: scheduler.key, ...recurrenceOf(scheduler), call, ...times }];
-      });
-      return (await Promise.all(statuses)).flat();
+      const schedulers = (await this.#queue.getJobSchedulers()).filter(Boolean);
+      return (await Promise.all(schedulers.map((scheduler) => this.#statusOf(scheduler)))).flat();
     });
   }
 
   remove(name: string): Promise<boolean> {
-    return this.#connection.withDeadline(async () => {
+    const remove = async (): Promise<boolean> => {
       await this.#queue.removeJobScheduler(name);
       return (await this.#connection.send(scripts.removeSchedule, { name })) === 1;
-    });
+    };
+    return this.#alone(name, () => this.#connection.withDeadline(remove));
   }
 
   /** Turns ticks into jobs, until the function that it returns is called. */
@@ -101,6 +93,7 @@ export class ScheduleStore implements ScheduleBackend {
       drainDelay: 1,
       runRetryDelay: 250,
     });
+    allowShortWaits(worker);
     worker.on('error', onError);
     worker.on('failed', (tick, { message }) => onError(new Error(`A tick of '${tick?.name}' failed. ${message}`)));
     return () => worker.close(true);
@@ -122,10 +115,39 @@ export class ScheduleStore implements ScheduleBackend {
     return this.#opened;
   }
 
+  /** A schedule is changed in several steps, which must not mix with another client's. */
+  async #alone<Answer>(name: string, change: () => Promise<Answer>): Promise<Answer> {
+    const connection = this.#connection;
+    const [key, token] = [`${connection.prefix}changing:${name}`, randomUUID()];
+    const lock = (isWanted: boolean): Promise<number> =>
+      connection.withDeadline(() => connection.send(scripts.holdLock, { key, token, isWanted }));
+    while (!(await lock(true))) await sleep(20);
+    return change().finally(() => lock(false).catch(() => {}));
+  }
+
+  async #setTimes(name: string, recurrence: Recurrence): Promise<JobSchedulerJson> {
+    const known = await this.#queue.getJobScheduler(name);
+    if (known && isSameRecurrence(recurrenceOf(known), recurrence)) return known;
+    // One that is only changed would keep the old one's offset.
+    if (known) await this.#queue.removeJobScheduler(name);
+    const { cron: pattern, tz, every } = recurrence;
+    const repeat = every === undefined ? { pattern, tz } : { every, startDate: Date.now() + every };
+    await this.#queue.upsertJobScheduler(name, repeat, { name, opts: TICK_OPTIONS });
+    return (await this.#queue.getJobScheduler(name)) as JobSchedulerJson;
+  }
+
+  /** None if its call is gone. */
+  async #statusOf(scheduler: JobSchedulerJson): Promise<ScheduleStatus[]> {
+    const { redis, prefix } = this.#connection;
+    const [call, lastJob] = await redis.hmget(`${prefix}schedule:${scheduler.key}`, 'name', 'lastJob');
+    const times = { nextAt: Number(scheduler.next), ...(lastJob && { lastJob }) };
+    return call ? [{ name: scheduler.key, ...recurrenceOf(scheduler), call, ...times }] : [];
+  }
+
   async #tick(name: string, time: number): Promise<void> {
     const connection = this.#connection;
     const stored = await readField(connection, `schedule:${name}`, 'call', connection.throughOutage);
-    // It was removed while another client set it.
+    // Redis has lost it, or its removal was cut short.
     if (!stored) return void (await this.#queue.removeJobScheduler(name));
     const { call, schedule } = stored as Template;
     const submission = submissionAt(name, time, { call: toCall(call), schedule });

@@ -1,6 +1,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import { Job, type JobsOptions, UnrecoverableError, Worker, type WorkerOptions } from 'bullmq';
 import type { Disposal } from '../../work.js';
+import { allowShortWaits } from './short-waits.js';
 
 /** Seconds. A worker that dies can swallow the signal meant to wake another. */
 const LONGEST_WAIT = 1;
@@ -22,6 +23,7 @@ export class TicketWorker extends Worker {
 
   constructor(queue: string, options: WorkerOptions) {
     super(queue, null, { ...options, autorun: false });
+    allowShortWaits(this);
     this.lockManager.start();
     void this.startStalledCheckTimer();
   }

@@ -98,7 +98,7 @@ export class Tickets {
       .filter((job) => typeof job === 'string');
   }
 
-  /** BullMQ's lists, and so the dashboard, fail on a ticket that it cannot parse. */
+  /** BullMQ's own lists fail on a ticket that it cannot parse. */
   async blankIfUnreadable(id: string): Promise<void> {
     try {
       await this.queue.getJob(id);

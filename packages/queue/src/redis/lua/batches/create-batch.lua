@@ -2,6 +2,7 @@
 -- {why, which} if an input is refused.
 --@grows
 --@include ../shared/batch-needs.lua
+--@include ../shared/index.lua
 --@param name string
 --@param key string         Starts the ids of its tickets
 --@param packedCall string  What its items have in common, packed or staged
@@ -21,7 +22,11 @@ store(batchKey, 'call', packedCall)
 call('HSET', batchKey, 'v', FORMAT, 'name', name, 'key', key, 'digest', digest, 'fixed', chunkSize,
   'priority', priority, 'attempts', attempts, 'size', 1, 'cursor', 0, 'total', 0, 'completed', 0, 'failed', 0,
   'fedAt', now(), 'output', output, 'reads', reads)
+addToIndex('batch', id)
 if webhook then addWebhook(node, webhook, key) end
-if needs then waitFor(linkAnew(node, needs)) end
+if needs then
+  call('HSET', batchKey, 'needs', cjson.encode(needs))
+  waitFor(linkAnew(node, needs))
+end
 keepFor(PENDING_MS)
 return 0

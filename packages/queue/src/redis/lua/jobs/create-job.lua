@@ -41,6 +41,7 @@ if refusal then return refusal end
 local state = delay > 0 and 'delayed' or 'queued'
 store(jobKey, 'call', packedCall, 'v', FORMAT, 'reads', reads, 'ticket', ticket, 'name', name, 'output', output,
   'state', state, 'attempt', '0', 'createdAt', now(), 'waiters', ' ' .. channel)
+addToIndex('job', id)
 if digest then call('HSET', jobKey, 'digest', digest) end
 if delay > 0 then call('HSET', jobKey, 'dueAt', now() + delay) end
 if cacheKey then call('HSET', jobKey, 'cacheKey', cacheKey, 'refresh', refresh and 1 or 0) end

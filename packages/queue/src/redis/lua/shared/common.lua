@@ -11,15 +11,21 @@ local PENDING_MS = 7 * DAY_MS
 -- How long the counters of an unused queue are kept.
 local IDLE_MS = 30 * DAY_MS
 
-local clock
+local clock, preciseClock
 
 -- Redis's own clock in milliseconds, as text: Redis is slow to write a Lua number out.
 local function now()
   if not clock then
     local seconds, microseconds = unpack(call('TIME'))
-    clock = seconds .. string.sub('00000' .. microseconds, -6, -4)
+    preciseClock = seconds .. string.sub('00000' .. microseconds, -6)
+    clock = string.sub(preciseClock, 1, -4)
   end
   return clock
+end
+
+-- The same in microseconds.
+local function preciseNow()
+  return now() and preciseClock
 end
 
 -- Some fields of a hash, by name. A missing field is false.

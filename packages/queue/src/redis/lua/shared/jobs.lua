@@ -3,6 +3,8 @@
 --@include cache.lua
 --@include staging.lua
 --@include nodes.lua
+--@include index.lua
+--@constant KEPT_COMPLETED_BYTES KEPT_FAILED_BYTES
 
 local jobId, jobKey, eventsKey, jobChanged
 
@@ -51,10 +53,16 @@ local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 
 -- `code` and `message` are those of a failure. `job` has SETTLED_FIELDS, if given.
 local function settle(state, outcome, ttl, code, message, job)
   job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
+  -- A small call is kept, so that the job can be run again. Not when Redis may be full.
+  local room = state == 'completed' and KEPT_COMPLETED_BYTES or code ~= 'LIMIT' and KEPT_FAILED_BYTES or 0
+  local keepsCall = not job.callPieces and call('HSTRLEN', jobKey, 'call') <= room
+  local movedCall = keepsCall and isStaged(outcome) and call('HGET', jobKey, 'call')
   store(jobKey, 'outcome', outcome, 'state', state, 'finishedAt', now())
+  if movedCall then call('HSET', jobKey, 'call', movedCall) end
   if code then call('HSET', jobKey, 'code', code, 'message', message) end
   if job.callPieces and not isStaged(outcome) then dropCall(jobKey) end
-  call('HDEL', jobKey, 'call', 'readers', 'waiters')
+  call('HDEL', jobKey, 'readers', 'waiters')
+  if not keepsCall then call('HDEL', jobKey, 'call') end
   pushState(state, job.attempt)
   keepFor(ttl)
   if job.linked then noteEnd(jobChanged) end

@@ -75,7 +75,7 @@ local function pin(node)
   local ttl = call('PTTL', prefix .. node)
   if ttl < 0 then return end
   call('HSETNX', prefix .. node, 'expiresAt', now() + ttl)
-  expireIn(node, PENDING_MS)
+  expireIn(node, math.max(ttl, PENDING_MS))
 end
 
 local function letGo(node, holder)

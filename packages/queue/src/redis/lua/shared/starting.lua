@@ -36,6 +36,8 @@ local function startAttempt(claim)
   -- No token is used twice, so the same one is the same command, sent again.
   if job.token ~= claim.token then
     attempt = attempt + 1
+    -- A client of release 0.1 keeps no index.
+    if not job.reads and attempt == 1 then addToIndex('job', jobId) end
     if claim.isAhead then
       call('HSET', jobKey, 'token', claim.token, 'worker', claim.worker)
     else

@@ -1,0 +1,103 @@
+// Requests to the HTTP API. The page was signed in to, and its requests carry the pass that it was then given.
+import type { JobEvent } from './types.js';
+
+export class ApiError extends Error {
+  readonly status: number;
+
+  constructor(status: number, message: string) {
+    super(message);
+    this.status = status;
+  }
+}
+
+/** Well within the life of a pass. */
+const RENEW_MS = 3_600_000;
+
+let signedIn: { at: number; headers: Promise<Record<string, string>> } | undefined;
+
+/** `fetch` refuses a URL that has the name and password with which the page was opened. */
+function beside(path: string): string {
+  const url = new URL(path, import.meta.url);
+  url.username = '';
+  url.password = '';
+  return url.href;
+}
+
+async function signIn(): Promise<Record<string, string>> {
+  try {
+    const response = await fetch(beside('pass'));
+    if (!response.ok) throw new ApiError(response.status, 'You are signed out. Reload the page to sign in.');
+    const { pass } = await response.json();
+    return pass ? { authorization: `Bearer ${pass}` } : {};
+  } catch (error) {
+    signedIn = undefined;
+    throw error;
+  }
+}
+
+/** `path` follows `/v1/`. */
+export async function send(
+  path: string,
+  init: RequestInit & { headers?: Record<string, string> } = {},
+): Promise<Response> {
+  if (!signedIn || Date.now() - signedIn.at > RENEW_MS) signedIn = { at: Date.now(), headers: signIn() };
+  const response = await fetch(beside(`../v1/${path}`), {
+    ...init,
+    headers: { ...(await signedIn.headers), ...init.headers },
+  });
+  if (response.ok) return response;
+  if (response.status === 401) signedIn = undefined;
+  const problem = await response.json().catch(() => ({}));
+  throw new ApiError(response.status, problem.detail ?? `The server answered ${response.status}.`);
+}
+
+export async function ask<Answer>(path: string, init?: Parameters<typeof send>[1]): Promise<Answer> {
+  return (await send(path, init)).json();
+}
+
+export function messageOf(error: unknown): string {
+  return error instanceof ApiError ? error.message : 'The server does not answer.';
+}
+
+/** The path of a job or batch, in the API and in the page alike. */
+export function pathOf(kind: 'job' | 'batch', id: string): string {
+  return `${kind === 'job' ? 'jobs' : 'batches'}/${encodeURIComponent(id)}`;
+}
+
+/** Gives a job's events after `after` as they come, until the stream ends. `EventSource` cannot send the pass. */
+export async function readEvents(
+  id: string,
+  after: number,
+  signal: AbortSignal,
+  take: (events: JobEvent[]) => void,
+): Promise<void> {
+  const { body } = await send(`${pathOf('job', id)}/events`, { signal, headers: { 'last-event-id': String(after) } });
+  const reader = body?.pipeThrough(new TextDecoderStream()).getReader();
+  let rest = '';
+  for (let part = await reader?.read(); part && !part.done; part = await reader?.read()) {
+    const frames = (rest + part.value).split('\n\n');
+    rest = frames.pop() ?? '';
+    const events = frames.filter((frame) => frame.startsWith('id:'));
+    take(events.map((frame) => JSON.parse(frame.slice(frame.indexOf('\ndata: ') + '\ndata: '.length))));
+  }
+}
+
+/** Saves what a path holds. It is never opened, as a page of R's making would run with this origin. */
+export async function download(path: string, name: string, accept = '*/*'): Promise<void> {
+  const blob = await (await send(path, { headers: { accept } })).blob();
+  const link = document.createElement('a');
+  link.href = URL.createObjectURL(new Blob([blob], { type: 'application/octet-stream' }));
+  link.download = name;
+  link.click();
+  setTimeout(() => URL.revokeObjectURL(link.href), 60_000);
+}
+
+export async function dataUrlOf(path: string, signal: AbortSignal): Promise<string> {
+  const blob = await (await send(path, { signal })).blob();
+  return new Promise((resolve, reject) => {
+    const reader = new FileReader();
+    reader.onload = () => resolve(reader.result as string);
+    reader.onerror = () => reject(reader.error);
+    reader.readAsDataURL(blob);
+  });
+}

@@ -1,0 +1,120 @@
+// The answers of the HTTP API, as far as the page uses them.
+
+export const JOB_STATES = ['waiting', 'queued', 'delayed', 'running', 'completed', 'failed', 'cancelled'] as const;
+
+export type JobState = (typeof JOB_STATES)[number];
+
+export interface Webhook {
+  url: string;
+  state: 'pending' | 'delivered' | 'failed';
+  attempts: number;
+  error?: string;
+  nextAt?: number;
+}
+
+export interface Job {
+  id: string;
+  name: string;
+  state: JobState;
+  attempt: number;
+  createdAt: number;
+  startedAt?: number;
+  finishedAt?: number;
+  worker?: string;
+  error?: { code: string; message: string };
+  webhook?: Webhook;
+  restricted?: true;
+}
+
+export interface Link {
+  kind: 'job' | 'batch' | 'stored';
+  id: string;
+  name?: string;
+  state?: string;
+}
+
+export interface Linked {
+  needs: Link[];
+  dependents: Link[];
+}
+
+export interface Batch {
+  id: string;
+  name: string;
+  state: 'running' | 'completed' | 'cancelled';
+  total: number;
+  submitted: boolean;
+  completed: number;
+  failed: number;
+  waiting?: true;
+  webhook?: Webhook;
+  createdAt?: number;
+}
+
+export interface Warning {
+  message: string;
+  call: string | null;
+}
+
+export interface Problem {
+  code: string;
+  detail: string;
+  warnings?: Warning[];
+  r?: { classes: string[]; call: string | null; traceback: string[]; data?: Record<string, unknown> };
+}
+
+export interface Result {
+  value: unknown;
+  length?: number;
+  isCut: boolean;
+  warnings: Warning[];
+  plots: { format: 'png' | 'svg' | 'pdf' }[];
+  files: { path: string; size: number }[];
+  cached: boolean;
+  runtime: string;
+  durationMs: number;
+}
+
+export type JobEvent = { id: number; attempt: number } & (
+  | { type: 'stdout' | 'stderr'; text: string }
+  | ({ type: 'warning' } & Warning)
+  | { type: 'progress'; fraction: number; message: string | null }
+  | { type: 'state'; state: JobState }
+  | { type: 'truncated' }
+);
+
+export interface Worker {
+  id: string;
+  host: string;
+  pid: number;
+  runtime: string;
+  rVersion: string;
+  isolation: string;
+  whyNotSnapshot?: string;
+  threads: number;
+  busy: number;
+  fingerprint: string;
+  startedAt: number;
+  sick?: { threads: number; reason: string; since: number };
+}
+
+export interface Schedule {
+  name: string;
+  call: string;
+  cron?: string;
+  tz?: string;
+  every?: number;
+  nextAt: number;
+  lastJob?: string;
+}
+
+export type Stats = Record<JobState | 'workers', number> & { cache: { hits: number; misses: number } };
+
+export type Minute = Record<
+  'at' | 'completed' | 'failed' | 'cancelled' | 'items' | 'failedItems' | 'started' | 'waitMs',
+  number
+>;
+
+export function isOver(state: string): boolean {
+  return state === 'completed' || state === 'failed' || state === 'cancelled';
+}

@@ -1,0 +1,144 @@
+import type { JSX } from 'preact';
+import { useEffect } from 'preact/hooks';
+import { ask, pathOf } from '../api.js';
+import { dateTime, duration, shortId } from '../format.js';
+import { type Output, useOutput } from '../job-output.js';
+import { go, withQuery } from '../location.js';
+import { Action, Card, Empty, Facts, Heading, Pending, State } from '../parts/common.js';
+import { Console } from '../parts/console.js';
+import { Pipeline } from '../parts/links.js';
+import { ProblemDetail, Warnings } from '../parts/problem.js';
+import { Files, Plots, ValueCard } from '../parts/result.js';
+import { Timeline } from '../parts/timeline.js';
+import { useNow, usePoll } from '../polling.js';
+import { isOver, type Job, type Linked, type Problem, type Result } from '../types.js';
+
+type Details = Job & Linked & { canRunAgain: boolean };
+
+function mayChange({ state, webhook, dependents }: Details): boolean {
+  return !isOver(state) || webhook?.state === 'pending' || dependents.length > 0;
+}
+
+export function JobPage({ id }: { id: string }): JSX.Element {
+  const path = pathOf('job', id);
+  const details = usePoll<Details>(`${path}/details`, mayChange);
+  const job = details.data;
+  const isOpen = job !== undefined && !job.restricted;
+  const output = useOutput(isOpen ? id : undefined);
+  useEffect(() => {
+    if (job && output.state && output.state !== job.state) details.refresh();
+  }, [output.state]);
+  const end = usePoll<{ result?: Result; error?: Problem }>(
+    isOpen && isOver(job.state) ? `${path}/preview` : undefined,
+    () => false,
+  );
+  const now = useNow(job !== undefined && !isOver(job.state));
+  const result = end.data?.result;
+  const error: Problem | undefined =
+    end.data?.error ?? (job?.error && { code: job.error.code, detail: job.error.message });
+  const warnings = result?.warnings ?? error?.warnings ?? [];
+  const runAgain = async (): Promise<void> =>
+    go(pathOf('job', (await ask<{ id: string }>(`${path}/rerun`, { method: 'POST' })).id));
+  return (
+    <>
+      <a class="back" href="#/jobs">
+        Jobs
+      </a>
+      <Heading title={job?.name ?? 'Job'} badge={job && <State state={job.state} />} detail={<code>{id}</code>}>
+        {isOpen && !isOver(job.state) && (
+          <Action look="danger" act={() => ask(path, { method: 'DELETE' }).then(details.refresh)}>
+            Cancel
+          </Action>
+        )}
+        {job?.canRunAgain && (
+          <Action look="main" act={runAgain}>
+            Run again
+          </Action>
+        )}
+      </Heading>
+      <Pending of={details} />
+      {job && (
+        <div class="columns">
+          <div>
+            <Timeline job={job} now={now} />
+            {job.restricted && (
+              <div class="card">
+                <Empty>This function is not on the server's allow list, so its output and value are not shown.</Empty>
+              </div>
+            )}
+            {error && job.state === 'failed' && (
+              <Card title="Error" tone="failed">
+                <ProblemDetail problem={error} />
+              </Card>
+            )}
+            {isOpen && <OutputCard output={output} job={job} />}
+            {job.state === 'completed' && isOpen && <Pending of={end} />}
+            {result && <Plots path={path} result={result} />}
+            {result && <ValueCard path={path} result={result} />}
+          </div>
+          <div>
+            <Card title="Details">
+              <JobFacts job={job} result={result} />
+            </Card>
+            {warnings.length > 0 && (
+              <Card title="Warnings" tone="warned">
+                <Warnings warnings={warnings} />
+              </Card>
+            )}
+            {result && <Files path={path} result={result} />}
+            <Pipeline {...job} />
+          </div>
+        </div>
+      )}
+    </>
+  );
+}
+
+function OutputCard({ output, job: { state } }: { output: Output; job: Job }): JSX.Element | null {
+  const { pieces, progress } = output;
+  if (isOver(state) && pieces.length === 0) return null;
+  const percent = Math.round(100 * (progress?.fraction ?? 0));
+  return (
+    <Card title="Output">
+      {progress && state !== 'completed' && (
+        <div class="progress padded">
+          <div class="track" role="progressbar" aria-label="Progress" aria-valuenow={percent}>
+            <span class={state} style={{ width: `${percent}%` }} />
+          </div>
+          <span>
+            {percent}%{progress.message && <span class="quiet"> {progress.message}</span>}
+          </span>
+        </div>
+      )}
+      {pieces.length > 0 ? (
+        <Console output={output} />
+      ) : (
+        <Empty>{state === 'running' ? 'It has written nothing yet.' : 'It has not started.'}</Empty>
+      )}
+    </Card>
+  );
+}
+
+function JobFacts({ job, result }: { job: Details; result: Result | undefined }): JSX.Element {
+  const { name, createdAt, startedAt, finishedAt, attempt, worker, state, canRunAgain, restricted } = job;
+  const facts = {
+    Function: (
+      <a class="code" href={`#/${withQuery('jobs', { function: name })}`}>
+        {name}
+      </a>
+    ),
+    Submitted: dateTime(createdAt),
+    Started: startedAt && dateTime(startedAt),
+    Ended: finishedAt && dateTime(finishedAt),
+    Attempts: attempt > 1 && attempt,
+    Worker: worker && (
+      <a class="code" href={`#/${withQuery('workers', { search: worker })}`}>
+        {shortId(worker)}
+      </a>
+    ),
+    'Time in R': result && `${duration(result.durationMs)} on ${result.runtime === 'webr' ? 'webR' : 'native R'}`,
+    Cache: result?.cached && 'The result came from the cache',
+    'Run again': isOver(state) && !canRunAgain && !restricted && 'Its arguments were too large to keep',
+  };
+  return <Facts facts={facts} />;
+}

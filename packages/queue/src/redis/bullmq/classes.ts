@@ -1,2 +1,0 @@
-// BullMQ's own classes, which the dashboard shows.
-export type { Job, Queue } from 'bullmq';

@@ -1,0 +1,8 @@
+-- `index:job` and `index:batch` are sorted sets of ids, by the microsecond at which each was made.
+--@include common.lua
+
+local function addToIndex(kind, id)
+  local indexKey = prefix .. 'index:' .. kind
+  call('ZADD', indexKey, preciseNow(), id)
+  call('PEXPIRE', indexKey, PENDING_MS)
+end

@@ -1,0 +1,97 @@
+import type { Call } from '#protocol/call.js';
+import { toCall } from '#protocol/call-schema.js';
+import { NODE } from '#protocol/inputs.js';
+import {
+  COUNTS,
+  type Counts,
+  emptyMinute,
+  type Found,
+  MINUTE_MS,
+  type Minute,
+  type Overview,
+  type Query,
+} from '../overview.js';
+import type { RedisConnection } from './connection.js';
+import { HEARTBEAT_MS } from './fleet.js';
+import * as scripts from './scripts.generated.js';
+import { readField } from './staging.js';
+
+/** One search, or one trim, takes at most this many stretches of an index. */
+const MOST_STRETCHES = { search: 250, trim: 30 };
+
+/** A queue in Redis as its operator sees it. */
+export class RedisOverview implements Overview {
+  readonly #connection: RedisConnection;
+
+  constructor(connection: RedisConnection) {
+    this.#connection = connection;
+  }
+
+  async find(kind: 'job' | 'batch', { limit, cursor, state, name, search, allow }: Query): Promise<Found> {
+    const connection = this.#connection;
+    // Lua knows the case of ASCII letters only.
+    const lowered = search?.replace(/[A-Z]/g, (letter) => letter.toLowerCase());
+    const filters = { kind, state, name, search: lowered, allow: allow && JSON.stringify(allow) };
+    const found: Found = { entries: [], next: cursor };
+    for (let stretch = 0; stretch < MOST_STRETCHES.search && found.entries.length < limit; stretch++) {
+      const params = { ...filters, cursor: found.next, limit: limit - found.entries.length };
+      const [next, matches] = await connection.withDeadline<[Buffer | null, Buffer[][]]>(() =>
+        connection.send(scripts.searchIndex, params),
+      );
+      for (const [id, score] of matches)
+        found.entries.push({ id: String(id), createdAt: Math.floor(Number(score) / 1000) });
+      found.next = next ? Number(next) : undefined;
+      if (!next) break;
+    }
+    return found;
+  }
+
+  async dependents(node: string, most: number): Promise<string[]> {
+    const { redis, prefix } = this.#connection;
+    const scan = (): Promise<[string, string[]]> => redis.sscan(`${prefix}holders:${node}`, 0, 'COUNT', 2 * most);
+    const [, holders] = await this.#connection.withDeadline(scan);
+    return holders
+      .filter((holder) => NODE.test(holder))
+      .sort()
+      .slice(0, most);
+  }
+
+  async history(count: number): Promise<Minute[]> {
+    const { redis, prefix } = this.#connection;
+    const last = Math.floor(Date.now() / MINUTE_MS);
+    const [from, to] = [last - count + 1, last].map((minute) => Math.floor(minute / 60));
+    const hours = await this.#connection.withDeadline(() =>
+      Promise.all(Array.from({ length: to - from + 1 }, (_, at) => redis.hgetall(`${prefix}history:${from + at}`))),
+    );
+    const minutes = new Map<number, Minute>();
+    for (const [field, value] of hours.flatMap(Object.entries)) {
+      const [minute, name] = field.split(':') as [string, keyof Counts];
+      if (Number(minute) <= last - count || !COUNTS.includes(name)) continue;
+      const at = Number(minute) * MINUTE_MS;
+      minutes.set(at, { ...(minutes.get(at) ?? emptyMinute(at)), [name]: Number(value) });
+    }
+    return [...minutes.values()].sort((one, other) => one.at - other.at);
+  }
+
+  async hasCall(id: string): Promise<boolean> {
+    const { redis, prefix } = this.#connection;
+    return (await this.#connection.withDeadline(() => redis.hexists(`${prefix}job:${id}`, 'call'))) === 1;
+  }
+
+  async callOf(id: string): Promise<Call | undefined> {
+    const stored = await readField(this.#connection, `job:${id}`, 'call', this.#connection.byDeadline);
+    return stored === undefined ? undefined : toCall(stored);
+  }
+
+  /** A worker's part, at each heartbeat. */
+  async keepUp(counts: Partial<Counts>): Promise<void> {
+    const connection = this.#connection;
+    const params = { counts: JSON.stringify(counts), heartbeatMs: HEARTBEAT_MS };
+    if (!(await connection.withDeadline(() => connection.send(scripts.recordHistory, params)))) return;
+    for (const kind of ['job', 'batch']) {
+      for (let stretch = 0; stretch < MOST_STRETCHES.trim; stretch++) {
+        if (!(await connection.withDeadline(() => connection.send(scripts.trimIndex, { kind })))) break;
+      }
+    }
+  }
+}

@@ -1,0 +1,50 @@
+// Other clients may share the queue. What they do outside this server's allow list must not show through what is on it.
+import pMap from 'p-map';
+import { DroverError, type InputName, type JobStatus } from '#client/api.js';
+import { isAllowed } from '#protocol/allow.js';
+import type { Context } from '../routes/route.js';
+
+/** A job or batch that another depends on, or that depends on it. */
+export interface Link extends InputName {
+  name?: string;
+  state?: string;
+}
+
+const CAUSE = /^It depends on the (?:job|batch) '.*?' \((.*?)\), (?:which|in which) /s;
+
+/** The message of `DEPENDENCY_FAILED` has the id and the error of its first cause. */
+function concealCause(code: string, message: string, allow: string[]): string {
+  const name = code === 'DEPENDENCY_FAILED' ? CAUSE.exec(message)?.[1] : undefined;
+  return name === undefined || isAllowed(name, allow) ? message : 'It depends on other work, which did not complete.';
+}
+
+export function concealError<Thrown>(error: Thrown, allow: string[]): Thrown | DroverError {
+  if (!(error instanceof DroverError)) return error;
+  const message = concealCause(error.code, error.message, allow);
+  return message === error.message ? error : new DroverError(error.code, message, { jobId: error.jobId });
+}
+
+/** A status with no `needs`. Of a job outside the list it has only what the dashboard may show. */
+export function briefStatus(status: JobStatus, allow: string[]): JobStatus & { restricted?: true } {
+  const { needs: _needs, webhook, error, ...rest } = status;
+  const failure = error && { error: { ...error, message: concealCause(error.code, error.message, allow) } };
+  return { ...rest, ...failure, ...(isAllowed(status.name, allow) ? webhook && { webhook } : { restricted: true }) };
+}
+
+export async function visibleStatus(status: JobStatus, context: Context): Promise<JobStatus> {
+  const needs = status.needs && (await visibleLinks(status.needs, context)).map(({ kind, id }) => ({ kind, id }));
+  return { ...briefStatus(status, context.allow), ...(needs && { needs }) };
+}
+
+/** Those that still exist, and are on the list, each with its name and state. */
+export async function visibleLinks(names: InputName[], { backend, allow }: Context): Promise<Link[]> {
+  const describe = async ({ kind, id }: InputName): Promise<Link[]> => {
+    if (kind === 'stored') return [{ kind, id }];
+    const found =
+      kind === 'job'
+        ? (await backend.jobs.read(id, { after: Infinity }))?.status
+        : await backend.batches.read(id, { from: Infinity }).then((batch) => batch && { ...batch, ...batch.progress });
+    return found && isAllowed(found.name, allow) ? [{ kind, id, name: found.name, state: found.state }] : [];
+  };
+  return (await pMap(names, describe, { concurrency: 50 })).flat();
+}

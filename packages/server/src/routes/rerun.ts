@@ -1,0 +1,50 @@
+import { DroverError } from '#client/api.js';
+import { submitJob } from '#client/submit.js';
+import { requireAllowed } from '#protocol/allow.js';
+import type { Call } from '#protocol/call.js';
+import { isFinal } from '#protocol/events.js';
+import { isData, visit } from '#protocol/values/r-value.js';
+import { unserialize } from '#protocol/values/unserialize.js';
+import * as answers from '../reply/schemas.js';
+import { idempotency } from '../request/schemas.js';
+import { traceOf } from '../tracing.js';
+import { findJob } from './find-job.js';
+import { type Route, route, urlOf } from './route.js';
+
+export const rerunRoute: Route = route({
+  name: 'rerunJob',
+  method: 'POST',
+  path: '/v1/jobs/{id}/rerun',
+  summary: "Submit a finished job's call again, as a new job",
+  headers: idempotency,
+  status: 202,
+  answers: { 'application/json': answers.accepted },
+  async handle({ params, headers, request, reply }, context) {
+    const { backend, allow, backlog } = context;
+    const { status } = await findJob(params.id, context);
+    if (!isFinal(status.state)) throw invalid(`The job '${params.id}' has not ended. Cancel it, or wait for it.`);
+    const kept = await backend.overview.callOf(params.id);
+    if (!kept) throw invalid(`The job '${params.id}' cannot be run again: its arguments were too large to keep.`);
+    requireSendable(kept, allow);
+    const call = { ...kept, cache: kept.cache && { ...kept.cache, refresh: true }, trace: traceOf(request) };
+    const key = headers['idempotency-key'];
+    const { id } = await backlog.admitJob(key, () => submitJob(backend, call, { id: key }));
+    reply.header('location', urlOf(context, 'jobs', id));
+    return { id };
+  },
+});
+
+/** Another client may have made the call. It runs again only if a request could have sent its arguments. */
+function requireSendable({ args }: Call, allow: string[]): void {
+  for (const [, bytes] of args) {
+    visit(unserialize(bytes, { inPlace: 'all' }), (part) => {
+      if (part.type === 'ref') requireAllowed(part.source, allow);
+      if (part.type === 'input' || isData(part)) return;
+      throw new DroverError('FORBIDDEN', "The job's arguments hold R code, which this server does not run.");
+    });
+  }
+}
+
+function invalid(message: string): DroverError {
+  return new DroverError('INVALID_CALL', message);
+}
