@@ -69,18 +69,13 @@ test("the manual's curl samples print what it shows", async () => {
 
 test('while Redis is away it is alive but not ready, and calls get 503', async () => {
   await worker.stop();
-  const brief = await startServer([
-    `--redis=${redis.url}`,
-    '--allow=stats::median',
-    '--redis-timeout=1000',
-    '--dashboard',
-  ]);
+  const brief = await startServer([`--redis=${redis.url}`, '--allow=stats::median', '--redis-timeout=1000']);
   expect((await brief.send('/v1/health/ready')).status).toBe(200);
   await redis.stop();
   const response = await brief.post('/v1/call/stats/median', { args: [1] });
   expect([response.status, (await response.json()).code]).toEqual([503, 'UNAVAILABLE']);
   expect(await brief.get('/v1/health/ready')).toMatchObject({ status: 503, detail: 'The queue does not answer.' });
-  expect((await brief.send('/dashboard/api/queues')).status).toBe(503);
+  expect((await brief.send('/v1/jobs')).status).toBe(503);
   expect((await brief.send('/v1/health')).status).toBe(200);
   await redis.start();
   await expect.poll(async () => (await brief.send('/v1/health/ready')).status).toBe(200);

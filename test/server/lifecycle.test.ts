@@ -40,8 +40,6 @@ test("as a plugin it keeps to its prefix, and leaves the application's routes al
   expect([echo.json(), echo.headers['content-security-policy']]).toEqual([payload, undefined]);
 
   await expect(Fastify().register(droverServer, { connection })).rejects.toThrow("'allow' takes");
-  const dashboard = { connection, allow: ['base::sqrt'], dashboard: true };
-  await expect(Fastify().register(droverServer, dashboard)).rejects.toThrow('needs a connection to Redis');
 });
 
 test('the other commands do not load Fastify', async () => {

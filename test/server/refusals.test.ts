@@ -30,7 +30,6 @@ test.each([
   [[], 'give --allow'],
   [['--allow=stats::median', '--host=0.0.0.0'], 'give --token'],
   [['--allow=stats::median', '--allow-code'], 'takes no R source'],
-  [['--allow=stats::median', '--dashboard'], 'give --redis'],
 ])('does not start with %j', async (args, advice) => {
   expect(await drover(['serve', '--port=0', ...args])).toMatchObject({
     code: 1,

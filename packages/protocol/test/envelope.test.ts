@@ -18,9 +18,9 @@ const reader = (envelope) => async (at) => (at < envelope.pieces ? envelope.piec
 
 test('gives back what was sealed, whichever way its segments fall into pieces', async () => {
   const property = fc.asyncProperty(value, async (sent) => {
-    const envelope = seal(sent, { traceparent: '00-1-2-01' });
+    const envelope = seal(sent);
     const opened = await open(envelope.header, reader(envelope));
-    expect([pack(opened.value).equals(pack(sent)), opened.trace]).toEqual([true, { traceparent: '00-1-2-01' }]);
+    expect(pack(opened.value).equals(pack(sent))).toBe(true);
     expect(envelope.header.length).toBeLessThan(1000);
   });
   await fc.assert(property, { ...SEEDED, numRuns: 60 });
