@@ -82,15 +82,26 @@ export function batches(context) {
   });
 
   test('rejects a map at its first error, and cancels the rest', async () => {
-    const { R } = context;
-    await expect(
-      R.map('base', 'identity', sources('1', "stop('boom')", 'repeat {}'), { chunkSize: 1 }),
-    ).rejects.toMatchObject({
+    const { R, runs } = context;
+    const { mark, hold, count, release } = runs();
+    const started = runs();
+    // The error waits until the last item is running, so that there is something to cancel.
+    const lists = sources(
+      '1',
+      `while (is.na(${started.runs})) Sys.sleep(0.01); stop('boom')`,
+      `${started.mark}; ${hold}; ${mark}`,
+    );
+    await expect(R.map('base', 'identity', lists, { chunkSize: 1 })).rejects.toMatchObject({
       code: 'R_ERROR',
       message: 'Item 1: boom',
       r: { message: 'boom' },
     });
-    await expect.poll(() => R.stats()).toMatchObject({ queued: 0, running: 0 });
+    // Two calls can meet only once the item has given up its thread.
+    const meeting = runs();
+    const meet = () => R.eval(`${meeting.mark}; while (${meeting.runs} < 2) Sys.sleep(0.01)`, {}, { timeout: 30_000 });
+    await Promise.all([meet(), meet()]);
+    release();
+    expect([started.count(), count()]).toEqual([1, 0]);
   });
 
   test("gives each item the L'Ecuyer-CMRG stream that parallel would, whatever the chunks", async () => {

@@ -1,4 +1,5 @@
 import { Command } from 'commander';
+import { repeatable } from './flags.js';
 import type { AddOptions } from './packages/add.js';
 
 export function packagesCommand(): Command {
@@ -8,7 +9,7 @@ export function packagesCommand(): Command {
     .description('download wasm packages and their dependencies; with no names, restore the lock file')
     .argument('[names...]', 'the R packages to add or update')
     .option('--from <DESCRIPTION>', "also add this file's Depends and Imports")
-    .option('--repo <url>', "a CRAN-like repository of wasm binaries (default: webR's own)")
+    .option('--repo <url>', "a CRAN-like repository of wasm binaries; repeatable (default: webR's own)", repeatable)
     .option('--library <folder>', 'the library to fill; its lock file is <folder>.lock.json', 'r-library')
     .action(add);
   return packages;

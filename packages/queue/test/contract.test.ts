@@ -200,7 +200,8 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
 
   async function startBatch(count, size = 1, more = {}) {
     await client.batches.create({ id: 'b', call: callOf('f'), digest: 'b', ...more });
-    const items = Array.from({ length: count }, (_, at) => Buffer.alloc(size, at + 1));
+    // An item starts with its format, which is 1.
+    const items = Array.from({ length: count }, (_, at) => Buffer.alloc(size + 1, at + 1).fill(1, 0, 1));
     await client.batches.append('b', 0, items.slice(0, 2), false);
     await client.batches.append('b', 0, items, true);
   }
@@ -218,9 +219,9 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
       ]) {
         const ticket = await next();
         const chunk = await ticket.claim();
-        chunks.push(`${ticket.from}:${chunk.items.map((item) => item[0]).join('')}+${chunk.itemsAfter}`);
+        chunks.push(`${ticket.from}:${chunk.items.map((item) => item[1]).join('')}+${chunk.itemsAfter}`);
         expect((await chunk.readCall()).target.source).toBe('f');
-        const runs = chunk.items.slice(0, take).map((item) => ({ outcome: success(size + item[0]), events: [] }));
+        const runs = chunk.items.slice(0, take).map((item) => ({ outcome: success(size + item[1]), events: [] }));
         await chunk.record({ from: ticket.from, runs, starts, nextSize: 4 });
         await chunk.record({
           from: ticket.from,

@@ -12,7 +12,18 @@ open_plot_device <- function(...) {
   inches <- c(plots$width, plots$height) / plots$dpi
   switch(plots$format,
     png = grDevices::png(file, plots$width, plots$height, res = plots$dpi),
-    svg = grDevices::svg(file, inches[1L], inches[2L], onefile = FALSE),
-    pdf = grDevices::cairo_pdf(file, inches[1L], inches[2L], onefile = FALSE)
+    svg = if (!opens(grDevices::svg(file, inches[1L], inches[2L], onefile = FALSE))) {
+      stop("SVG plots need cairo, which this R cannot load. On macOS, install XQuartz. Or ask for PNG.", call. = FALSE)
+    },
+    pdf = if (!opens(grDevices::cairo_pdf(file, inches[1L], inches[2L], onefile = FALSE))) {
+      grDevices::pdf(file, inches[1L], inches[2L], onefile = FALSE)
+    }
   )
+}
+
+# A device whose cairo does not load only warns, and opens nothing.
+opens <- function(opening) {
+  before <- length(grDevices::dev.list())
+  suppressWarnings(opening)
+  length(grDevices::dev.list()) > before
 }

@@ -36,6 +36,7 @@ claim_process <- function() {
 warm_up <- function(settings) {
   if (getRversion() < "4.2.0") stop("Drover needs R 4.2 or later, and this is R ", getRversion(), ".")
   use_utf8()
+  state$seed_headers <- read_seed_headers()
   setwd(state$scratch_folder)
   # Set directly: `.libPaths()` would read `[` and `*` in a folder's name as a pattern.
   paths <- unique(c(normalizePath(c(settings$staged, settings$libraries), "/"), .libPaths()))

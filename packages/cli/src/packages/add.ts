@@ -4,7 +4,7 @@ import { download } from './download.js';
 import { LibraryFolder } from './library-folder.js';
 import { type LockedRelease, readLockFile } from './lock-file.js';
 import { Repository } from './repository.js';
-import { type Release, readIndex } from './repository-index.js';
+import { type Release, readIndexes } from './repository-index.js';
 import { resolve } from './resolve.js';
 import { wantedPackages } from './wanted.js';
 import { DEFAULT_REPOSITORY, SHIPPED } from './webr-release.js';
@@ -16,7 +16,8 @@ export interface AddOptions {
   names: string[];
   /** A DESCRIPTION file whose Depends and Imports are added. Locked versions that fit are kept. */
   from?: string;
-  repo?: string;
+  /** A package comes from the first of these that has a version which fits. */
+  repo?: string | string[];
   library: string;
   onProgress?: (done: number, total: number) => void;
 }
@@ -46,7 +47,7 @@ export async function addPackages(options: AddOptions): Promise<AddResult> {
 }
 
 async function fill(library: LibraryFolder, { names, from, repo, onProgress }: AddOptions): Promise<AddResult> {
-  const repository = new Repository(repo ?? DEFAULT_REPOSITORY);
+  const repositories = [repo ?? DEFAULT_REPOSITORY].flat().map((address) => new Repository(address));
   const restoring = names.length === 0 && from === undefined;
   const locked = readLockFile(library.lockFile);
   if (restoring && !locked) {
@@ -56,16 +57,17 @@ async function fill(library: LibraryFolder, { names, from, repo, onProgress }: A
     );
   }
   const kept = (locked ?? []).filter(({ name }) => !names.includes(name));
-  const releases = restoring ? kept : await resolve(wantedPackages(names, from), kept, () => readIndex(repository));
+  const releases = restoring ? kept : await resolve(wantedPackages(names, from), kept, () => readIndexes(repositories));
 
   const installed = library.installed();
   const present = (locked ?? []).filter(
     (old) => installed.get(old.name) === old.sha256 && releases.some((release) => isSame(release, old)),
   );
   const missing = releases.filter(({ name }) => !present.some((release) => release.name === name));
-  // When restoring, --repo is a mirror: the checksums make sure that it serves the same files.
+  // When restoring, a lone --repo is a mirror: the checksums make sure that it serves the same files.
+  const mirror = restoring && repo && repositories.length === 1 ? repositories[0] : undefined;
   const sourceOf = (release: Release): Repository =>
-    release.repository === repository.url || (restoring && repo) ? repository : new Repository(release.repository);
+    mirror ?? repositories.find(({ url }) => url === release.repository) ?? new Repository(release.repository);
   const added = await downloadAll(missing, sourceOf, library.staging, onProgress);
 
   const all = [...present, ...added].sort(byName);

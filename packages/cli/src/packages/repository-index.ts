@@ -22,11 +22,20 @@ export interface Release {
 export interface RepositoryIndex {
   url: string;
   names: string[];
-  /** Newest first. */
+  /** By repository, and within each the newest first. */
   releasesOf(name: string): Release[];
 }
 
-export async function readIndex(repository: Repository): Promise<RepositoryIndex> {
+export async function readIndexes(repositories: Repository[]): Promise<RepositoryIndex> {
+  const indexes = await Promise.all(repositories.map(readIndex));
+  return {
+    url: indexes.map(({ url }) => url).join(' with '),
+    names: indexes.flatMap(({ names }) => names),
+    releasesOf: (name) => indexes.flatMap((index) => index.releasesOf(name)),
+  };
+}
+
+async function readIndex(repository: Repository): Promise<RepositoryIndex> {
   const { url } = repository;
   const records = parseIndex(await downloadIndex(repository), url).filter(
     (record) => PACKAGE_NAME.test(record.Package ?? '') && VERSION.test(record.Version ?? ''),

@@ -1,8 +1,14 @@
 import { unescape as percentDecode } from 'node:querystring';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { EnvHttpProxyAgent, fetch } from 'undici';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { R_SERIES } from './webr-release.js';
 
 const SILENCE_MS = 60_000;
+/** After a lost connection, or an answer that says to come back. */
+const PAUSES_MS = [250, 1000, 3000];
+
+type Answer = { status: number; body: Buffer };
 
 export const CONTRIB = `bin/emscripten/contrib/${R_SERIES}`;
 
@@ -11,6 +17,8 @@ export class Repository {
   /** The address without secrets, for messages and the lock file. */
   readonly url: string;
   readonly #query: string;
+  /** Obeys HTTP_PROXY, HTTPS_PROXY and NO_PROXY. */
+  readonly #agent = new EnvHttpProxyAgent();
   readonly #headers: Record<string, string> = {};
 
   constructor(address: string) {
@@ -33,7 +41,7 @@ export class Repository {
   /** Downloads a file of the folder for webR's R version. A missing one is `undefined`. */
   async get(file: string, signal?: AbortSignal): Promise<Buffer | undefined> {
     const address = `${this.url}/${CONTRIB}/${file}`;
-    const { status, body } = await this.#request(address, signal).catch((error: Error) => {
+    const { status, body } = await this.#keepTrying(address, signal).catch((error: Error) => {
       const reason = messageOf(error.cause ?? error) || error.message;
       throw new DroverError('UNAVAILABLE', `Cannot download ${address}: ${reason}. Check --repo and the network.`);
     });
@@ -48,7 +56,16 @@ export class Repository {
     throw new DroverError('UNAVAILABLE', `Cannot download ${address}: HTTP ${status}. Try again later.`);
   }
 
-  async #request(address: string, signal?: AbortSignal): Promise<{ status: number; body: Buffer }> {
+  async #keepTrying(address: string, signal?: AbortSignal): Promise<Answer> {
+    for (const pause of PAUSES_MS) {
+      const answer = await this.#request(address, signal).catch(() => undefined);
+      if (answer && answer.status < 500 && answer.status !== 408 && answer.status !== 429) return answer;
+      await sleep(pause, undefined, { signal });
+    }
+    return this.#request(address, signal);
+  }
+
+  async #request(address: string, signal?: AbortSignal): Promise<Answer> {
     const silence = new AbortController();
     const timer = setTimeout(() => silence.abort(new Error(`no data for ${SILENCE_MS / 1000} s`)), SILENCE_MS);
     try {
@@ -56,6 +73,7 @@ export class Repository {
       const query = address.includes('?') ? this.#query.replace('?', '&') : this.#query;
       const response = await fetch(address + query, {
         headers: this.#headers,
+        dispatcher: this.#agent,
         signal: AbortSignal.any(signal ? [signal, silence.signal] : [silence.signal]),
       });
       const chunks: Uint8Array[] = [];

@@ -1,7 +1,11 @@
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
+import { createServer } from 'node:http';
+import { createConnection } from 'node:net';
 import { join } from 'node:path';
+import { pipeline } from 'node:stream';
 import { gzipSync } from 'node:zlib';
-import { beforeEach, describe, expect, test } from 'vitest';
+import { beforeEach, describe, expect, onTestFinished, test, vi } from 'vitest';
 import { addPackages } from '#cli/packages/add.js';
 import { readTree, writeTree } from '../../../../test/support/library-files.js';
 import { localRepository, scratchFolder } from './local-repository.js';
@@ -33,6 +37,48 @@ async function expectNoChange(run, code, message) {
 }
 
 describe('resolving', () => {
+  test('takes a package from the first repository that has a fitting one, and restores each from its own', async () => {
+    const universe = await localRepository();
+    universe.publish('atlas', '1.0', 'Imports: shapes (>= 1.5), colours');
+    universe.publish('shapes', '1.0');
+    universe.publish('colours', '0.2');
+    const options = { repo: [universe.url, repository.url] };
+    const all = ['atlas 1.0', 'colours 0.2', 'shapes 1.9'];
+    expect(await added(['atlas'], options)).toEqual(all);
+    rmSync(library, { recursive: true });
+    expect(await added([], options)).toEqual(all);
+  });
+
+  test('tries again after a lost connection and a server error', async () => {
+    const bytes = repository.files.get('colours_0.2-1.tgz');
+    const answers = [
+      (response) => response.destroy(),
+      (response) => response.writeHead(503).end(),
+      (response) => response.end(bytes),
+    ];
+    repository.files.set('colours_0.2-1.tgz', (response) => answers.shift()(response));
+    expect(await added(['colours'])).toEqual(['colours 0.2-1']);
+  });
+
+  test('goes through the proxy that the environment names, unless NO_PROXY has the host', async () => {
+    let tunnels = 0;
+    const proxy = createServer().on('connect', (_request, near) => {
+      tunnels++;
+      const far = createConnection(Number(new URL(repository.url).port), '127.0.0.1');
+      near.write('HTTP/1.1 200 OK\r\n\r\n');
+      pipeline(near, far, near, () => {});
+    });
+    await once(proxy.listen(0, '127.0.0.1'), 'listening');
+    onTestFinished(() => {
+      vi.unstubAllEnvs();
+      proxy.close();
+    });
+    vi.stubEnv('http_proxy', `http://127.0.0.1:${proxy.address().port}`).stubEnv('no_proxy', '127.0.0.1');
+    expect([await added(['colours']), tunnels]).toEqual([['colours 0.2-1'], 0]);
+    vi.stubEnv('no_proxy', '');
+    expect([await added(['shapes']), tunnels > 0]).toEqual([['shapes 1.9'], true]);
+  });
+
   test('installs Depends and Imports, and nothing that webR ships', async () => {
     expect(await added(['maps', 'utils'])).toEqual(['colours 0.2-1', 'maps 1.0', 'shapes 1.9']);
     expect(readdirSync(library)).toEqual(['colours', 'maps', 'shapes']);

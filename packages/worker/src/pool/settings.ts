@@ -1,6 +1,6 @@
-import { accessSync, constants, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { totalmem } from 'node:os';
-import { delimiter, join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { DroverError } from '#protocol/errors.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import type { RuntimeName } from '#protocol/outcome.js';
@@ -9,6 +9,7 @@ import { Signer } from '../pipelines/signer.js';
 import { noSnapshot } from '../runtime/runtime.js';
 import type { Settings } from '../thread/messages.js';
 import { environmentFor, namedVariables } from './environment.js';
+import { findRscript } from './find-rscript.js';
 
 const WARM_BYTES_A_THREAD = 768 * MIB;
 
@@ -72,25 +73,6 @@ function defaultWarmMemory(threads: number): number {
 export function requireFolder(path: string, option: string): string {
   if (statSync(path, { throwIfNoEntry: false })?.isDirectory()) return resolve(path);
   throw new DroverError('NOT_FOUND', `The option '${option}' names '${resolve(path)}', which is not a folder.`);
-}
-
-function findRscript({ runtime, rscript }: RuntimeOptions): string | undefined {
-  const name = rscript ?? (process.platform === 'win32' ? 'Rscript.exe' : 'Rscript');
-  const onPath = (process.env.PATH ?? '').split(delimiter).filter(Boolean);
-  const found = (/[\\/]/.test(name) ? [name] : onPath.map((folder) => join(folder, name))).find(isExecutable);
-  if (found) return resolve(found);
-  if (rscript) throw new DroverError('UNAVAILABLE', `Rscript was not found at '${rscript}', or cannot be run.`);
-  if (runtime !== 'rscript') return undefined;
-  throw new DroverError('UNAVAILABLE', "Rscript is not on PATH. Install R, set 'rscript', or use runtime 'webr'.");
-}
-
-function isExecutable(path: string): boolean {
-  try {
-    accessSync(path, constants.X_OK);
-    return statSync(path).isFile();
-  } catch {
-    return false;
-  }
 }
 
 function cacheFolder(): string | undefined {

@@ -1,6 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { DroverError, type RWarning } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
+import { LineEnds } from './line-ends.js';
 import { Splitter } from './splitter.js';
 
 type Stream = 'stdout' | 'stderr';
@@ -28,9 +29,15 @@ export class Channel {
   #failure: Error | undefined;
   /** R has gone on to another item, whose output must wait until someone listens for it. */
   #held = false;
+  readonly #lineEnds: Record<Stream, LineEnds> | undefined;
+
+  /** Native R on Windows `writesCrlf`. */
+  constructor({ writesCrlf = false } = {}) {
+    this.#lineEnds = writesCrlf ? { stdout: new LineEnds(), stderr: new LineEnds() } : undefined;
+  }
 
   push(stream: Stream, chunk: Uint8Array): void {
-    this.#streams[stream].push(chunk);
+    this.#streams[stream].push(this.#lineEnds?.[stream].restore(chunk) ?? chunk);
     this.#read();
   }
 

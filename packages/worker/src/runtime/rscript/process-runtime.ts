@@ -10,7 +10,7 @@ import { RProcess } from './r-process.js';
 
 /** Native R in one process: reused under `'reset'` isolation, and a spare for one call under `'process'`. */
 export class ProcessRuntime implements Runtime {
-  readonly channel = new Channel();
+  readonly channel = new Channel({ writesCrlf: process.platform === 'win32' });
   readonly #launch: Launch;
   readonly #process: RProcess;
   #runner: Runner | undefined;

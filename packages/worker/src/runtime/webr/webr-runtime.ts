@@ -11,12 +11,15 @@ import { WarmStates } from '../warm/states.js';
 import type { Patience } from '../warm/warming.js';
 import { type Bridge, type BridgeMessage, type BridgeRequest, installBridge, REQUESTS_DEVICE } from './bridge.js';
 import { type Heap, Heaps, prepareRoom } from './heaps.js';
+import { defineImportScripts } from './import-scripts.js';
 import { installSnapshots, type SnapshotOrder } from './snapshots.js';
 
 /** How long an interrupted call gets to unwind. `Sys.sleep` and `suspendInterrupts` do not, and lose the instance. */
 const INTERRUPT_GRACE_MS = 150;
 const HARNESS_IN_R = '/drover/harness';
 const RAW = { captureStreams: false, captureConditions: false, captureGraphics: false, withHandlers: false };
+
+if (process.platform === 'win32') defineImportScripts();
 
 /** One webR instance. R itself runs in a worker that webR starts from this thread. */
 export class WebRRuntime implements Runtime {
