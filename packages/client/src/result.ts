@@ -62,7 +62,11 @@ export function toValue<Value>(outcome: Outcome, events: Events, jobId?: string)
   const details = (): ErrorDetails => ({ jobId, ...outputOf(events) });
   if ('failure' in outcome) throw fromFailure(outcome.failure, details());
   try {
-    if (outcome.output === 'exact') return brand({ ...unserialize(outcome.value, { fromR: true }) }) as Value;
+    if (outcome.output === 'exact') {
+      const value = unserialize(outcome.value, { fromR: true });
+      // An environment can hold itself, as an R6 object does, and a copy would not be the one that it holds.
+      return brand(value.type === 'environment' ? value : { ...value }) as Value;
+    }
     return toPlain(unserialize(outcome.value, { fromR: true, inPlace: 'doubles' })) as Value;
   } catch (cause) {
     const code = cause instanceof DroverError ? cause.code : 'LIMIT';
