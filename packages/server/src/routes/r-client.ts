@@ -1,0 +1,92 @@
+// What the R client needs beyond the JSON routes: results as R values, and a job's progress without a stream.
+import { Readable } from 'node:stream';
+import { z } from 'zod';
+import type { Batch } from '#client/api.js';
+import { backends } from '#client/registry.js';
+import { isAllowed } from '#protocol/allow.js';
+import { JOB_STATES } from '#protocol/events.js';
+import { sendDownload } from '../reply/download.js';
+import { explain, unlessNotFound } from '../reply/problem.js';
+import {
+  SERIALIZED_TYPE,
+  serializeItem,
+  serializeProblem,
+  serializeResult,
+  serializeValue,
+} from '../reply/serialized.js';
+import { findJob, findResult, notFound } from './find-job.js';
+import { type Context, type Exchange, type Route, route } from './route.js';
+
+const progress = z.object({
+  state: z.enum(JOB_STATES),
+  fraction: z.number().nullable(),
+  message: z.string().nullable(),
+});
+
+export const rClientRoutes: Route[] = [
+  route({
+    name: 'getSerializedValue',
+    method: 'GET',
+    path: '/v1/jobs/{id}/value.rds',
+    summary: "Wait for a job's value, as R's readRDS() reads it",
+    answers: { [SERIALIZED_TYPE]: null },
+    handle: async (exchange, context) =>
+      sendDownload(exchange.reply, 'value.rds', SERIALIZED_TYPE, serializeValue(await findResult(exchange, context))),
+  }),
+  route({
+    name: 'getSerializedResult',
+    method: 'GET',
+    path: '/v1/jobs/{id}/result.rds',
+    summary: "Wait for a job's value, output, plots and files, as an R list",
+    answers: { [SERIALIZED_TYPE]: null },
+    handle: async (exchange, context) =>
+      sendDownload(exchange.reply, 'result.rds', SERIALIZED_TYPE, serializeResult(await findResult(exchange, context))),
+  }),
+  route({
+    name: 'getJobProgress',
+    method: 'GET',
+    path: '/v1/jobs/{id}/progress',
+    summary: "A job's state, and the last progress that its latest attempt reported",
+    answers: { 'application/json': progress },
+    async handle({ params }, context) {
+      const { job, status } = await findJob(params.id, context);
+      const none: z.infer<typeof progress> = { state: status.state, fraction: null, message: null };
+      let last = none;
+      for await (const event of job.events({ follow: false })) {
+        if (event.type === 'progress') last = { ...none, fraction: event.fraction, message: event.message };
+        else if (event.type === 'state' && event.state === 'running') last = none;
+      }
+      return last;
+    },
+  }),
+  route({
+    name: 'getSerializedBatchResults',
+    method: 'GET',
+    path: '/v1/batches/{id}/results.bin',
+    summary: "Stream a batch's results in input order, each a serialized R list",
+    answers: { [SERIALIZED_TYPE]: null },
+    async handle(exchange, context) {
+      const batch = await findAllowedBatch(exchange.params.id, context);
+      const stream = Readable.from(serializedItems(batch, exchange, context), { objectMode: false });
+      return sendDownload(exchange.reply, 'results.bin', SERIALIZED_TYPE, stream);
+    },
+  }),
+];
+
+/** These results show more than the JSON ones do, so a batch of a function that this server does not allow is hidden. */
+async function findAllowedBatch(id: string, { connection, allow }: Context): Promise<Batch> {
+  const batch = await connection.getBatch(id).catch(unlessNotFound);
+  const snapshot = batch && (await backends.get(connection)?.batches.read(id, { from: Infinity }));
+  if (batch && snapshot && isAllowed(snapshot.name, allow)) return batch;
+  throw notFound('batch', id);
+}
+
+async function* serializedItems(batch: Batch, { request, reply }: Exchange, context: Context): AsyncGenerator<Buffer> {
+  const signal = context.lifetime.ofStream(reply);
+  try {
+    for await (const item of batch.results({ details: true, signal })) yield serializeItem(item);
+    signal.throwIfAborted();
+  } catch (error) {
+    yield serializeProblem(explain(error, request));
+  }
+}
