@@ -25,7 +25,7 @@ import {
   scheduleSchema,
   withDefaults,
 } from './options.js';
-import { embeddedConnections } from './registry.js';
+import { backends, embeddedConnections } from './registry.js';
 import { checkScheduleName, setSchedule } from './schedules.js';
 import { type PutOptions, put, type Stored, toStored } from './stored.js';
 import { callForValue, submitJob } from './submit.js';
@@ -216,6 +216,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     },
     [Symbol.asyncDispose]: () => connection.close(),
   };
+  backends.set(connection, backend);
   if (!backend.durable) embeddedConnections.add(connection);
   return connection;
 }

@@ -9,6 +9,7 @@ import { r } from '#protocol/values/builders.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import { isRValue } from '#protocol/values/r-value.js';
 import { toPlain } from '#protocol/values/to-plain.js';
+import { fromSerialized } from './serialized.js';
 
 const SPECIAL_NUMBERS = ['NaN', 'Infinity', '-Infinity', '-0'];
 const DATE_TIME = /^([+-]?\d{4,6})-(\d\d)-(\d\d)T\d\d:\d\d(:\d\d(\.\d+)?)?(Z|[+-]\d\d:\d\d)$/;
@@ -46,6 +47,7 @@ export function fromJson(json: unknown, onRef?: (name: string, tag: string) => v
   }
   const content = (json as Record<string, unknown>)[tag];
   const value = build(reader, isRecord(content) ? mapValues(content, convert) : convert(content));
+  if (tag === '$serialized') return fromSerialized(value as Uint8Array, convert);
   if (tag === '$ref' || tag === '$job') onRef?.(content as string, tag);
   return value;
 }
@@ -71,6 +73,7 @@ const READERS: Record<string, (content: never) => unknown> = {
   $bigint: (text: string) => BigInt(checked('$bigint', 'digits as a string', matching(/^-?\d{1,20}$/, text))),
   $datetime: toTime,
   $bytes: (text: string) => Buffer.from(checked('$bytes', 'base64', matching(BASE64, text)), 'base64'),
+  $serialized: (text: string) => Buffer.from(checked('$serialized', 'base64', matching(BASE64, text)), 'base64'),
 };
 
 function toInput(kind: InputKind, id: string): object {

@@ -11,6 +11,7 @@ import { refuseStalledBodies } from './request/stall.js';
 import { batchRoutes } from './routes/batches.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
+import { rClientRoutes } from './routes/r-client.js';
 import { addRoute, type Context } from './routes/route.js';
 import { scheduleRoutes } from './routes/schedules.js';
 import { serviceRoutes } from './routes/service.js';
@@ -40,6 +41,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
   parseBodies(app);
 
   const routes = [...jobRoutes, ...jobFileRoutes, ...batchRoutes, ...valueRoutes, ...scheduleRoutes, ...serviceRoutes];
+  routes.push(...rClientRoutes);
   for (const route of [...routes, openApiRoute(routes)]) addRoute(app, route, context);
   // A route, as the not-found handler of an application with no prefix for us is its own.
   app.all('/v1/*', { onRequest: [guardAccess(settings, 'api'), noRoute] }, noRoute);
