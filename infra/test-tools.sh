@@ -48,6 +48,13 @@ require_r_packages() {
   [ -z "$missing" ] || { say "The tests need these R packages, which could not be installed:" $missing; exit 1; }
 }
 
+# require_r_release PACKAGE VERSION: unless R has that version or a later one, installs it from CRAN's archive into the
+# library $tools/r-PACKAGE, which only the tests that need it use.
+require_r_release() {
+  Rscript "$root/infra/r-release.R" "$1" "$2" "$tools/r-$1" >&2 ||
+    { say "The tests need the R package $1 $2 or later, which could not be installed."; exit 1; }
+}
+
 # require_npm_tool FOLDER PACKAGE...: installs npm packages apart from the project's own, into $tools/FOLDER.
 require_npm_tool() {
   folder=$tools/$1
