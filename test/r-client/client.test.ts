@@ -88,13 +88,15 @@ test('text stays text in the C locale, and readRDS reads a value', async () => {
   expect(stdout + stderr).toBe('63 c3 a9 63 c3 a9 TRUE');
 });
 
-test('a missing package is named, and a job loads none of them', async () => {
+test('a missing package is named, and a job reads the client only if it uses it', async () => {
   const { stderr } = await startR(
     'invisible(loadNamespace("drover")); .libPaths(character(), include.site = FALSE); drover::drover_connect()',
   ).exited;
   expect(stderr).toContain('needs curl, jsonlite. Run install.packages(c("curl", "jsonlite")).');
-  const loaded = await R.eval('drover::progress(1); loadedNamespaces()');
-  expect(['curl', 'jsonlite', 'later', 'promises'].filter((name) => loaded.includes(name))).toEqual([]);
+  const seen = await R.eval(`drover::progress(1)
+    before <- c(isNamespaceLoaded("curl"), !is.null(drover:::deferred$client))
+    list(before, capture.output(drover::drover_job(drover::drover_connect("http://127.0.0.1"), "a")))`);
+  expect(seen).toEqual([[false, false], "<Drover job 'a' at http://127.0.0.1>"]);
 });
 
 const echo = (bytes: Uint8Array) =>
