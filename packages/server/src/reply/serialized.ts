@@ -4,6 +4,7 @@ import { r } from '#protocol/values/builders.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { brand, character, type RValue, visit } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
+import { concealError } from '../guard/visible.js';
 import { toProblem } from './problem.js';
 
 export const SERIALIZED_TYPE = 'application/octet-stream';
@@ -28,10 +29,10 @@ export function serializeResult(result: Result): Buffer {
   );
 }
 
-/** An error is the JSON text that any other route would give for it. */
-export function serializeItem({ error, result }: BatchItem): Buffer {
-  if (error || !result) return serialize(fromJs({ error: error && JSON.stringify(toProblem(error)) }));
-  const { value, stdout, stderr, warnings } = result;
+/** For an item that was read with its details. An error is the JSON text that any other route would give for it. */
+export function serializeItem({ error, result }: BatchItem, allow: string[]): Buffer {
+  if (error) return serialize(fromJs({ error: JSON.stringify(toProblem(concealError(error, allow))) }));
+  const { value, stdout, stderr, warnings } = result as Result;
   return serialize(fromJs({ value: asRSawIt(value), stdout, stderr, warnings: r.list(warnings) }));
 }
 

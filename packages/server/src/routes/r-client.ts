@@ -2,11 +2,9 @@
 import { Readable } from 'node:stream';
 import { z } from 'zod';
 import type { Batch } from '#client/api.js';
-import { backends } from '#client/registry.js';
-import { isAllowed } from '#protocol/allow.js';
 import { JOB_STATES } from '#protocol/events.js';
 import { sendDownload } from '../reply/download.js';
-import { explain, unlessNotFound } from '../reply/problem.js';
+import { explain } from '../reply/problem.js';
 import {
   SERIALIZED_TYPE,
   serializeItem,
@@ -14,7 +12,8 @@ import {
   serializeResult,
   serializeValue,
 } from '../reply/serialized.js';
-import { findJob, findResult, notFound } from './find-job.js';
+import { readBatch } from './details.js';
+import { findJob, findResult } from './find-job.js';
 import { type Context, type Exchange, type Route, route } from './route.js';
 
 const progress = z.object({
@@ -66,25 +65,19 @@ export const rClientRoutes: Route[] = [
     summary: "Stream a batch's results in input order, each a serialized R list",
     answers: { [SERIALIZED_TYPE]: null },
     async handle(exchange, context) {
-      const batch = await findAllowedBatch(exchange.params.id, context);
+      // These results show more than the JSON ones do, so a batch outside the allow list is hidden.
+      await readBatch(exchange.params.id, Infinity, context);
+      const batch = await context.connection.getBatch(exchange.params.id);
       const stream = Readable.from(serializedItems(batch, exchange, context), { objectMode: false });
       return sendDownload(exchange.reply, 'results.bin', SERIALIZED_TYPE, stream);
     },
   }),
 ];
 
-/** These results show more than the JSON ones do, so a batch of a function that this server does not allow is hidden. */
-async function findAllowedBatch(id: string, { connection, allow }: Context): Promise<Batch> {
-  const batch = await connection.getBatch(id).catch(unlessNotFound);
-  const snapshot = batch && (await backends.get(connection)?.batches.read(id, { from: Infinity }));
-  if (batch && snapshot && isAllowed(snapshot.name, allow)) return batch;
-  throw notFound('batch', id);
-}
-
 async function* serializedItems(batch: Batch, { request, reply }: Exchange, context: Context): AsyncGenerator<Buffer> {
   const signal = context.lifetime.ofStream(reply);
   try {
-    for await (const item of batch.results({ details: true, signal })) yield serializeItem(item);
+    for await (const item of batch.results({ details: true, signal })) yield serializeItem(item, context.allow);
     signal.throwIfAborted();
   } catch (error) {
     yield serializeProblem(explain(error, request));
