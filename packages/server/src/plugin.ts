@@ -16,6 +16,7 @@ import { detailRoutes } from './routes/details.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
 import { listRoutes } from './routes/lists.js';
+import { rClientRoutes } from './routes/r-client.js';
 import { rerunRoute } from './routes/rerun.js';
 import { addRoute, type Context } from './routes/route.js';
 import { scheduleRoutes } from './routes/schedules.js';
@@ -57,6 +58,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
     rerunRoute,
     ...listRoutes,
     ...detailRoutes,
+    ...rClientRoutes,
     ...serviceRoutes,
   ];
   for (const route of [...routes, openApiRoute(routes)]) addRoute(app, route, context);

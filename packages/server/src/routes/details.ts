@@ -99,7 +99,7 @@ export const detailRoutes: Route[] = [
   }),
 ];
 
-async function readBatch(id: string, from: number, { backend, allow }: Context): Promise<BatchSnapshot> {
+export async function readBatch(id: string, from: number, { backend, allow }: Context): Promise<BatchSnapshot> {
   const batch = await backend.batches.read(id, { from });
   if (batch && isAllowed(batch.name, allow)) return batch;
   throw notFound('batch', id);
