@@ -3,11 +3,9 @@ import { DroverError } from '#protocol/errors.js';
 import type { Parameter } from '#protocol/types/parameters.js';
 import type { Type } from '#protocol/types/type.js';
 import { r } from '#protocol/values/builders.js';
-import { column, dataFrame } from '#protocol/values/from-js.js';
-import { brand, type RValue } from '#protocol/values/r-value.js';
+import { declaredColumnsOf, isText, matchParameters } from '#tables/declared.js';
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
-import type { Table, TableOptions } from '#tables/table.js';
-import { isText, matchParameters, textColumnsOf } from './declared.js';
+import type { TableOptions } from '#tables/table.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
 
@@ -55,26 +53,10 @@ export function requireNames(args: [string, unknown][], what: string): Record<st
   return Object.fromEntries(args);
 }
 
-/** A table, or some of its rows, as a data frame. A column keeps its type where the rows have only missing cells. */
-export function toDataFrame({ names, columns }: Table, rows?: number[]): RValue {
-  const vectors = columns.map((cells) => {
-    const chosen = rows ? rows.map((row) => cells[row]) : cells;
-    return chosen.some((cell) => cell !== null) ? column(chosen) : missing(cells, chosen.length);
-  });
-  return brand(dataFrame(names, vectors, rows?.length ?? columns[0]?.length ?? 0));
-}
-
-/** `NA`s of a column's own type. */
-export function missing(cells: unknown[], count: number): RValue {
-  const sample = cells.find((cell) => cell !== null);
-  const vector = column([typeof sample === 'object' ? null : sample, ...new Array(count).fill(null)]);
-  return brand({ ...vector, values: (vector as { values: unknown[] }).values.slice(1) } as RValue);
-}
-
 async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
   if (/^@./.test(text)) {
-    const { readTable } = await import('#tables/read-table.js');
-    return toDataFrame(await readTable(text.slice(1), { ...tables, declaredText: textColumnsOf(type) }));
+    const { readArgument } = await import('#tables/read-table.js');
+    return readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type) });
   }
   if (BARE_VALUE.test(text) && isText(type)) return text;
   let json: unknown;

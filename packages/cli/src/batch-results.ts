@@ -3,28 +3,38 @@ import { createWriteStream, fstatSync, statSync, type WriteStream } from 'node:f
 import { finished } from 'node:stream/promises';
 import type { BatchItem } from '#client/batch/batch.js';
 import { toJson } from '#client/json.js';
-import type { DroverError } from '#protocol/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import { cellsOf } from '#protocol/values/to-plain.js';
 import { CSV_START, csvLine } from '#tables/csv.js';
+import { formatOfPath, isTypedFormat, type TypedFormat } from '#tables/write/formats.js';
+import { type Group, ResultsTable } from './batch-table.js';
 import { checkOutFile } from './out-path.js';
 import { detailLines } from './terminal.js';
 
 type Row = Record<string, unknown>;
 
-type Print = (text: string) => Promise<void>;
+type Print = (content: string | Uint8Array) => Promise<void>;
 
 interface Format {
-  write(item: BatchItem, group: Row | undefined): Promise<void>;
+  write(item: BatchItem, group: Group | undefined): Promise<void>;
   close(): Promise<void>;
 }
 
 export interface ResultWriter extends Format {
   /** Whether results may appear on the terminal, directly or through a pipe, while the batch runs. */
   readonly sharesTerminal: boolean;
+  /** Whether it takes values in the `'exact'` form, to keep their types. */
+  readonly isTyped: boolean;
 }
 
 /** The file is not touched until there is something to write, or the writer is closed. */
-export function openResults(path: string | undefined, format: string | undefined, input: string): ResultWriter {
+export function openResults(path: string | undefined, given: string | undefined, input: string): ResultWriter {
+  const format = given ?? formatOfPath(path ?? '') ?? 'jsonl';
+  const isTyped = isTypedFormat(format);
+  if (isTyped && path === undefined && process.stdout.isTTY) {
+    throw new DroverError('INVALID_CALL', `--format ${format} is not for a terminal: give --out FILE.`);
+  }
   if (path !== undefined) checkOutFile(path, input);
   let file: WriteStream | undefined;
   const open = (): NodeJS.WritableStream => {
@@ -34,15 +44,15 @@ export function openResults(path: string | undefined, format: string | undefined
     if (file.errored) throw file.errored;
     return file;
   };
-  const print: Print = async (text) => {
+  const print: Print = async (content) => {
     const stream = open();
-    if (!stream.write(text)) await once(stream, 'drain');
+    if (!stream.write(content)) await once(stream, 'drain');
   };
-  const isCsv = (format ?? (/\.csv$/i.test(path ?? '') ? 'csv' : 'jsonl')) === 'csv';
-  const writer = isCsv ? csvWriter(print) : jsonLinesWriter(print);
+  const writer = isTyped ? typedWriter(print, format) : format === 'csv' ? csvWriter(print) : jsonLinesWriter(print);
   const target = path === undefined ? fstatSync(process.stdout.fd) : statSync(path, { throwIfNoEntry: false });
   return {
-    sharesTerminal: !isCsv && target?.isFile() === false,
+    sharesTerminal: format === 'jsonl' && target?.isFile() === false,
+    isTyped,
     write: writer.write,
     async close() {
       await writer.close();
@@ -55,7 +65,7 @@ function jsonLinesWriter(print: Print): Format {
   return {
     write({ index, value, error }, group) {
       const end = error ? { error: errorJson(error) } : { value: toJson(value) };
-      return print(`${JSON.stringify({ index, group: toJson(group), ...end })}\n`);
+      return print(`${JSON.stringify({ index, group: group && toJson(plainGroup(group)), ...end })}\n`);
     },
     close: async () => {},
   };
@@ -76,9 +86,9 @@ function csvWriter(print: Print): Format {
       for (const cells of error ? [{}] : rowsOf(value)) {
         for (const name of Object.keys(cells)) names.add(name);
         rows.push({
-          lead: [index, ...Object.values(group)],
+          lead: [index, ...Object.values(plainGroup(group))],
           cells,
-          error: error ? [`${error.code}: ${error.message}`, ...detailLines(error)].join('\n') : null,
+          error: errorText(error),
         });
       }
     },
@@ -95,6 +105,22 @@ function csvWriter(print: Print): Format {
       }
     },
   };
+}
+
+function typedWriter(print: Print, format: TypedFormat): Format {
+  const table = new ResultsTable();
+  return {
+    write: async (item, group = {}) => table.add(item, group, errorText(item.error)),
+    close: async () => print(await table.write(format)),
+  };
+}
+
+function errorText(error: DroverError | undefined): string | null {
+  return error ? [`${error.code}: ${error.message}`, ...detailLines(error)].join('\n') : null;
+}
+
+function plainGroup(group: Group): Row {
+  return Object.fromEntries(Object.entries(group).map(([name, vector]) => [name, cellsOf(vector)[0]]));
 }
 
 /** A data frame gives its rows, a named value one row, and anything else one `value` cell. */

@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import { toNumber } from '#main/option-text.js';
+import { TYPED_FORMATS } from '#tables/write/formats.js';
 import { addConnectionFlags, addRunFlags, type Flags, repeatable } from './flags.js';
 import { addTableFlags } from './table-flags.js';
 
@@ -7,14 +8,15 @@ export function batchCommand(): Command {
   const command = new Command('batch')
     .description('call an R function for each row or group of a table')
     .argument('<pkg::fn>', 'the function; every column is a named argument')
-    .argument('<file>', 'a CSV, TSV, JSON or JSON Lines file; - is stdin')
+    .argument('<file>', 'a table: CSV, TSV, JSON, xlsx, Parquet, Arrow or rds; - is stdin')
     .argument('[shared...]', 'NAME=VALUE arguments for every call, written as for drover call')
     .option('--by <column>', "one call a group, with the group's rows as the first argument; repeatable", repeatable)
     .option('--out <file>', 'write the results here (default: stdout)')
     .addOption(
-      new Option('--format <format>', 'of the results (default: csv if --out ends in .csv, else jsonl)').choices([
+      new Option('--format <format>', 'of the results (default: by the extension of --out, else jsonl)').choices([
         'jsonl',
         'csv',
+        ...Object.keys(TYPED_FORMATS),
       ]),
     )
     .option('--chunk-size <count>', 'items that may share an R process (default: fitted to their speed)', toNumber);

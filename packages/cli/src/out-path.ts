@@ -3,14 +3,16 @@ import { accessSync, constants, existsSync, statSync } from 'node:fs';
 import { dirname, resolve } from 'node:path';
 import { DroverError, messageOf } from '#protocol/errors.js';
 
-export function checkOutFile(path: string, input: string): void {
+export function checkOutFile(path: string, ...inputs: string[]): void {
   check(() => {
     const file = statSync(path, { throwIfNoEntry: false });
     if (file?.isDirectory() || /(^|\/)$/.test(path)) throw new Error(`'${path}' is a folder, not a file.`);
     if (!file) return requireWritableFolder(dirname(path));
-    const source = statSync(input, { throwIfNoEntry: false });
-    if (file.isFile() && file.ino === source?.ino && file.dev === source.dev) {
-      throw new Error(`it names the input, '${input}', which it would replace.`);
+    for (const input of inputs) {
+      const source = statSync(input, { throwIfNoEntry: false });
+      if (file.isFile() && file.ino === source?.ino && file.dev === source.dev) {
+        throw new Error(`it names the input, '${input}', which it would replace.`);
+      }
     }
     accessSync(path, constants.W_OK);
   });

@@ -1,21 +1,14 @@
 import type { Batch } from '#client/batch/batch.js';
-import { DroverError } from '#protocol/errors.js';
-import { didYouMean } from '#protocol/nearest.js';
-import type { Arguments } from '#protocol/values/arguments.js';
-import { readTable, type Table } from '#tables/read-table.js';
-import { missing, parseArguments, requireNames, splitTarget, toDataFrame } from './arguments.js';
+import { withStoredValues } from '#client/stored-values.js';
+import { declaredColumns, declaredColumnsOf, matchParameters } from '#tables/declared.js';
+import { readTable } from '#tables/read-table.js';
+import { parseArguments, requireNames, splitTarget } from './arguments.js';
+import { byGroup, byRow, type Calls } from './batch-calls.js';
 import { openResults, type ResultWriter } from './batch-results.js';
-import { declaredParameters, isText, matchParameters, textColumnsOf } from './declared.js';
+import { declaredParameters } from './declared.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { progressBar, progressLines } from './progress-bar.js';
 import { detailLines, interruption } from './terminal.js';
-
-interface Calls {
-  count: number;
-  lists: Iterable<Arguments>;
-  /** The values that make a call's group. */
-  groupOf?: (index: number) => Record<string, unknown>;
-}
 
 export async function runBatch(target: string, file: string, words: string[], flags: Flags): Promise<void> {
   const { by, out, format, chunkSize } = flags as { by?: string[]; out?: string; format?: string; chunkSize?: number };
@@ -26,10 +19,10 @@ export async function runBatch(target: string, file: string, words: string[], fl
     const signal = interruption();
     const parameters = await declaredParameters(R, packageName, name, signal);
     const shared = requireNames(await parseArguments(words, flags, parameters), 'Shared arguments');
-    const declaredText = by
-      ? textColumnsOf(matchParameters([...Object.keys(shared), ''], parameters).at(-1)?.type)
-      : parameters.filter(({ type }) => isText(type)).map((parameter) => parameter.name);
-    const table = await readTable(file, { ...flags, declaredText });
+    const declared = by
+      ? declaredColumnsOf(matchParameters([...Object.keys(shared), ''], parameters).at(-1)?.type)
+      : declaredColumns(parameters.map((parameter) => [parameter.name, parameter.type]));
+    const table = await readTable(file, { ...flags, declared });
     const calls = by ? byGroup(table, by) : byRow(table);
     const batch = await R.batch(packageName, name, calls.lists, {
       ...runOptions(flags),
@@ -38,7 +31,7 @@ export async function runBatch(target: string, file: string, words: string[], fl
       plots: false,
       signal,
     });
-    await collect(batch, calls, writer);
+    await collect(writer.isTyped ? withStoredValues(R, batch) : batch, calls, writer);
   });
 }
 
@@ -69,37 +62,4 @@ async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWr
   if (failures === 0) return;
   process.stderr.write(`${failures} of ${count} calls failed. The first was ${first}\n`);
   process.exitCode = 1;
-}
-
-function byRow({ names, columns }: Table): Calls {
-  const count = columns[0]?.length ?? 0;
-  const blanks = columns.map((cells) => missing(cells, 1));
-  function* lists(): Generator<Arguments> {
-    for (let row = 0; row < count; row++)
-      yield Object.fromEntries(names.map((name, at) => [name, columns[at][row] ?? blanks[at]]));
-  }
-  return { count, lists: lists() };
-}
-
-/** Groups come in the order of their first rows. */
-function byGroup(table: Table, by: string[]): Calls {
-  const keys = by.map((name) => {
-    if (table.names.includes(name)) return table.columns[table.names.indexOf(name)];
-    const hint = didYouMean(name, table.names) || ` The columns are: ${table.names.join(', ')}.`;
-    throw new DroverError('INVALID_CALL', `--by takes a column's name, and there is no '${name}'.${hint}`);
-  });
-  const byKey = new Map<string, number[]>();
-  for (const row of keys[0].keys()) {
-    const key = JSON.stringify(
-      keys.map((cells) => (typeof cells[row] === 'number' ? [String(cells[row])] : cells[row])),
-    );
-    if (!byKey.get(key)?.push(row)) byKey.set(key, [row]);
-  }
-  const groups = [...byKey.values()];
-  function* lists(): Generator<Arguments> {
-    for (const rows of groups) yield [toDataFrame(table, rows)];
-  }
-  const groupOf = (index: number): Record<string, unknown> =>
-    Object.fromEntries(by.map((name, at) => [name, keys[at][groups[index][0]]]));
-  return { count: groups.length, lists: lists(), groupOf };
 }

@@ -1,10 +1,11 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { INPUT_FORMATS } from '#tables/table.js';
+import { DATE_ORDERS, INPUT_FORMATS } from '#tables/table.js';
 
 /** Adds the flags for reading tables. The parsed options can be passed to `readTable` as they are. */
 export function addTableFlags(command: Command): Command {
   const options = [
-    new Option('--input-format <format>', 'format of the table (default: detected)').choices(INPUT_FORMATS),
+    new Option('--input-format <format>', 'format of a text file (default: detected)').choices(INPUT_FORMATS),
+    new Option('--sheet <name>', "a workbook's sheet, by name or number (default: the only one with data)"),
     new Option('--encoding <name>', 'encoding, such as windows-1250 or shift_jis (default: detected)'),
     new Option('--delimiter <char>', "character between cells, or 'tab' (default: detected)"),
     new Option('--decimal <mark>', "decimal mark, 'point' or 'comma' (default: detected)"),
@@ -13,7 +14,9 @@ export function addTableFlags(command: Command): Command {
     new Option('--names <a,b,c>', 'column names, for a file with no header').argParser(list),
     new Option('--na <text>', 'cell that means "missing"; repeatable (default: NA)').argParser(repeated),
     new Option('--text <column>', 'read this column as text; repeatable').argParser(repeated),
-    new Option('--fill', 'read the cells that a short row lacks as missing'),
+    new Option('--date <column>', 'read this column as dates or times; repeatable').argParser(repeated),
+    new Option('--date-order <order>', 'of dates such as 01/02/2024 (default: detected)').choices(DATE_ORDERS),
+    new Option('--fill', 'read the cells that a short row lacks, and formulas with no saved value, as missing'),
     new Option('--literal-quotes', 'read " as an ordinary character'),
   ];
   for (const option of options) command.addOption(option.helpGroup('Reading tables:'));

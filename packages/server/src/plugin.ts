@@ -13,6 +13,7 @@ import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
 import { addRoute, type Context } from './routes/route.js';
 import { serviceRoutes } from './routes/service.js';
+import { TableThreads } from './tables/threads.js';
 
 const SAFE_HEADERS = {
   'cache-control': 'no-store',
@@ -31,6 +32,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
     backlog: new Backlog(settings.connection, settings.maxQueued),
     lifetime,
     catalogue: new Catalogue(settings.connection, settings.allow, lifetime.signal),
+    tables: new TableThreads(app),
   };
   app.setErrorHandler((error, _request, reply) => sendProblem(reply, error));
   app.addHook('onRequest', async (_request, reply) => void reply.headers(SAFE_HEADERS));

@@ -1,6 +1,5 @@
-import iconv from 'iconv-lite';
 import { refusal, show } from './refusal.js';
-import { INPUT_FORMATS, type TableOptions } from './table.js';
+import { DATE_ORDERS, INPUT_FORMATS, type TableOptions } from './table.js';
 
 const CHARACTERS = new Map([
   ['tab', '\t'],
@@ -13,11 +12,11 @@ const CHARACTERS = new Map([
 
 /** Refuses values that no file could satisfy, and turns the names of characters into the characters. */
 export function checkOptions(options: TableOptions): TableOptions {
-  const { inputFormat, encoding, skip, skipEnd } = options;
+  const { inputFormat, dateOrder, skip, skipEnd } = options;
   const delimiter = character(options.delimiter);
   const decimal = character(options.decimal);
   check('--input-format', inputFormat, INPUT_FORMATS.join(', '), (value) => INPUT_FORMATS.includes(value));
-  check('--encoding', encoding, 'a name such as utf-8, windows-1250 or shift_jis', iconv.encodingExists);
+  check('--date-order', dateOrder, DATE_ORDERS.join(', '), (value) => DATE_ORDERS.includes(value));
   check('--delimiter', delimiter, "one character other than a quote, or 'tab'", (value) => /^[^"\r\n]$/.test(value));
   check('--decimal', decimal, "'point' or 'comma'", (value) => value === '.' || value === ',');
   check('--skip', skip, 'a whole number of lines', isCount);
@@ -25,7 +24,7 @@ export function checkOptions(options: TableOptions): TableOptions {
   return { ...options, delimiter, decimal };
 }
 
-function check<T>(flag: string, value: T | undefined, takes: string, accepts: (value: T) => boolean): void {
+export function check<T>(flag: string, value: T | undefined, takes: string, accepts: (value: T) => boolean): void {
   if (value !== undefined && !accepts(value)) throw refusal(`${flag} takes ${takes}; got ${show(String(value))}.`);
 }
 

@@ -1,9 +1,10 @@
 import { type DecimalMark, toNumber } from './numbers.js';
 import { refusal, show, textFlag } from './refusal.js';
+import type { TextCells } from './text-cells.js';
 
 export interface NumberColumn {
   name: string;
-  cells: (string | null)[];
+  cells: TextCells;
 }
 
 interface Witness {
@@ -75,11 +76,10 @@ export function findDecimal(
 function gather(columns: readonly NumberColumn[]): Evidence {
   const evidence: Evidence = {};
   for (const { name, cells } of columns) {
-    for (let row = 0; row < cells.length; row++) {
-      const cell = cells[row];
-      const kind = cell ? kindOf(cell) : undefined;
-      if (cell && kind) evidence[kind] ??= { name, cell, row };
-    }
+    cells.forEach((cell, row) => {
+      const kind = kindOf(cell);
+      if (kind) evidence[kind] ??= { name, cell, row };
+    });
   }
   return evidence;
 }

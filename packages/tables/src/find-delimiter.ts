@@ -11,8 +11,7 @@ interface Candidate {
 }
 
 /** The delimiter that splits the first rows most evenly. */
-export function findDelimiter(text: string, format: 'csv' | 'tsv', { literalQuotes }: TableOptions): string {
-  const head = text.slice(0, 1 << 20);
+export function findDelimiter(head: string, format: 'csv' | 'tsv', { literalQuotes }: TableOptions): string {
   const all = ['\t', ';', ',', '|'].map((delimiter) => candidate(head, delimiter, literalQuotes));
   if (all.some(({ delimiter, rows }) => delimiter === ',' && isOneColumnOfDecimals(rows))) return ';';
   const [best, second] = all.filter(({ fit }) => fit > 0).sort((a, b) => b.fit - a.fit);

@@ -1,9 +1,10 @@
 import { isCode, toNumber } from './numbers.js';
+import type { JsonTable } from './read-json.js';
 import { refusal, show, textFlag } from './refusal.js';
-import type { RawTable, TableOptions } from './table.js';
+import type { TableOptions } from './table.js';
 
 /** Keeps the types that JSON gives, and makes each column without nested values hold one of them. */
-export function typeJsonColumns(table: RawTable<unknown>, options: TableOptions): unknown[][] {
+export function typeJsonColumns(table: JsonTable, options: TableOptions): unknown[][] {
   return table.names.map((name, at) => {
     const given = withMissing(table.columns[at] ?? [], options.na ?? []);
     if (options.text?.includes(name)) return given.map(toText);

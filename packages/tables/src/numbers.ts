@@ -34,3 +34,8 @@ export function isCode(cell: string): boolean {
   if (/^[+-]?\d{16,}$/.test(cell)) return !Number.isSafeInteger(Number(cell));
   return /^\d+[eE]\d{3,}$/.test(cell) && !Number.isFinite(Number(cell));
 }
+
+/** Whether a cell is one of the ways in which people and programs write "no value". */
+export function isPlaceholder(cell: string): boolean {
+  return /^(?:n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—.?]+|#[A-Z/0]+[!?]?|#+)$/i.test(cell);
+}

@@ -1,44 +1,61 @@
-import { hasTextMark } from './csv.js';
+import type { Text } from './decode.js';
 import { findDelimiter } from './find-delimiter.js';
 import { findHeader } from './find-header.js';
+import { checkNoTotal, nameColumns } from './header.js';
+import { LineNumbers } from './line-numbers.js';
 import { eachRow, type Row, sampleRows } from './records.js';
 import { refusal, show } from './refusal.js';
-import type { RawTable, TableOptions } from './table.js';
+import type { Place, TableOptions } from './table.js';
+import { TextCells } from './text-cells.js';
+import { hasTextMark } from './text-mark.js';
 
 /** Excel's way for a file to name its delimiter. */
 const DECLARATION = /^"?sep=([^"\n])"?[,;\t]*(?=\n)/i;
 
-export interface DelimitedTable extends RawTable<string> {
+export interface DelimitedTable {
+  names: string[];
+  columns: TextCells[];
+  rows: number;
   delimiter: string;
-  /** The line on which each row starts. */
-  lines: number[];
+  /** The line on which a row starts. */
+  lineOf(row: number): number;
+  place: Place;
 }
 
-/** Splits CSV or TSV into named columns of text. */
-export function readDelimited(whole: string, format: 'csv' | 'tsv', options: TableOptions): DelimitedTable {
-  const text = whole.replace(DECLARATION, '');
-  const delimiter = options.delimiter ?? DECLARATION.exec(whole)?.[1] ?? findDelimiter(text, format, options);
+/** Splits CSV or TSV into named columns of text. `start` is the text's first part. */
+export function readDelimited(text: Text, start: string, format: 'csv' | 'tsv', options: TableOptions): DelimitedTable {
+  const declared = DECLARATION.exec(start)?.[1];
+  const head = start.replace(DECLARATION, '');
+  const delimiter = options.delimiter ?? declared ?? findDelimiter(head, format, options);
   const dialect = { delimiter, literalQuotes: options.literalQuotes };
   const told = options.skip !== undefined || options.names !== undefined;
-  const from = told ? 1 : findHeader(sampleRows(text.slice(0, 1 << 20), dialect), delimiter);
+  const from = Math.max(declared ? 2 : 1, told ? 1 : findHeader(sampleRows(head, dialect), delimiter));
 
   let header: Row | undefined = options.names && { cells: [...options.names], line: 0 };
-  let columns: string[][] = header?.cells.map(() => []) ?? [];
-  const lines: number[] = [];
+  let all = header?.cells.map(() => new TextCells()) ?? [];
+  const lines = new LineNumbers();
   eachRow(text, dialect, from, (row) => {
     if (!header) {
       header = row;
-      columns = row.cells.map(() => []);
+      all = row.cells.map(() => new TextCells());
     } else if (!repeats(row, header)) {
-      if (row.cells.length !== columns.length) checkWidth(row, header, delimiter, options);
-      for (let at = 0; at < columns.length; at++) columns[at]?.push(row.cells[at] ?? '');
+      if (row.cells.length !== all.length) checkWidth(row, header, delimiter, options);
+      for (let at = 0; at < all.length; at++) all[at].push(row.cells[at] ?? '');
       lines.push(row.line);
     }
   });
   if (!header) throw refusal('there is no table: every row is empty.');
-  const table = { ...nameColumns(header, columns), delimiter, lines, place: (row: number) => `line ${lines[row]}` };
-  if (options.skipEnd === undefined) checkNoTotal(table);
-  return table;
+
+  const firstValue = (at: number): string | undefined => {
+    const row = all[at].findIndex((cell) => cell !== '');
+    return row === -1 ? undefined : all[at].at(row);
+  };
+  const headings = header.cells.map((cell) => (hasTextMark(cell) ? cell.slice(1) : cell.trim()));
+  const named = nameColumns(headings, describe(header), firstValue);
+  const columns = [...named.values()].map((at) => all[at]);
+  const place: Place = (row) => `line ${lines.at(row)}`;
+  if (options.skipEnd === undefined && columns.length > 1) checkNoTotal(columns[0], place);
+  return { names: [...named.keys()], columns, rows: lines.length, delimiter, lineOf: (row) => lines.at(row), place };
 }
 
 /** Whether a row is the header again, as in files that were joined. In one column it could as well be data. */
@@ -58,37 +75,6 @@ function checkWidth({ cells, line }: Row, header: Row, delimiter: string, { fill
   throw refusal(
     `line ${line}, ${show(cells.join(delimiter))}, has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, ` +
       `but ${describe(header)} has ${named}. ${fix}`,
-  );
-}
-
-function nameColumns(header: Row, all: string[][]): { names: string[]; columns: string[][] } {
-  const named = new Map<string, string[]>();
-  const fix = 'Name each column once, or pass --skip LINES if the header is further down.';
-  for (const [at, column] of all.entries()) {
-    const cell = header.cells[at] ?? '';
-    let name = hasTextMark(cell) ? cell.slice(1) : cell.trim();
-    if (name === '') {
-      const value = column.find((text) => text !== '');
-      if (value === undefined) continue;
-      if (at > 0)
-        throw refusal(`${describe(header)} has no name for column ${at + 1}, which holds ${show(value)}. ${fix}`);
-      // R and pandas save row names under an empty heading, which R reads as X.
-      for (name = 'X'; header.cells.includes(name); ) name += '.1';
-    }
-    if (named.has(name)) throw refusal(`${describe(header)} names the column ${show(name)} twice. ${fix}`);
-    named.set(name, column);
-  }
-  return { names: [...named.keys()], columns: [...named.values()] };
-}
-
-function checkNoTotal({ columns, place }: RawTable<string>): void {
-  const isTotal = (cell: string): boolean => /^(?:(?:grand )?totals?|sum|summe|gesamt):?$/i.test(cell);
-  const first = columns[0] ?? [];
-  const last = first.length - 1;
-  if (columns.length < 2 || last < 1 || !isTotal(first[last] ?? '') || first.findIndex(isTotal) < last) return;
-  throw refusal(
-    `${place(last)} starts with ${show(first[last] ?? '')}, like a row of totals. Pass --skip-end 1 to drop it, ` +
-      'or --skip-end 0 to keep it.',
   );
 }
 

@@ -1,12 +1,19 @@
 import { printParseErrorCode, visit } from 'jsonc-parser';
 import { replaceLongIntegers } from './long-integers.js';
 import { lineAt, refusal, show } from './refusal.js';
-import type { RawTable } from './table.js';
+import { type Place, rowNumber } from './table.js';
+
+/** A table whose cells are as JSON gave them. */
+export interface JsonTable {
+  names: string[];
+  columns: unknown[][];
+  place: Place;
+}
 
 type JsonObject = Record<string, unknown>;
 
 /** Reads an array of rows, an object of columns, an object around an array of rows, or a row on each line. */
-export function readJson(source: string, format: 'json' | 'jsonl'): RawTable<unknown> {
+export function readJson(source: string, format: 'json' | 'jsonl'): JsonTable {
   const text = replaceLongIntegers(source, (digits) => `"${digits}"`);
   const whole = tryParse(text);
   if (whole === undefined) {
@@ -19,7 +26,7 @@ export function readJson(source: string, format: 'json' | 'jsonl'): RawTable<unk
   return format === 'jsonl' ? fromRows([whole]) : fromObject(whole);
 }
 
-function fromLines(text: string): RawTable<unknown> {
+function fromLines(text: string): JsonTable {
   const rows: unknown[] = [];
   const lines: number[] = [];
   for (const [at, line] of text.split('\n').entries()) {
@@ -32,7 +39,7 @@ function fromLines(text: string): RawTable<unknown> {
   return fromRows(rows, (row) => `line ${lines[row]}`);
 }
 
-function fromObject(object: JsonObject): RawTable<unknown> {
+function fromObject(object: JsonObject): JsonTable {
   const values = Object.values(object);
   const arrays = Object.entries(object).filter((entry): entry is [string, unknown[]] => Array.isArray(entry[1]));
   const [first] = arrays;
@@ -50,7 +57,7 @@ function fromObject(object: JsonObject): RawTable<unknown> {
   return { names: Object.keys(object), columns: arrays.map(([, column]) => column), place: rowNumber };
 }
 
-function fromRows(rows: unknown[], place = rowNumber): RawTable<unknown> {
+function fromRows(rows: unknown[], place = rowNumber): JsonTable {
   const columns = new Map<string, unknown[]>();
   for (const [at, row] of rows.entries()) {
     if (!isObject(row)) {
@@ -79,10 +86,10 @@ function syntaxError(text: string, firstLine: number): Error {
     // Either the first fault ended the visit, or the nesting is deeper than the stack.
   }
   const { offset, fault } = found ?? { offset: 0, fault: 'nested too deeply' };
-  const line = lineAt(text, offset);
+  const line = lineAt(text, offset, firstLine);
   const near = line.text.length > 60 ? text.slice(Math.max(0, offset - 20), offset + 30) : line.text;
   return refusal(
-    `line ${firstLine + line.number - 1} is not valid JSON (${fault}): ${show(near)}. Correct it, or pass ` +
+    `line ${line.number} is not valid JSON (${fault}): ${show(near)}. Correct it, or pass ` +
       '--input-format if the file is in another format.',
   );
 }
@@ -97,8 +104,4 @@ function tryParse(text: string): unknown {
 
 function isObject(value: unknown): value is JsonObject {
   return typeof value === 'object' && value !== null && !Array.isArray(value);
-}
-
-function rowNumber(row: number): string {
-  return `row ${row + 1}`;
 }

@@ -1,49 +1,43 @@
-import { readFile } from 'node:fs/promises';
-import { extname } from 'node:path';
-import { buffer } from 'node:stream/consumers';
+import { open } from 'node:fs/promises';
 import { DroverError, messageOf } from '#protocol/errors.js';
-import { didYouMean } from '#protocol/nearest.js';
-import { checkOptions } from './check-options.js';
-import { decode } from './decode.js';
-import { typeJsonColumns } from './json-types.js';
-import { readDelimited } from './read-delimited.js';
-import { readJson } from './read-json.js';
-import { refusal, show } from './refusal.js';
-import type { InputFormat, Table, TableOptions } from './table.js';
-import { typeTextColumns } from './text-types.js';
-import { trimLines } from './trim-lines.js';
+import { MIB } from '#protocol/limits.js';
+import type { RValue } from '#protocol/values/r-value.js';
+import { MAX_TABLE } from './budget.js';
+import { parseTable, parseValue, type Source } from './parse-table.js';
+import type { Table, TableOptions } from './table.js';
 
 export type { Table, TableOptions } from './table.js';
 
-const EXTENSIONS: Record<string, InputFormat> = {
-  '.csv': 'csv',
-  '.tsv': 'tsv',
-  '.tab': 'tsv',
-  '.json': 'json',
-  '.jsonl': 'jsonl',
-  '.ndjson': 'jsonl',
-};
-
 /**
- * Reads a CSV, TSV, JSON or JSON Lines file, or stdin when `path` is `-`.
- * Rejects with `NOT_FOUND` when there is no such file, and `INVALID_CALL` when it is malformed or ambiguous.
+ * Reads a file of any format, or stdin when `path` is `-`. Rejects with `NOT_FOUND` when there is no such file,
+ * `INVALID_CALL` when it is malformed or ambiguous, and `LIMIT` when it is too large.
  */
-export async function readTable(path: string, options: TableOptions = {}): Promise<Table> {
-  const checked = checkOptions(options);
-  try {
-    const text = trimLines(decode(await readBytes(path), checked.encoding), checked);
-    if (!/\S/.test(text)) throw refusal('there is no table: the input is empty.');
-    return parseTable(text, checked.inputFormat ?? formatOf(path, text), checked);
-  } catch (error) {
-    if (!(error instanceof DroverError)) throw error;
-    throw new DroverError(error.code, `${path === '-' ? 'stdin' : path}: ${error.message}`, { cause: error.cause });
-  }
+export function readTable(path: string, options: TableOptions = {}): Promise<Table> {
+  return parseTable(sourceOf(path), options);
+}
+
+/** A file as an argument: a data frame, or whatever an rds holds. */
+export function readArgument(path: string, options: TableOptions = {}): Promise<RValue> {
+  return parseValue(sourceOf(path), options);
+}
+
+function sourceOf(path: string): Source {
+  return { name: path === '-' ? 'stdin' : path, limit: MAX_TABLE, read: () => readBytes(path) };
 }
 
 async function readBytes(path: string): Promise<Buffer> {
   try {
-    return await (path === '-' ? buffer(process.stdin) : readFile(path));
+    if (path === '-') return await readStream(process.stdin);
+    const file = await open(path);
+    try {
+      const stats = await file.stat();
+      if (stats.size > MAX_TABLE) throw tooLong();
+      return await (stats.isFile() ? file.readFile() : readStream(file.createReadStream()));
+    } finally {
+      await file.close();
+    }
   } catch (cause) {
+    if (cause instanceof DroverError) throw cause;
     const { code } = cause as NodeJS.ErrnoException;
     if (code === 'ENOENT' || code === 'ENOTDIR') throw new DroverError('NOT_FOUND', 'no such file.', { cause });
     const reason = code === 'EISDIR' ? 'it is a folder' : messageOf(cause);
@@ -51,30 +45,17 @@ async function readBytes(path: string): Promise<Buffer> {
   }
 }
 
-function formatOf(path: string, text: string): InputFormat {
-  if (/^\s*(?:\[\s*)?\{\s*"[^"\n]*"\s*:/.test(text)) {
-    return EXTENSIONS[extname(path).toLowerCase()] === 'jsonl' ? 'jsonl' : 'json';
+async function readStream(stream: AsyncIterable<Buffer>): Promise<Buffer> {
+  const chunks: Buffer[] = [];
+  let size = 0;
+  for await (const chunk of stream) {
+    size += chunk.length;
+    if (size > MAX_TABLE) throw tooLong();
+    chunks.push(chunk);
   }
-  return EXTENSIONS[extname(path).toLowerCase()] ?? (/^\s*(?:\[\s*(?:[[\]{"\d]|$)|\{)/.test(text) ? 'json' : 'csv');
+  return Buffer.concat(chunks);
 }
 
-function parseTable(text: string, format: InputFormat, options: TableOptions): Table {
-  if (format === 'json' || format === 'jsonl') {
-    const raw = readJson(text, format);
-    checkTextColumns(raw.names, options);
-    return { names: raw.names, columns: typeJsonColumns(raw, withDeclared(options)) };
-  }
-  const raw = readDelimited(text, format, options);
-  checkTextColumns(raw.names, options);
-  return { names: raw.names, columns: typeTextColumns(raw, withDeclared(options)) };
-}
-
-function withDeclared({ text = [], declaredText = [], ...options }: TableOptions): TableOptions {
-  return { ...options, text: [...text, ...declaredText] };
-}
-
-function checkTextColumns(names: string[], { text = [] }: TableOptions): void {
-  const unknown = text.find((name) => !names.includes(name));
-  if (unknown === undefined) return;
-  throw refusal(`--text takes a column's name, and there is no ${show(unknown)}.${didYouMean(unknown, names)}`);
+function tooLong(): DroverError {
+  return new DroverError('LIMIT', `it is over the limit of ${MAX_TABLE / MIB} MiB. Split it.`);
 }

@@ -13,12 +13,17 @@ export function show(value: string): string {
 
 /** The flag that keeps a column as text. */
 export function textFlag(name: string): string {
-  return `--text ${/^[\w.]+$/.test(name) ? name : show(name)}`;
+  return flagFor('--text', name);
+}
+
+/** A flag with a name from the file, as it is typed. */
+export function flagFor(flag: string, name: string): string {
+  return `${flag} ${/^[\w.]+$/.test(name) ? name : show(name)}`;
 }
 
 /** The number and the text of the line that holds `offset`. */
-export function lineAt(text: string, offset: number): { number: number; text: string } {
-  let number = 1;
+export function lineAt(text: string, offset: number, firstLine = 1): { number: number; text: string } {
+  let number = firstLine;
   let start = 0;
   let end = text.indexOf('\n');
   for (; end !== -1 && end < offset; end = text.indexOf('\n', start)) {

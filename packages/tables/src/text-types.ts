@@ -1,61 +1,56 @@
-import { hasTextMark, LOGICAL_WORDS } from './csv.js';
+import { setDouble, wordsOf } from '#protocol/values/doubles.js';
+import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
+import { StringsBuilder } from './columns/strings.js';
 import { findDecimal, type NumberColumn } from './find-decimal.js';
-import { isCode, isNumber, toNumber } from './numbers.js';
+import { type DecimalMark, isCode, isNumber, isPlaceholder, toNumber } from './numbers.js';
 import type { DelimitedTable } from './read-delimited.js';
 import { refusal, show, textFlag } from './refusal.js';
 import type { TableOptions } from './table.js';
+import type { TextCells } from './text-cells.js';
+import { hasTextMark, LOGICAL_WORDS } from './text-mark.js';
 
-type Cells = (string | null)[];
-
-const PLACEHOLDER = /^(?:n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—.?]+|#[A-Z/0]+[!?]?|#+)$/i;
 const DECORATED = /^(?:[-−]?\p{Sc}\s?-?\d[\d.,\s]*|[-−+]?\d[\d.,\s]*[%\p{Sc}]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-)$/u;
 
-/** Makes each column of text all numbers, all booleans or all strings. */
-export function typeTextColumns(table: DelimitedTable, options: TableOptions): unknown[][] {
+/** Makes each column of text all numbers, all booleans or all strings. It uses up the table's cells. */
+export function typeTextColumns(table: DelimitedTable, options: TableOptions): RValue[] {
   const missing = new Set(['', ...(options.na ?? ['NA'])]);
   const numeric: NumberColumn[] = [];
-  const columns = table.names.map((name, at): unknown[] => {
-    const cells = (table.columns[at] ?? []).map((cell) => (missing.has(cell) ? null : cell));
-    if (options.text?.includes(name)) return cells.map(toText);
-    if (cells.every((cell) => cell === null || LOGICAL_WORDS.has(cell))) {
-      return cells.map((cell) => (cell === null ? null : LOGICAL_WORDS.get(cell)));
-    }
-    if (!holdsNumbers(name, cells, table)) return cells.map(toText);
+  const vectors = table.columns.map((cells, at): RValue | undefined => {
+    const name = table.names[at];
+    cells.setMissing(missing);
+    if (options.text?.includes(name)) return textVector(cells);
+    if (cells.findIndex((cell) => !LOGICAL_WORDS.has(cell)) === -1) return logicalVector(cells);
+    if (!holdsNumbers(name, cells, table)) return textVector(cells);
     numeric.push({ name, cells });
-    return cells;
+    return undefined;
   });
-
   const mark = findDecimal(numeric, table.delimiter, options.decimal, table.place);
-  for (const { cells } of numeric) {
-    columns[columns.indexOf(cells)] = cells.map((cell) => (cell === null ? null : toNumber(cell, mark)));
-  }
-  return columns;
+  return vectors.map((vector, at) => vector ?? doubleVector(table.columns[at], mark));
 }
 
 /** Whether every cell is a number. Refuses a column that seems meant as numbers or booleans, but is not. */
-function holdsNumbers(name: string, cells: Cells, table: DelimitedTable): boolean {
+function holdsNumbers(name: string, cells: TextCells, table: DelimitedTable): boolean {
   const count = { numbers: 0, logical: 0, placeholders: 0, decorated: 0, words: 0 };
   let stray = -1;
-  for (let row = 0; row < cells.length; row++) {
-    const cell = cells[row] ?? null;
-    if (cell === null) continue;
-    if (isCode(cell)) return false;
+  const showsText = (cell: string, row: number): boolean => {
+    if (isCode(cell)) return true;
     if (isNumber(cell)) count.numbers++;
     else if (LOGICAL_WORDS.has(cell)) count.logical++;
     else {
-      if (markedText(cell) !== undefined) return false;
+      if (markedText(cell) !== undefined) return true;
       if (stray === -1) stray = row;
-      count[PLACEHOLDER.test(cell) ? 'placeholders' : DECORATED.test(cell) ? 'decorated' : 'words']++;
-      if (count.words > 1 + cells.length / 10) return false;
+      count[isPlaceholder(cell) ? 'placeholders' : DECORATED.test(cell) ? 'decorated' : 'words']++;
     }
-  }
+    return count.words > 1 + cells.length / 10;
+  };
+  if (cells.findIndex(showsText) !== -1) return false;
   if (stray === -1) return count.logical === 0;
 
   const typed = count.numbers + count.logical;
   const belowHeader = stray === 0 && count.words === 1 && typed >= 2;
   const meantAsValues = count.words === 0 ? typed + count.decorated > 0 : belowHeader || typed >= 9 * count.words;
   if (!meantAsValues) return false;
-  const cell = cells[stray] ?? '';
+  const cell = cells.at(stray);
   const found = `${table.place(stray)}: ${show(cell)} in column ${show(name)}`;
   const keep = `${textFlag(name)} to read the column as text`;
   if (DECORATED.test(cell)) throw refusal(`${found} is a formatted number. Save plain numbers, or pass ${keep}.`);
@@ -66,14 +61,32 @@ function holdsNumbers(name: string, cells: Cells, table: DelimitedTable): boolea
 }
 
 /** Words in the first row alone are units, or the real header below a title. */
-function firstRowFlags({ names, lines: [line] }: DelimitedTable): string {
+function firstRowFlags({ names, lineOf }: DelimitedTable): string {
+  const line = lineOf(0);
   const list = names.some((name) => /[,'\p{Cc}]/u.test(name)) ? 'A,B,...' : names.join(',');
   const quoted = /^[\w.,]+$/.test(list) ? list : `'${list}'`;
   return `--skip ${line} --names ${quoted} if this line holds units, --skip ${line - 1} if it is the header, `;
 }
 
-function toText(cell: string | null): string | null {
-  return cell === null ? null : (markedText(cell) ?? cell);
+function textVector(cells: TextCells): RValue {
+  const strings = new StringsBuilder();
+  cells.drain((cell) => (cell === null ? strings.addMissing() : strings.addText(markedText(cell) ?? cell)));
+  return strings.finish();
+}
+
+function logicalVector(cells: TextCells): RValue {
+  const values = new Int32Array(cells.length);
+  cells.drain((cell, row) => {
+    values[row] = cell === null ? NA_INTEGER : Number(LOGICAL_WORDS.get(cell));
+  });
+  return { type: 'logical', values };
+}
+
+function doubleVector(cells: TextCells, mark: DecimalMark): RValue {
+  const values = new Float64Array(cells.length);
+  const words = wordsOf(values);
+  cells.drain((cell, row) => setDouble(values, words, row, cell === null ? null : (toNumber(cell, mark) ?? null)));
+  return { type: 'double', values };
 }
 
 /** The text in `'007` or `="007"`, the two ways to tell a spreadsheet that a cell is text. */

@@ -38,7 +38,7 @@ find_function <- function(package, name) {
 bind_variables <- function(request) {
   forget_bindings()
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
-  list2env(lapply(request$args, decode_argument), globalenv())
+  list2env(lapply(lapply(request$args, decode_argument), with_methods), globalenv())
 }
 
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
@@ -65,7 +65,24 @@ forget_bindings <- function() {
 
 bind <- function(name, value) {
   state$bound <- c(state$bound, name)
-  assign(name, value, globalenv())
+  assign(name, with_methods(value), globalenv())
+}
+
+# Without bit64's methods, R takes 64-bit integers for tiny doubles, and says nothing.
+with_methods <- function(value) {
+  if (!is.object(value)) return(value)
+  columns <- if (inherits(value, "data.frame")) unclass(value) else list(value)
+  if (!any(vapply(columns, inherits, NA, "integer64")) || isNamespaceLoaded("bit64")) return(value)
+  if (is_installed("bit64")) {
+    top_level(quote(base::loadNamespace("bit64")))
+  } else {
+    warning(
+      "An argument holds integers past 2^53, which R misreads without the package 'bit64'. ",
+      "Install it, or read the column as text.",
+      call. = FALSE
+    )
+  }
+  value
 }
 
 decode_argument <- function(argument) {

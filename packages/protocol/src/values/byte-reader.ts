@@ -33,8 +33,13 @@ export class ByteReader {
     return this.#buffer.subarray(start, start + size);
   }
 
-  /** A copy, so that it is aligned for a typed array and does not hold the whole input. */
-  copy(size: number): ArrayBuffer {
+  /** All that is left, which is not taken. */
+  peek(): DataView {
+    return new DataView(this.#buffer.buffer, this.#buffer.byteOffset + this.#offset, this.remaining);
+  }
+
+  /** Numbers of `_width` bytes each: a copy, so that it is aligned for a typed array and does not hold the whole input. */
+  copy(size: number, _width: number): ArrayBuffer {
     return new Uint8Array(this.view(size)).buffer;
   }
 

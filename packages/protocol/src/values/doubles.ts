@@ -3,7 +3,8 @@ const NA_LOW = 1954;
 const NA_HIGH = 0x7ff00000;
 const NAN_HIGH = 0x7ff80000;
 
-function wordsOf(values: Float64Array): Uint32Array {
+/** The low and the high word of each value in turn. */
+export function wordsOf(values: Float64Array | BigInt64Array | BigUint64Array): Uint32Array {
   return new Uint32Array(values.buffer, values.byteOffset, values.length * 2);
 }
 
@@ -11,15 +12,17 @@ function wordsOf(values: Float64Array): Uint32Array {
 export function toDoubles<Item>(items: ArrayLike<Item>, toNumber: (item: Item) => number | null): Float64Array {
   const values = new Float64Array(items.length);
   const words = wordsOf(values);
-  for (let index = 0; index < items.length; index++) {
-    const item = toNumber(items[index]);
-    if (item !== null && !Number.isNaN(item)) values[index] = item;
-    else {
-      words[index * 2] = item === null ? NA_LOW : 0;
-      words[index * 2 + 1] = item === null ? NA_HIGH : NAN_HIGH;
-    }
-  }
+  for (let index = 0; index < items.length; index++) setDouble(values, words, index, toNumber(items[index]));
   return values;
+}
+
+/** `words` are those of `values`. */
+export function setDouble(values: Float64Array, words: Uint32Array, index: number, item: number | null): void {
+  if (item !== null && !Number.isNaN(item)) values[index] = item;
+  else {
+    words[index * 2] = item === null ? NA_LOW : 0;
+    words[index * 2 + 1] = item === null ? NA_HIGH : NAN_HIGH;
+  }
 }
 
 /** `values` may have been left in place by `unserialize`. */

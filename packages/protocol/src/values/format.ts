@@ -25,6 +25,8 @@ export const TYPE = {
   weakref: 23,
   raw: 24,
   S4: 25,
+  /** A vector in a compact form. Only version 3 has it, which `saveRDS` writes. */
+  altrep: 238,
   attributedPairlist: 239,
   attributedLanguage: 240,
   repeatedUse: 243,

@@ -27,7 +27,7 @@ export function columnsOf(rows: object): string[] | undefined {
   return columnNames.get(rows);
 }
 
-function classesOf(value: RValue): (string | null)[] {
+export function classesOf(value: RValue): (string | null)[] {
   return stringsOf(value.attributes?.class) ?? [];
 }
 
@@ -117,14 +117,13 @@ function toArray(value: RValue, items: unknown[], extents: number[]): unknown {
 }
 
 function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>[] {
-  const rowNames = frame.attributes?.['row.names'];
-  const labels = stringsOf(rowNames);
+  const labels = stringsOf(frame.attributes?.['row.names']);
   const names = stringsOf(frame.attributes?.names) ?? frame.values.map(() => null);
   const columns = frame.values.map(cellsOf);
   const keys = uniqueKeys(labels ? [...names, '_row'] : names);
   if (labels) columns.push(labels);
   // A frame put together with `structure()` may have no row names.
-  const length = rowNames ? rowCount(rowNames) : columns.reduce((most, cells) => Math.max(most, cells.length), 0);
+  const length = rowCount(frame) ?? columns.reduce((most, cells) => Math.max(most, cells.length), 0);
   requireRoom(length * (64 + keys.length * 24));
   const rows = Array.from({ length }, (_, index) => {
     const row: Record<string, unknown> = {};
@@ -135,7 +134,8 @@ function toRows(frame: RValueOf<'list' | 'expression'>): Record<string, unknown>
   return rows;
 }
 
-function cellsOf(column: RValue): unknown[] {
+/** The plain form of each of a column's cells. */
+export function cellsOf(column: RValue): unknown[] {
   // The harness makes a frame of a record, but a result that an older worker stored holds the record itself.
   const hasRows = classesOf(column).some((name) => name === 'data.frame' || name === 'vctrs_rcrd');
   if (column.type === 'list' && hasRows) return toRows(column);
@@ -145,7 +145,9 @@ function cellsOf(column: RValue): unknown[] {
 }
 
 /** The rows of a data frame, from its `row.names`: automatic ones are stored as `c(NA, -count)`. */
-function rowCount(rowNames: RValue): number {
+export function rowCount(frame: RValue): number | undefined {
+  const rowNames = frame.attributes?.['row.names'];
+  if (!rowNames) return undefined;
   if (rowNames.type === 'integer' && rowNames.values.length === 2 && rowNames.values[0] === NA_INTEGER) {
     return Math.abs(rowNames.values[1]);
   }
@@ -159,7 +161,7 @@ function toObject(keys: string[], items: unknown[]): Record<string, unknown> {
 }
 
 /** A blank name becomes the element's position, from 1, and a repeated one gains `.1`, `.2`, … */
-function uniqueKeys(names: (string | null)[]): string[] {
+export function uniqueKeys(names: (string | null)[]): string[] {
   const given = new Set(names);
   const used = new Set<string>();
   const repeats = new Map<string, number>();

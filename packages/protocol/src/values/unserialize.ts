@@ -3,6 +3,7 @@ import { ByteReader, malformed } from './byte-reader.js';
 import { LARGE_BLOCK } from './byte-writer.js';
 import { readBytecodeSource } from './bytecode.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
+import { readPacked } from './packed-strings.js';
 import { NULL, type RValue, type RValueOf, setKey } from './r-value.js';
 
 interface Reading {
@@ -10,9 +11,12 @@ interface Reading {
   fromR?: boolean;
   /**
    * Which large vectors to leave in `bytes`, where a typed array cannot lie unless it is aligned. Their `values` then
-   * have a length and a place, and no elements. `serialize` takes them all, and `toPlain` the doubles.
+   * have a length and a place, and no elements. `serialize` takes them all, and `toPlain` the doubles. Under `'all'`,
+   * long character vectors stay packed.
    */
   inPlace?: 'all' | 'doubles';
+  /** Readers for types that only a file holds, or that mean something else there. Each gets a reader of its parts. */
+  others?: Record<number, (next: () => RValue) => RValue>;
 }
 
 /** Parses what `serialize` wrote, here or in R. Nothing is evaluated. */
@@ -20,6 +24,11 @@ export function unserialize(bytes: Uint8Array, reading: Reading = {}): RValue {
   const input = new ByteReader(bytes);
   const header = input.view(HEADER.length);
   for (let at = 0; at < 6; at++) if (header[at] !== HEADER[at]) throw malformed('it has an unknown header');
+  return readValue(input, reading);
+}
+
+/** Parses all that follows a header. */
+export function readValue(input: ByteReader, reading: Reading): RValue {
   const value = new Parser(input, reading).value(0);
   if (input.remaining > 0) throw malformed('bytes follow its end');
   return value;
@@ -46,6 +55,8 @@ class Parser {
   value(depth: number, flags = this.#input.int()): RValue {
     checkDepth(depth, LIMITS.structure);
     const type = flags & 0xff;
+    const other = this.#reading.others?.[type];
+    if (other) return other(() => this.value(depth + 1));
     const cells = CELL_TYPES.get(type);
     if (cells) return this.#cells(cells, flags, depth);
     const shared = ENVIRONMENT_NAMES.get(type);
@@ -87,8 +98,11 @@ class Parser {
         return { type: 'complex', values: this.#block(Float64Array, 16) };
       case TYPE.raw:
         return { type: 'raw', values: this.#block(Uint8Array, 1) };
-      case TYPE.character:
-        return { type: 'character', values: this.#strings() };
+      case TYPE.character: {
+        const count = input.count(8);
+        const packed = this.#reading.inPlace === 'all' ? readPacked(input, count) : undefined;
+        return packed ?? { type: 'character', values: this.#strings(count) };
+      }
       case TYPE.list:
       case TYPE.expression: {
         const values: RValue[] = [];
@@ -118,7 +132,7 @@ class Parser {
     const size = this.#input.count(itemSize) * itemSize;
     const { inPlace } = this.#reading;
     const stays = inPlace === 'all' || (inPlace === 'doubles' && Kind.BYTES_PER_ELEMENT === 8);
-    if (!stays || size < LARGE_BLOCK) return new Kind(this.#input.copy(size));
+    if (!stays || size < LARGE_BLOCK) return new Kind(this.#input.copy(size, Kind.BYTES_PER_ELEMENT));
     const { buffer, byteOffset } = this.#input.view(size);
     const length = size / Kind.BYTES_PER_ELEMENT;
     return { buffer, byteOffset, byteLength: size, length, [Symbol.toStringTag]: Kind.name } as Values;
@@ -131,9 +145,9 @@ class Parser {
     return size === -1 ? null : this.#input.text(size, flags & FLAG.latin1 ? 'latin1' : 'utf8');
   }
 
-  #strings(): (string | null)[] {
+  #strings(count = this.#input.count(8)): (string | null)[] {
     const values: (string | null)[] = [];
-    for (let left = this.#input.count(8); left > 0; left--) values.push(this.#string());
+    for (let left = count; left > 0; left--) values.push(this.#string());
     return values;
   }
 
@@ -151,8 +165,11 @@ class Parser {
       list.tags.push(tag.type === 'symbol' ? tag.name : null);
       list.values.push(this.value(depth + 1));
     }
-    // Only the internals of a pointer end in something other than NULL.
-    if ((flags & 0xff) !== TYPE.null) this.value(depth + 1, flags);
+    // Only the internals of a pointer or of an ALTREP vector end in something other than NULL.
+    if ((flags & 0xff) !== TYPE.null) {
+      list.values.push(this.value(depth + 1, flags));
+      list.tags.push(null);
+    }
     return list;
   }
 
@@ -208,7 +225,8 @@ class Parser {
   }
 }
 
-function decorate(value: RValue, flags: number, attributes: RValue): RValue {
+/** Gives a value the attributes in a pairlist. */
+export function decorate(value: RValue, flags: number, attributes: RValue): RValue {
   if (flags & FLAG.s4) value.s4 = true;
   if (attributes.type !== 'pairlist') return value;
   const record: Record<string, RValue> = {};

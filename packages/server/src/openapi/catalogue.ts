@@ -37,12 +37,8 @@ export class Catalogue {
   }
 
   async list(): Promise<Listing> {
-    const workers = await this.#connection.workers().catch(() => []);
-    const code = [...new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint))].sort().join();
     const names = [...new Set(this.#allow.map((entry) => entry.split('::')[0]))];
-    // With no worker it asks nothing, as its questions would sit in the queue.
-    const answers = Promise.all(code ? names.map((name) => this.#refresh(name, code)) : []);
-    await pTimeout(answers, { milliseconds: PATIENCE_MS, message: false });
+    await this.#update(names);
     const listing: Listing = { functions: [], gaps: [] };
     for (const name of names) {
       const { functions, failure } = this.#entries.get(name) ?? {};
@@ -51,6 +47,20 @@ export class Catalogue {
       if (!functions) listing.gaps.push(`'${name}' is not described. ${failure ?? 'No worker has answered yet.'}`);
     }
     return listing;
+  }
+
+  /** None if no worker has described it. */
+  async find(packageName: string, name: string): Promise<FunctionDescription | undefined> {
+    await this.#update([packageName]);
+    return this.#entries.get(packageName)?.functions?.find((each) => each.name === name);
+  }
+
+  async #update(names: string[]): Promise<void> {
+    const workers = await this.#connection.workers().catch(() => []);
+    const code = [...new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint))].sort().join();
+    // With no worker it asks nothing, as its questions would sit in the queue.
+    const answers = Promise.all(code ? names.map((name) => this.#refresh(name, code)) : []);
+    await pTimeout(answers, { milliseconds: PATIENCE_MS, message: false });
   }
 
   #namedIn(name: string): string[] {

@@ -2,6 +2,7 @@
 import type { FunctionDescription } from '#client/api.js';
 import { type Parameter, parametersOf, returnTypeOf } from '#protocol/types/parameters.js';
 import { spell } from '#protocol/types/type.js';
+import { TABLE_TYPES } from '../reply/table.js';
 import { asMarkdown } from './markdown.js';
 import { type Schema, sampleOf, schemaOf } from './type-schema.js';
 
@@ -35,7 +36,7 @@ function toOperation(description: FunctionDescription): object {
   const result = {
     allOf: [component('schemas', 'RunDetails'), { type: 'object', properties: { value }, required: ['value'] }],
   };
-  const csv = type.kind === 'frame' ? { schema: { type: 'string' } } : undefined;
+  const tables = type.kind === 'frame' ? TABLE_TYPES.map((name) => [name, { schema: { type: 'string' } }]) : [];
   return {
     summary: description.title ?? description.name,
     description: asMarkdown(description.description),
@@ -44,7 +45,7 @@ function toOperation(description: FunctionDescription): object {
     responses: {
       200: {
         description: value.description ?? 'Success',
-        content: { 'application/json': { schema: result }, 'text/csv': csv },
+        content: { 'application/json': { schema: result }, ...Object.fromEntries(tables) },
       },
       default: component('responses', 'problem'),
     },

@@ -15,10 +15,14 @@ export async function findJob(id: string, { connection, allow }: Context): Promi
 }
 
 /** Waits for the job that a request names to end. */
-export async function findResult({ params, reply }: Exchange, context: Context): Promise<Result> {
+export async function findResult(
+  { params, reply }: Exchange,
+  context: Context,
+  adapt = (job: Job): Job => job,
+): Promise<Result> {
   const signal = context.lifetime.ofWait(reply);
   const { job, status } = await findJob(params.id, context);
-  return isFinal(status.state) ? job.result() : resultOf(job, signal);
+  return isFinal(status.state) ? adapt(job).result() : resultOf(adapt(job), signal);
 }
 
 /** Unlike `job.result()` alone, this lets go of the job when `signal` is aborted. */

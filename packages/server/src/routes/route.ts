@@ -11,6 +11,7 @@ import type { Catalogue } from '../openapi/catalogue.js';
 import type { Settings } from '../options.js';
 import type { Body } from '../request/body.js';
 import { parseFields } from '../request/fields.js';
+import type { TableThreads } from '../tables/threads.js';
 
 export interface Context extends Settings {
   /** Where the plugin is mounted, with no final slash. */
@@ -18,6 +19,7 @@ export interface Context extends Settings {
   backlog: Backlog;
   lifetime: Lifetime;
   catalogue: Catalogue;
+  tables: TableThreads;
 }
 
 export interface Exchange<Json = unknown, Headers = unknown, Query = unknown> {

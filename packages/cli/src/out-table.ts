@@ -1,0 +1,40 @@
+// `--out FILE` of a single call, which writes the value as a table.
+import { statSync, writeFileSync } from 'node:fs';
+import { toJson } from '#client/json.js';
+import { DroverError } from '#protocol/errors.js';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { unserialize } from '#protocol/values/unserialize.js';
+import { formatOfPath, type TypedFormat } from '#tables/write/formats.js';
+import { checkOutFile } from './out-path.js';
+import { printJson } from './terminal.js';
+
+export interface OutTable {
+  path: string;
+  format: TypedFormat | 'csv';
+}
+
+/** None if `--out` names a folder: one that exists, or a path without a table's extension. */
+export function outTableOf(path: string | undefined): OutTable | undefined {
+  const format = formatOfPath(path ?? '');
+  if (!path || !format || statSync(path, { throwIfNoEntry: false })?.isDirectory()) return undefined;
+  checkOutFile(path, ...process.argv.flatMap((word) => /^(?:[^=]*=)?@(.+)/s.exec(word)?.[1] ?? []));
+  return { path, format };
+}
+
+/** `stored` is the value as `withStoredValue` gives it. */
+export async function saveTable({ path, format }: OutTable, stored: Uint8Array, json?: boolean): Promise<void> {
+  const { columnsOfFrame, rowsOf, writeTable } = await import('#tables/write/write-table.js');
+  const value = unserialize(stored, { fromR: true });
+  if (json) printJson(toJson(value));
+  const columns = columnsOfFrame(value);
+  if (!columns) {
+    throw new DroverError(
+      'INVALID_CALL',
+      `The value is not a data frame, so ${path} was not written. --returns data.frame makes one of a matrix or a table.`,
+    );
+  }
+  if (format !== 'csv') writeFileSync(path, await writeTable(columns, format));
+  else writeFileSync(path, (await import('#tables/csv.js')).toCsv(toPlain(value) as Record<string, unknown>[]));
+  const rows = rowsOf(columns);
+  process.stderr.write(`Saved ${rows} ${rows === 1 ? 'row' : 'rows'} in ${path}\n`);
+}

@@ -1,0 +1,134 @@
+// Arrow's file format, which is also Feather 2, and its stream format.
+import {
+  type Column as ArrowColumn,
+  type Batch,
+  CompressionType,
+  type DataType,
+  setCompressionCodec,
+  Type,
+  tableFromIPC,
+} from '@uwdata/flechette';
+import { decompressZstd } from 'hyparquet-compressors';
+import lz4 from 'lz4js';
+import type { RValue } from '#protocol/values/r-value.js';
+import { Budget } from '../budget.js';
+import { type Cell, toVector } from '../columns/column.js';
+import { nestedVector } from '../columns/nested.js';
+import { decimalVector, type Numbers, numericVector } from '../columns/numbers.js';
+import { requireText, StringsBuilder } from '../columns/strings.js';
+import { type ParsedTable, rowNumber } from '../table.js';
+import { meaningOf } from './meaning.js';
+
+type Column = ArrowColumn<unknown>;
+
+const TEXT: number[] = [Type.Utf8, Type.LargeUtf8, Type.Utf8View];
+const BYTES: number[] = [Type.Binary, Type.LargeBinary, Type.BinaryView, Type.FixedSizeBinary];
+
+export function readArrow(bytes: Buffer, limit: number): ParsedTable {
+  if (bytes[0] !== 0xff && bytes.toString('latin1', bytes.length - 6) !== 'ARROW1') throw new Error('it has no footer');
+  setCodecs(new Budget(limit));
+  // The library makes typed arrays over the file's own bytes, which must be aligned for that.
+  const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
+  const table = tableFromIPC(aligned, { useBigInt: true, useDecimalInt: true, useDate: true });
+  const { fields } = table.schema;
+  if (fields.length === 0) throw new Error('it has no columns');
+  const budget = new Budget(limit);
+  for (const column of table.children) {
+    if (column.length !== table.numRows) throw new Error('its columns differ in length');
+    for (const batch of column.data) budget.spend(8 * countCells(batch));
+  }
+  const columns = fields.map(({ name, type }, at) => vectorOf(table.children[at], type, name, budget));
+  return { names: fields.map(({ name }) => name), columns, rows: table.numRows, place: rowNumber };
+}
+
+/** Each buffer says what it unpacks to, and gets no more room than that. */
+function setCodecs(budget: Budget): void {
+  const codec = (unpack: (input: Uint8Array, output: Uint8Array) => unknown) => ({
+    decode(input: Uint8Array, size = 0): Uint8Array {
+      budget.spend(size);
+      const output = new Uint8Array(size);
+      if (size > 0) unpack(input, output);
+      return output;
+    },
+    encode: (input: Uint8Array): Uint8Array => input,
+  });
+  setCompressionCodec(CompressionType.ZSTD, codec(decompressZstd));
+  setCompressionCodec(
+    CompressionType.LZ4_FRAME,
+    codec((input, output) => {
+      if (lz4.decompressFrame(input, output) !== output.length) throw new Error('a buffer has the wrong size');
+    }),
+  );
+}
+
+/** Nulls and runs take no room in the file, however many they are. */
+function countCells(batch: Batch<unknown>): number {
+  return (batch.children ?? []).reduce((count, child) => count + countCells(child), batch.length);
+}
+
+function vectorOf(column: Column, type: DataType, name: string, budget: Budget): RValue {
+  const meaning = meaningOf(type);
+  if (meaning) return numericVector(numbersOf(column, type), meaning);
+  if (type.typeId === Type.Utf8 || type.typeId === Type.LargeUtf8) return stringsOf(column, name, budget);
+  const cells = cellsOf(column, budget);
+  const inner = type.typeId === Type.Dictionary ? type.dictionary : type;
+  if (type.typeId === Type.Dictionary && TEXT.includes(inner.typeId)) {
+    const dictionaries = new Set(column.data.map((batch) => (batch as unknown as { dictionary: Column }).dictionary));
+    const labels = [...dictionaries].flatMap((dictionary) => cellsOf(dictionary, budget) as (string | null)[]);
+    const levels = [...new Set(labels)].filter((level) => level !== null);
+    return toVector({ kind: { type: 'factor', levels, ordered: type.ordered }, cells: cells as Cell[] });
+  }
+  if (inner.typeId === Type.Decimal) {
+    const digits = cells.map((cell) => (cell === null ? null : BigInt(cell as bigint)));
+    return decimalVector(digits, inner.scale);
+  }
+  if (BYTES.includes(inner.typeId)) return toVector({ kind: { type: 'bytes' }, cells: cells as Cell[] });
+  return nestedVector(cells);
+}
+
+function numbersOf({ data, length, nullCount }: Column, type: DataType): Numbers {
+  const Stored = (type as { values: Int32ArrayConstructor }).values;
+  const values = new (Stored.BYTES_PER_ELEMENT < 4 ? Int32Array : Stored)(length);
+  const present = nullCount > 0 ? new Uint8Array(length).fill(1) : undefined;
+  let start = 0;
+  for (const batch of data) {
+    // A batch of dates wraps the batch of their numbers.
+    const stored = (batch as { source?: Batch<unknown> }).source ?? batch;
+    const numbers = (stored.values as Int32Array).subarray(0, batch.length);
+    if (numbers.length < batch.length) throw new Error('a column is shorter than it says');
+    values.set(numbers, start);
+    if (present && batch.nullCount > 0) {
+      for (let row = 0; row < batch.length; row++) present[start + row] = Number(batch.isValid(row));
+    }
+    start += batch.length;
+  }
+  return { values, present };
+}
+
+function stringsOf({ data }: Column, name: string, budget: Budget): RValue {
+  const strings = new StringsBuilder(budget);
+  for (const batch of data) {
+    const bytes = batch.values as Uint8Array;
+    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
+    if (batch.length > 0 && batch.offsets.length <= batch.length) throw new Error('a column is shorter than it says');
+    for (let row = 0; row < batch.length; row++) {
+      if (batch.nullCount > 0 && !batch.isValid(row)) strings.addMissing();
+      else {
+        const start = Number(batch.offsets[row]);
+        const end = Number(batch.offsets[row + 1]);
+        requireText(view, start, end, name);
+        strings.addBytes(view, start, end);
+      }
+    }
+  }
+  return strings.finish();
+}
+
+function cellsOf(column: Column, budget: Budget): unknown[] {
+  const isShared = column.type?.typeId === Type.Dictionary;
+  return Array.from(column, (cell) => {
+    // Many views may show the same bytes.
+    if (!isShared && (typeof cell === 'string' || cell instanceof Uint8Array)) budget.spend(cell.length);
+    return cell ?? null;
+  });
+}

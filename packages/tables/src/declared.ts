@@ -1,0 +1,42 @@
+// Text has no types, so `007`, `42` or `31/12/2024` is read by the type that the function declares for it.
+import type { Parameter } from '#protocol/types/parameters.js';
+import { type Atom, cellOf, type Field, optionsOf, type Type } from '#protocol/types/type.js';
+import type { DeclaredColumns } from './table.js';
+
+/** The parameter that R gives each argument to. An empty name stands for a positional one. */
+export function matchParameters(names: string[], parameters: Parameter[]): (Parameter | undefined)[] {
+  const free = parameters.filter(({ name }) => !names.includes(name));
+  const dots = parameters.find(({ name }) => name === '...');
+  return names.map((name) => {
+    if (name) return parameters.find((each) => each.name === name) ?? dots;
+    return free[0] === dots ? dots : free.shift();
+  });
+}
+
+export function isText(type: Type | undefined): boolean {
+  return holdsOnly(type, ['character', 'factor']);
+}
+
+/** For a table that is an argument of this type. */
+export function declaredColumnsOf(type: Type | undefined): DeclaredColumns {
+  const fields = (type ? optionsOf(type) : []).flatMap((each): Field[] => {
+    const row = each.kind === 'list' ? each.item : each;
+    if (row.kind === 'frame') return row.fields.map(([name, field]) => [name, cellOf(field)]);
+    return row.kind === 'record' ? row.fields : [];
+  });
+  return declaredColumns(fields);
+}
+
+/** For a table whose cells have these types, by column. */
+export function declaredColumns(fields: Field[]): DeclaredColumns {
+  const named = (matches: (type: Type) => boolean): string[] =>
+    fields.filter(([, type]) => matches(type)).map(([name]) => name);
+  return { text: named(isText), date: named((type) => holdsOnly(type, ['Date', 'POSIXct'])) };
+}
+
+function holdsOnly(type: Type | undefined, atoms: Atom[]): boolean {
+  const present = type ? optionsOf(type).filter(({ kind }) => kind !== 'null') : [];
+  const holds = (each: Type): boolean =>
+    (each.kind === 'scalar' || each.kind === 'vector') && atoms.includes(each.element.atom);
+  return present.length > 0 && present.every(holds);
+}

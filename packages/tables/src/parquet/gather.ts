@@ -1,0 +1,103 @@
+// Puts a column's pages together, with each value in its own row.
+import type { DecodedArray } from 'hyparquet';
+import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
+import type { Budget } from '../budget.js';
+import { attributesOf } from '../columns/column.js';
+import type { Numbers } from '../columns/numbers.js';
+import { requireText, StringsBuilder } from '../columns/strings.js';
+import type { Page } from './pages.js';
+
+type Words = Int32Array;
+
+/** `values` has room for all the rows. Numbers move as words, whatever their type. */
+export function gatherNumbers(pages: Iterable<Page>, values: Numbers['values']): Numbers {
+  const target = wordsOf(values);
+  const width = values.BYTES_PER_ELEMENT / 4;
+  let present: Uint8Array | undefined;
+  let start = 0;
+  for (const page of pages) {
+    if (page.rows === 0) continue;
+    const source = wordsOf(page.dictionary ?? page.values);
+    if (page.present) {
+      present ??= new Uint8Array(values.length).fill(1);
+      present.set(page.present, start);
+    }
+    if (page.present || page.dictionary) spread(page, source, target.subarray(start * width), width);
+    else target.set(source, start * width);
+    start += page.rows;
+  }
+  return { values, present };
+}
+
+function spread({ rows, present, values, dictionary }: Page, source: Words, target: Words, width: number): void {
+  const indices = dictionary && (values as number[]);
+  for (let row = 0, next = 0; row < rows; row++) {
+    if (present && !present[row]) continue;
+    const at = (indices ? indices[next] : next) * width;
+    if (!(at < source.length)) throw new Error('a value is not in its page');
+    target[row * width] = source[at];
+    if (width === 2) target[row * 2 + 1] = source[at + 1];
+    next++;
+  }
+}
+
+/** Booleans come as an array. */
+function wordsOf(values: DecodedArray | Numbers['values']): Words {
+  if (!Array.isArray(values)) return new Int32Array(values.buffer, values.byteOffset, values.byteLength / 4);
+  const words = new Int32Array(values.length);
+  for (let at = 0; at < values.length; at++) words[at] = values[at] ? 1 : 0;
+  return words;
+}
+
+export function gatherStrings(pages: Iterable<Page>, name: string, budget: Budget): RValue {
+  const strings = new StringsBuilder(budget);
+  let known: DataView[] = [];
+  const toView = ({ buffer, byteOffset, length }: Uint8Array): DataView => {
+    const view = new DataView(buffer, byteOffset, length);
+    requireText(view, 0, length, name);
+    return view;
+  };
+  for (const { rows, present, values, dictionary } of pages) {
+    if (rows === 0) known = Array.from(dictionary as Uint8Array[], toView);
+    for (let row = 0, next = 0; row < rows; row++) {
+      if (present && !present[row]) strings.addMissing();
+      else {
+        const view = dictionary ? known[values[next++] as number] : toView(values[next++] as Uint8Array);
+        strings.addBytes(view, 0, view.byteLength);
+      }
+    }
+  }
+  return strings.finish();
+}
+
+/** The levels are in the order of the dictionaries, which is where writers keep it. */
+export function gatherFactor(pages: Iterable<Page>, count: number, name: string, ordered: boolean): RValue {
+  const codes = new Map<string, number>();
+  const codeOf = ({ buffer, byteOffset, length }: Uint8Array): number => {
+    requireText(new DataView(buffer, byteOffset, length), 0, length, name);
+    const label = Buffer.from(buffer, byteOffset, length).toString();
+    return codes.get(label) ?? codes.set(label, codes.size + 1).size;
+  };
+  const values = new Int32Array(count).fill(NA_INTEGER);
+  let known: Words = new Int32Array(0);
+  let start = 0;
+  for (const page of pages) {
+    if (page.rows === 0) known = Int32Array.from(page.dictionary as Uint8Array[], codeOf);
+    const source = page.dictionary ? known : Int32Array.from(page.values as Uint8Array[], codeOf);
+    spread(page, source, values.subarray(start), 1);
+    start += page.rows;
+  }
+  return { type: 'integer', values, ...attributesOf({ type: 'factor', levels: [...codes.keys()], ordered }) };
+}
+
+/** For the rarer types, a cell at a time. */
+export function gatherCells<Cell>(pages: Iterable<Page>, convert: (stored: never) => Cell): (Cell | null)[] {
+  const cells: (Cell | null)[] = [];
+  for (const { rows, present, values, dictionary } of pages) {
+    for (let row = 0, next = 0; row < rows; row++) {
+      if (present && !present[row]) cells.push(null);
+      else cells.push(convert((dictionary ? dictionary[values[next++] as number] : values[next++]) as never));
+    }
+  }
+  return cells;
+}

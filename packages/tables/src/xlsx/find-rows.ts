@@ -1,0 +1,133 @@
+// Where a sheet's table is, among the titles and notes that people put around it.
+import { refusal, show } from '../refusal.js';
+import type { TableOptions } from '../table.js';
+import type { Grid, GridRow } from './grid.js';
+import type { Range } from './workbook.js';
+
+export interface Rows {
+  /** None if `--names` stands for it. */
+  header: GridRow | undefined;
+  body: GridRow[];
+  /** The range that was formatted as a table, if the rows were found by it. */
+  range?: Range;
+}
+
+const SAMPLE_ROWS = 100;
+const MOST_NOTES = 20;
+
+export function findRows(grid: Grid, range: Range | undefined, { skip, skipEnd, names }: TableOptions): Rows {
+  const isBlank = (cell: number): boolean => grid.typeOf(cell) === 'text' && grid.textOf(cell).trim() === '';
+  const hasValue = (row: GridRow): boolean => !isBlank(row.start) || !grid.cellsOf(row).every(isBlank);
+  const all = grid.rows.filter((row) => row.line > (skip ?? 0) && hasValue(row));
+  const rows = all.slice(0, Math.max(0, all.length - (skipEnd ?? 0)));
+  if (rows.length === 0) throw refusal('there is no table: it is empty.');
+  if (names) return { header: undefined, body: rows };
+
+  const formatted = skip === undefined ? rows.findIndex(({ line }) => line === range?.header) : -1;
+  const at = skip !== undefined ? 0 : formatted !== -1 ? formatted : findHeader(grid, rows.slice(0, SAMPLE_ROWS));
+  const [header, body] = [rows[at], rows.slice(at + 1)];
+  if (range && formatted !== -1)
+    return { header, body: skipEnd === undefined ? within(grid, range, body) : body, range };
+  if (skipEnd === undefined) checkNoNotes(grid, header, body);
+  return { header, body };
+}
+
+/** A program may have added rows below the range, so only what looks like notes is dropped there. */
+function within(grid: Grid, { lastData, last, left, right }: Range, body: GridRow[]): GridRow[] {
+  const isNote = (row: GridRow): boolean => isText(grid, row) && widthOf(row) <= (right - left + 1) / 2;
+  const goesOn = body.some((row) => row.line > last && !isNote(row));
+  return body.filter(({ line }) => line <= lastData || (goesOn && line > last));
+}
+
+function findHeader(grid: Grid, rows: GridRow[]): number {
+  const widest = Math.max(...rows.map(widthOf));
+  const isWide = (row: GridRow): boolean => widthOf(row) > widest / 2;
+  const spans = spanTest(grid, rows.filter(isWide));
+  const isNames = (row: GridRow): boolean => spans(row) && isText(grid, row);
+  const hasGapAbove = (at: number): boolean => at > 0 && rows[at].line > rows[at - 1].line + 1;
+  const ambiguous = (upper: number, lower: number): Error =>
+    refusal(
+      `${describe(grid, rows[upper])} could be a title or the header. Pass --skip ${rows[lower].line - 1} if row ` +
+        `${rows[lower].line} is the header, or --skip ${rows[upper].line - 1} if this is.`,
+    );
+
+  const firstWide = rows.findIndex(isWide);
+  const first = rows.findIndex(isNames);
+  if (first === -1 || (first > firstWide && hasPeriodsAsNames(grid, rows[firstWide]))) {
+    const at = first === -1 ? rows.findIndex((row) => spans(row) || isWide(row)) : firstWide;
+    // A header may lack a name. A table of years has numbers for names, and perhaps lines of a title above it.
+    const periods = rows.findIndex((row) => spans(row) && hasPeriodsAsNames(grid, row));
+    if (periods !== -1 && periods === rows.findIndex(spans)) return periods;
+    if (isText(grid, rows[at])) return at;
+    throw refusal(
+      `${describe(grid, rows[at])} has numbers where column names belong. Pass --names A,B,... if the sheet has no ` +
+        `header, --skip ${rows[at].line - 1} if this is the header, or a larger --skip if it is a title.`,
+    );
+  }
+
+  // Names stand right above the first values that are not text. Earlier names, set apart, are a title.
+  const values = rows.findIndex((row, at) => at > first && isWide(row) && !isText(grid, row));
+  let at = first;
+  if (values !== -1 && widthOf(rows[first]) < 3) {
+    const nearest = rows.findLastIndex((row, index) => index < values && isNames(row) && hasGapAbove(index));
+    const isOnlyGap = rows.slice(values + 1).every((_, index) => !hasGapAbove(values + 1 + index));
+    if (nearest > first && nearest === values - 1 && isOnlyGap) at = nearest;
+  }
+  if (values === -1 && widest === 1 && rows.length > 2 && hasGapAbove(1) && !hasGapAbove(2)) {
+    if (grid.textOf(rows[0].start).includes(' ')) throw ambiguous(0, 1);
+  }
+  const doubtful = rows.findIndex((row, index) => index < at && isWide(row));
+  if (doubtful === -1 || (hasGapAbove(at) && rows.slice(0, at).filter(spans).length < (widest < 3 ? 6 : 1))) return at;
+  // Wide lines right above the names are a title only if they hold no values, and the rows below do.
+  const areWords = rows.slice(0, at).every((row) => !isWide(row) || (isText(grid, row) && !spans(row)));
+  if (areWords && values === at + 1) return at;
+  throw ambiguous(doubtful, at);
+}
+
+/** Whether a row has a cell in each column that most of these rows have. The first may be empty, above row names. */
+function spanTest(grid: Grid, wide: GridRow[]): (row: GridRow) => boolean {
+  const columnsOf = (row: GridRow): number[] => grid.cellsOf(row).map((cell) => grid.columnOf(cell));
+  const counts = new Map<number, number>();
+  for (const column of wide.flatMap(columnsOf)) counts.set(column, (counts.get(column) ?? 0) + 1);
+  const usual = [...counts].filter(([, count]) => count > wide.length / 2).map(([column]) => column);
+  const leftmost = usual.length > 1 ? Math.min(...usual) : -1;
+  return (row) => {
+    const own = new Set(columnsOf(row));
+    return usual.every((column) => own.has(column) || column === leftmost);
+  };
+}
+
+function hasPeriodsAsNames(grid: Grid, row: GridRow): boolean {
+  const others = grid.cellsOf(row).filter((cell) => grid.typeOf(cell) !== 'text');
+  const isYear = (cell: number): boolean => grid.typeOf(cell) === 'number' && /^(?:19|20)\d\d$/.test(grid.textOf(cell));
+  const isDate = (cell: number): boolean => grid.typeOf(cell) === 'date';
+  return others.length > 1 && others.length < widthOf(row) && (others.every(isYear) || others.every(isDate));
+}
+
+function checkNoNotes(grid: Grid, header: GridRow, body: GridRow[]): void {
+  const lastData = body.findLastIndex((row) => widthOf(row) > 1 || !isText(grid, row));
+  if (widthOf(header) < 2 || lastData === -1 || body.length - lastData > MOST_NOTES) return;
+  const first = body.findIndex(
+    (row, at) =>
+      at > lastData &&
+      (row.line > body[at - 1].line + 1 || /^(?:\*|(?:source|note)s?\s*:)/i.test(grid.textOf(row.start))),
+  );
+  if (first === -1) return;
+  throw refusal(
+    `${describe(grid, body[first])} looks like a note below the table. Pass --skip-end ${body.length - first} to ` +
+      'drop it, or --skip-end 0 to keep it.',
+  );
+}
+
+function widthOf({ start, end }: GridRow): number {
+  return end - start;
+}
+
+function isText(grid: Grid, row: GridRow): boolean {
+  return grid.cellsOf(row).every((cell) => grid.typeOf(cell) === 'text');
+}
+
+function describe(grid: Grid, row: GridRow): string {
+  const texts = grid.cellsOf(row).map((cell) => grid.textOf(cell));
+  return `row ${row.line}, ${show(texts.join(', '))},`;
+}
