@@ -34,7 +34,10 @@ function addSingleFlags(command: Command): Command {
   addRunFlags(command)
     .option('--json', "print only the value on stdout, as JSON; R's output goes to stderr")
     .option('--file <path>', "copy a file or folder into the job's directory; repeatable", repeatable)
-    .option('--out <folder>', 'save the files that the call left, and its plots')
+    .option(
+      '--out <path>',
+      "a folder for the call's files and plots, or a .xlsx, .parquet, .arrow or .csv for its value",
+    )
     .option('--plots <format>', 'png, svg or pdf (default: png)')
     .addHelpText('after', VALUES);
   return addTableFlags(addConnectionFlags(command));

@@ -6,12 +6,14 @@ import { toJson } from '#client/json.js';
 import type { CallOptions, InputFile, PlotOptions } from '#client/options.js';
 import type { Result } from '#client/result.js';
 import { saveFiles } from '#client/save-files.js';
+import { withStoredValue } from '#client/stored-values.js';
 import { DroverError } from '#protocol/errors.js';
 import { r } from '#protocol/values/builders.js';
 import { dependsOnType, parseArguments, requireNames, splitTarget } from './arguments.js';
 import { declaredParameters } from './declared.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { checkOutFolder } from './out-path.js';
+import { outTableOf, saveTable } from './out-table.js';
 import { interruption, printEvent, printJson } from './terminal.js';
 
 export async function runCall(target: string, words: string[], flags: Flags): Promise<void> {
@@ -41,17 +43,19 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
     plots,
   } = flags as { json?: boolean; out?: string; file?: string[]; plots?: PlotOptions['format'] };
   const files = readInputs(file);
-  if (out !== undefined) checkOutFolder(out);
+  const table = outTableOf(out);
+  if (out !== undefined && !table) checkOutFolder(out);
   await withConnection(connectOptions(flags), async (R) => {
     // Only now: R's start may hang, and until it ends Ctrl-C has nothing to cancel.
     const signal = interruption();
-    const job = await submit(R, {
+    let job = await submit(R, {
       ...runOptions(flags),
-      output: json ? 'plain' : 'text',
+      output: json || table ? 'plain' : 'text',
       plots: { format: plots },
       files,
       signal,
     });
+    if (table) job = withStoredValue(R, job);
     const printing = (async () => {
       for await (const event of job.events()) printEvent(event, json ? process.stderr : process.stdout);
     })();
@@ -60,9 +64,10 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
       printing,
       job.result().catch((error) => (error.code === 'UNAVAILABLE' ? Promise.reject(error) : null)),
     ]).then(() => job.result());
-    if (json) printJson(toJson(result.value));
+    if (table) await saveTable(table, result.value as Uint8Array, json);
+    else if (json) printJson(toJson(result.value));
     else process.stdout.write(result.value as string);
-    await save(result, out, files);
+    await save(result, table ? undefined : out, files);
   });
 }
 

@@ -22,7 +22,7 @@ import {
   type OutputValue,
   withDefaults,
 } from './options.js';
-import { embeddedConnections } from './registry.js';
+import { backends, embeddedConnections } from './registry.js';
 import { callForValue, submitJob } from './submit.js';
 
 /** A package's functions. Each takes R's arguments as its own, with `r.named` for named ones. */
@@ -180,6 +180,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     },
     [Symbol.asyncDispose]: () => connection.close(),
   };
+  backends.set(connection, backend);
   if (!backend.durable) embeddedConnections.add(connection);
   return connection;
 }

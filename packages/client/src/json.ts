@@ -30,7 +30,8 @@ export function toJson(value: unknown): unknown {
 
 /** Parsed JSON as arguments. No spelling gives R source. `onRef` sees the name of each reference, and may throw. */
 export function fromJson(json: unknown, onRef?: (name: string) => void, depth = 0): unknown {
-  if (typeof json !== 'object' || json === null) return json;
+  // The server has put an R value in place of each `$table` that it could read.
+  if (typeof json !== 'object' || json === null || isRValue(json)) return json;
   checkDepth(depth);
   const convert = (part: unknown): unknown => fromJson(part, onRef, depth + 1);
   if (Array.isArray(json)) return json.map(convert);
@@ -61,6 +62,7 @@ const READERS: Record<string, (content: never) => unknown> = {
   $matrix: (content: unknown[][] | { rows: unknown[][] }) =>
     isRecord(content) ? r.matrix(content.rows, content as object) : r.matrix(content),
   $object: (content: unknown) => checked('$object', 'an object', isRecord(content) && content),
+  $table: () => checked('$table', "the name of a request's upload, and there is none", false),
   $number: (text: string) =>
     Number(checked('$number', SPECIAL_NUMBERS.join(', '), SPECIAL_NUMBERS.includes(text) && text)),
   $bigint: (text: string) => BigInt(checked('$bigint', 'digits as a string', matching(/^-?\d{1,20}$/, text))),

@@ -4,6 +4,7 @@ import { takeMemory } from '../spare-memory.js';
 import { malformed } from './byte-reader.js';
 import { ByteWriter, lengthOfParts } from './byte-writer.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
+import { writePacked } from './packed-strings.js';
 import { lengthOf, type RValue, type RValueOf } from './r-value.js';
 
 /** The bytes that R's `unserialize` turns into this value. Equal values give equal bytes. */
@@ -106,6 +107,7 @@ class Serializer {
         out.bytes(value.values);
         break;
       case 'character':
+        if (writePacked(out, value)) break;
         out.int(value.values.length);
         for (const text of value.values) this.#string(text);
         break;

@@ -6,6 +6,7 @@ import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, LINES_TYPE, sendEvents, sendLines } from '../reply/stream.js';
 import { toBatch } from '../request/call.js';
 import { batchBody, idempotency, resultsQuery, resumption } from '../request/schemas.js';
+import { readBatchTables } from '../tables/uploads.js';
 import { notFound } from './find-job.js';
 import { type Context, type Route, route, urlOf } from './route.js';
 
@@ -20,11 +21,12 @@ export const batchRoutes: Route[] = [
     path: '/v1/batches',
     summary: 'Submit one call for each argument list',
     body: batchBody,
+    takesUploads: true,
     headers: idempotency,
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toBatch(exchange, context.allow);
+      const call = toBatch(await readBatchTables(exchange, context), context.allow);
       const { id } = await context.backlog.admitBatch(call[3].id, call[2].length, () =>
         context.connection.batch(...call),
       );

@@ -1,13 +1,15 @@
 import { isFinal } from '#protocol/events.js';
-import { describeResult, sendCsv, wantsCsv } from '../reply/result.js';
+import { describeResult } from '../reply/result.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
+import { forTable, sendTable, TABLE_TYPES, wantedTable } from '../reply/table.js';
 import { toCall } from '../request/call.js';
 import { callBody, idempotency, jobBody, resumption } from '../request/schemas.js';
+import { readTables } from '../tables/uploads.js';
 import { findJob, findResult, resultOf } from './find-job.js';
 import { type Route, route, urlOf } from './route.js';
 
-const RESULT = { 'application/json': answers.result, 'text/csv': null };
+const RESULT = { 'application/json': answers.result, ...Object.fromEntries(TABLE_TYPES.map((type) => [type, null])) };
 
 export const jobRoutes: Route[] = [
   route({
@@ -21,16 +23,20 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = toCall({ body: { ...body, ...target }, headers, uploads }, context);
-      const csv = wantsCsv(request);
+      const call = toCall(
+        await readTables({ body: { ...body, ...target }, headers, uploads, reply }, context),
+        context,
+      );
+      const table = wantedTable(request);
       const signal = context.lifetime.ofWait(reply);
       const job = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
-      const result = await resultOf(job, signal).catch(async (error) => {
+      const result = await resultOf(forTable(table, job, context), signal).catch(async (error) => {
         // A client that chose the id can come back for the result. No one else can.
         if (signal.aborted && call[3].id === undefined) await job.cancel();
         throw error;
       });
-      return csv ? sendCsv(reply, job.id, result) : describeResult(job.id, urlOf(context, 'jobs', job.id), result);
+      if (table) return sendTable(table, reply, job.id, result, context);
+      return describeResult(job.id, urlOf(context, 'jobs', job.id), result);
     },
   }),
   route({
@@ -44,7 +50,7 @@ export const jobRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toCall(exchange, context);
+      const call = toCall(await readTables(exchange, context), context);
       const { id } = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       exchange.reply.header('location', urlOf(context, 'jobs', id));
       return { id };
@@ -77,9 +83,10 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle(exchange, context) {
       const { id } = exchange.params;
-      const csv = wantsCsv(exchange.request);
-      const result = await findResult(exchange, context);
-      return csv ? sendCsv(exchange.reply, id, result) : describeResult(id, urlOf(context, 'jobs', id), result);
+      const table = wantedTable(exchange.request);
+      const result = await findResult(exchange, context, (job) => forTable(table, job, context));
+      if (table) return sendTable(table, exchange.reply, id, result, context);
+      return describeResult(id, urlOf(context, 'jobs', id), result);
     },
   }),
   route({

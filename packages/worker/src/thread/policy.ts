@@ -4,6 +4,7 @@ import { DroverError, messageOf } from '#protocol/errors.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
+import { isCodePart } from '#protocol/values/code.js';
 import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { isWarmable, packagesIn } from '../runtime/warm/named.js';
@@ -39,7 +40,6 @@ export type VettedHooks = {
 
 /** A plain vector of up to this size stands in the call itself, and is bound to no name. */
 const SMALL_BYTES = 256;
-const DATA = new Set('null logical integer double complex character raw list ref formula'.split(' '));
 const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
@@ -70,7 +70,7 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
       let isPlain = value.type !== 'character';
       visit(value, (part) => {
         if (part.type === 'symbol') namesVariables = true;
-        const isCode = part.s4 || !DATA.has(part.type);
+        const isCode = isCodePart(part);
         if (isCode || 'source' in part) isData = false;
         if (isCode || mayRunCode(part)) isPlain = false;
         if (isCode && !policy.allowCode)
@@ -78,6 +78,7 @@ export function vetArguments(args: Argument[], policy: Policy, needs = new Needs
         if (part.type === 'ref' && !isAllowed(part.source, policy.allow)) dataOnly.push(part.source);
         if (part.attributes) checkShape(part, part.attributes);
         if (!isData) named.push(...packagesOf(part));
+        if (stringsOf(part.attributes?.class)?.includes('integer64')) named.push('bit64');
       });
       for (const name of named) if (!packages.includes(name)) packages.push(name);
       areAllPlain &&= isPlain;
