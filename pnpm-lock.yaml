@@ -21,7 +21,7 @@ importers:
         specifier: ^20.19.43
         version: 20.19.43
       '@uwdata/flechette':
-        specifier: ^2.8.1
+        specifier: 2.8.1
         version: 2.8.1
       bullmq:
         specifier: 6.7.12
@@ -381,7 +381,7 @@ importers:
         specifier: ^20.19.43
         version: 20.19.43
       '@uwdata/flechette':
-        specifier: ^2.8.1
+        specifier: 2.8.1
         version: 2.8.1
       csv-parse:
         specifier: ^7.0.3

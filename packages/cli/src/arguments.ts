@@ -1,13 +1,18 @@
 import { fromJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
+import { shareLargeMemory } from '#protocol/spare-memory.js';
 import type { Parameter } from '#protocol/types/parameters.js';
 import type { Type } from '#protocol/types/type.js';
 import { r } from '#protocol/values/builders.js';
+import type { RValue } from '#protocol/values/r-value.js';
 import { declaredColumnsOf, isText, matchParameters } from '#tables/declared.js';
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
+import { releaseValue } from '#tables/release.js';
 import type { TableOptions } from '#tables/table.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
+
+const tablesRead: RValue[] = [];
 
 export function splitTarget(target: string): [packageName: string, name: string] {
   const [, packageName, name] = /^([^:]+)::([^:].*)$/s.exec(target) ?? [];
@@ -53,10 +58,18 @@ export function requireNames(args: [string, unknown][], what: string): Record<st
   return Object.fromEntries(args);
 }
 
+/** Frees each `@FILE`, once the call has a copy of its own. R is about to need as much memory again. */
+export function releaseTables(): void {
+  for (const value of tablesRead.splice(0)) releaseValue(value);
+}
+
 async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
   if (/^@./.test(text)) {
     const { readArgument } = await import('#tables/read-table.js');
-    return readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type) });
+    const value = await readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type) });
+    tablesRead.push(value);
+    shareLargeMemory();
+    return value;
   }
   if (BARE_VALUE.test(text) && isText(type)) return text;
   let json: unknown;

@@ -7,10 +7,20 @@ const KEEP_MS = 10_000;
 
 let spare: ArrayBuffer | undefined;
 let timer: NodeJS.Timeout | undefined;
+let shares = false;
+
+/**
+ * From now on, this thread's large buffers reach another thread without being copied. It suits only a short-lived
+ * process, as the garbage collector does not count such memory.
+ */
+export function shareLargeMemory(): void {
+  shares = true;
+}
 
 /** A buffer that shares its memory with no other. It may hold earlier values, so write all of it. */
 export function takeMemory(size: number): Buffer {
   if (size < LEAST_BYTES) return Buffer.allocUnsafeSlow(size);
+  if (shares) return Buffer.from(new SharedArrayBuffer(size));
   const memory = spare;
   if (!memory || memory.byteLength < size || memory.byteLength > 2 * size) {
     // With room for a value that is only a little larger.
@@ -22,7 +32,7 @@ export function takeMemory(size: number): Buffer {
 
 /** Gives up all the memory that `bytes` is a view of. Nothing may read or write any of it afterwards. */
 export function giveUpMemory(bytes: Uint8Array): void {
-  if (bytes.length < LEAST_BYTES) return;
+  if (bytes.length < LEAST_BYTES || bytes.buffer instanceof SharedArrayBuffer) return;
   spare = bytes.buffer as ArrayBuffer;
   clearTimeout(timer);
   timer = setTimeout(() => {

@@ -86,6 +86,8 @@ function gather(columns: readonly NumberColumn[]): Evidence {
 
 function kindOf(cell: string): keyof Evidence | undefined {
   if (!/[., ]/.test(cell)) return undefined;
+  // Most are such, and the tests below are slow.
+  if (/^-?\d+\.(?:\d\d?|\d{4,})$/.test(cell)) return 'point';
   if (/^\d+(?:[. ]\d{3}){2,}$/.test(cell) && !/ .*\./.test(cell)) return cell.includes('.') ? 'address' : 'phone';
   if (toNumber(cell, ',') === undefined) return 'point';
   if (toNumber(cell, '.') === undefined) return 'comma';

@@ -25,7 +25,7 @@ export function toNumber(cell: string, mark: DecimalMark): number | undefined {
 }
 
 export function isNumber(cell: string): boolean {
-  return toNumber(cell, '.') !== undefined || toNumber(cell, ',') !== undefined;
+  return PLAIN['.'].test(cell) || toNumber(cell, '.') !== undefined || toNumber(cell, ',') !== undefined;
 }
 
 /** Whether a cell is digits that a double would damage: a leading zero, a phone number, too many, too large. */

@@ -7,6 +7,7 @@ import { checkOptions } from './check-options.js';
 import { frameOf, tableOf } from './columns/frame.js';
 import { gunzip } from './gunzip.js';
 import { refusal } from './refusal.js';
+import { release } from './release.js';
 import { type ParsedTable, rowNumber, type Table, type TableOptions } from './table.js';
 
 export interface Source {
@@ -14,6 +15,7 @@ export interface Source {
   name: string;
   /** Bytes that it may unpack to. */
   limit: number;
+  /** The reader may overwrite or free them. */
   read(): Promise<Buffer>;
 }
 
@@ -44,7 +46,9 @@ async function readContent({ name, limit, read }: Source, options: TableOptions)
   let bytes = await read();
   // A browser may save a .gz file with a second layer.
   for (let layer = 0; layer < 2 && binaryFormatOf(bytes) === 'gzip'; layer++) {
-    bytes = await unlessDamaged('gzip', gunzip(bytes, limit));
+    const packed = bytes;
+    bytes = await unlessDamaged('gzip', gunzip(packed, limit));
+    release(packed);
   }
   const format = binaryFormatOf(bytes);
   if (format) return unlessDamaged(format, readBinary(format, bytes, limit, options));

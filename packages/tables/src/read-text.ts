@@ -5,6 +5,7 @@ import { typeJsonColumns } from './json-types.js';
 import { readDelimited } from './read-delimited.js';
 import { readJson } from './read-json.js';
 import { refusal } from './refusal.js';
+import { release } from './release.js';
 import type { InputFormat, ParsedTable, TableOptions } from './table.js';
 import { typeTextColumns } from './text-types.js';
 import { trimLines } from './trim-lines.js';
@@ -21,7 +22,7 @@ const EXTENSIONS: Record<string, InputFormat> = {
 /** How much of the text its format, delimiter and header are told from. */
 const HEAD_LENGTH = 1 << 20;
 
-/** Reads CSV, TSV, JSON or JSON Lines. */
+/** Reads CSV, TSV, JSON or JSON Lines. It frees `bytes`. */
 export function readText(bytes: Buffer, name: string, options: TableOptions): ParsedTable {
   const text = trimLines(decode(bytes, options.encoding), options);
   const head = headOf(text);
@@ -33,6 +34,7 @@ export function readText(bytes: Buffer, name: string, options: TableOptions): Pa
     return { names: raw.names, columns, rows: raw.columns[0]?.length ?? 0, place: raw.place };
   }
   const raw = readDelimited(text, head, format, options);
+  release(bytes);
   return { names: raw.names, columns: typeTextColumns(raw, options), rows: raw.rows, place: raw.place };
 }
 

@@ -1,4 +1,8 @@
+import { release } from './release.js';
+
 const BLOCK_CELLS = 1024;
+/** Large enough for the allocator to give its memory back to the system. */
+const SLAB_BYTES = 1 << 18;
 
 /**
  * A column's cells before they have a type. They take about the room that they took in the file, where a string for
@@ -6,6 +10,8 @@ const BLOCK_CELLS = 1024;
  */
 export class TextCells {
   readonly #blocks: Buffer[] = [];
+  #slab = Buffer.alloc(0);
+  #used = 0;
   #pending: string[] = [];
   #missing: ReadonlySet<string> = new Set();
   length = 0;
@@ -13,7 +19,14 @@ export class TextCells {
   push(cell: string): void {
     this.length++;
     if (this.#pending.push(cell) < BLOCK_CELLS) return;
-    this.#blocks.push(Buffer.from(this.#pending.join('\0')));
+    const text = this.#pending.join('\0');
+    const size = Buffer.byteLength(text);
+    if (this.#used + size > this.#slab.length) {
+      this.#slab = Buffer.allocUnsafeSlow(Math.max(size, Math.min(this.#slab.length * 4, SLAB_BYTES)));
+      this.#used = 0;
+    }
+    this.#blocks.push(this.#slab.subarray(this.#used, this.#used + size));
+    this.#used += this.#slab.write(text, this.#used);
     this.#pending = [];
   }
 
@@ -44,11 +57,12 @@ export class TextCells {
     });
   }
 
-  /** Visits every cell, a missing one as `null`, and lets go of each block after it. */
+  /** Visits every cell, a missing one as `null`, and frees each block after it. */
   drain(visit: (cell: string | null, row: number) => void): void {
-    for (let row = 0; row < this.length; ) {
-      const cells = this.#blocks.shift()?.toString().split('\0') ?? this.#pending;
-      for (const cell of cells) visit(this.#missing.has(cell) ? null : cell, row++);
+    for (let index = 0, row = 0; row < this.length; index++) {
+      for (const cell of this.#block(index)) visit(this.#missing.has(cell) ? null : cell, row++);
+      const block = this.#blocks[index];
+      if (block && block.buffer !== this.#blocks[index + 1]?.buffer) release(block);
     }
   }
 

@@ -20,7 +20,7 @@ export function packedCharacter(count: number, parts: Uint8Array[]): RValue {
   const value: RValue = {
     type: 'character',
     get values() {
-      strings ??= unpack(packed.get(value)?.parts ?? []);
+      strings ??= unpack(packedPartsOf(value));
       // The reader may change them.
       packed.delete(value);
       return strings;
@@ -28,6 +28,11 @@ export function packedCharacter(count: number, parts: Uint8Array[]): RValue {
   };
   packed.set(value, { count, parts });
   return value;
+}
+
+/** None if its strings have been made. */
+export function packedPartsOf(value: RValue): Uint8Array[] {
+  return packed.get(value)?.parts ?? [];
 }
 
 /** Writes a vector's length and strings, if they are still packed. */

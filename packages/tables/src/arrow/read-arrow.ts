@@ -1,15 +1,5 @@
 // Arrow's file format, which is also Feather 2, and its stream format.
-import {
-  type Column as ArrowColumn,
-  type Batch,
-  CompressionType,
-  type DataType,
-  setCompressionCodec,
-  Type,
-  tableFromIPC,
-} from '@uwdata/flechette';
-import { decompressZstd } from 'hyparquet-compressors';
-import lz4 from 'lz4js';
+import { type Column as ArrowColumn, type Batch, type DataType, Type } from '@uwdata/flechette';
 import type { RValue } from '#protocol/values/r-value.js';
 import { Budget } from '../budget.js';
 import { type Cell, toVector } from '../columns/column.js';
@@ -17,6 +7,7 @@ import { nestedVector } from '../columns/nested.js';
 import { decimalVector, type Numbers, numericVector } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
 import { type ParsedTable, rowNumber } from '../table.js';
+import { decodeTable } from './decode-table.js';
 import { meaningOf } from './meaning.js';
 
 type Column = ArrowColumn<unknown>;
@@ -25,11 +16,7 @@ const TEXT: number[] = [Type.Utf8, Type.LargeUtf8, Type.Utf8View];
 const BYTES: number[] = [Type.Binary, Type.LargeBinary, Type.BinaryView, Type.FixedSizeBinary];
 
 export function readArrow(bytes: Buffer, limit: number): ParsedTable {
-  if (bytes[0] !== 0xff && bytes.toString('latin1', bytes.length - 6) !== 'ARROW1') throw new Error('it has no footer');
-  setCodecs(new Budget(limit));
-  // The library makes typed arrays over the file's own bytes, which must be aligned for that.
-  const aligned = bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes);
-  const table = tableFromIPC(aligned, { useBigInt: true, useDecimalInt: true, useDate: true });
+  const table = decodeTable(bytes, new Budget(limit));
   const { fields } = table.schema;
   if (fields.length === 0) throw new Error('it has no columns');
   const budget = new Budget(limit);
@@ -39,26 +26,6 @@ export function readArrow(bytes: Buffer, limit: number): ParsedTable {
   }
   const columns = fields.map(({ name, type }, at) => vectorOf(table.children[at], type, name, budget));
   return { names: fields.map(({ name }) => name), columns, rows: table.numRows, place: rowNumber };
-}
-
-/** Each buffer says what it unpacks to, and gets no more room than that. */
-function setCodecs(budget: Budget): void {
-  const codec = (unpack: (input: Uint8Array, output: Uint8Array) => unknown) => ({
-    decode(input: Uint8Array, size = 0): Uint8Array {
-      budget.spend(size);
-      const output = new Uint8Array(size);
-      if (size > 0) unpack(input, output);
-      return output;
-    },
-    encode: (input: Uint8Array): Uint8Array => input,
-  });
-  setCompressionCodec(CompressionType.ZSTD, codec(decompressZstd));
-  setCompressionCodec(
-    CompressionType.LZ4_FRAME,
-    codec((input, output) => {
-      if (lz4.decompressFrame(input, output) !== output.length) throw new Error('a buffer has the wrong size');
-    }),
-  );
 }
 
 /** Nulls and runs take no room in the file, however many they are. */

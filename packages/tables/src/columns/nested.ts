@@ -14,6 +14,7 @@ export function nestedVector(cells: unknown[]): RValue {
 function toCell(cell: unknown): unknown {
   if (typeof cell === 'bigint') return brand(wholeVector([cell]));
   if (cell instanceof Uint8Array) return cell;
+  if (cell instanceof Map) return toCell(Object.fromEntries(cell));
   if (isRecord(cell)) return Object.fromEntries(Object.entries(cell).map(([key, part]) => [key, toCell(part ?? null)]));
   if (!Array.isArray(cell) && !ArrayBuffer.isView(cell)) return cell;
   const items = Array.from(cell as unknown[], (item) => item ?? null);

@@ -70,7 +70,7 @@ export class StringsBuilder {
 }
 
 export function requireText(from: DataView, start: number, end: number, column: string): void {
-  if (start > end || end > from.byteLength) throw new RangeError('a string runs past its buffer');
+  if (start > end) throw new RangeError('a string ends before it starts');
   if (isRText(from, start, end)) return;
   const text = Buffer.from(from.buffer, from.byteOffset + start, Math.min(end - start, 200)).toString();
   throw refusal(`${show(text)} in column ${show(column)} is not UTF-8, or holds a NUL, so R cannot hold it as text.`);

@@ -34,14 +34,14 @@ function spread({ rows, present, values, dictionary }: Page, source: Words, targ
   for (let row = 0, next = 0; row < rows; row++) {
     if (present && !present[row]) continue;
     const at = (indices ? indices[next] : next) * width;
-    if (!(at < source.length)) throw new Error('a value is not in its page');
+    if (!(at >= 0 && at < source.length)) throw new Error('a value is not in its page');
     target[row * width] = source[at];
     if (width === 2) target[row * 2 + 1] = source[at + 1];
     next++;
   }
 }
 
-/** Booleans come as an array. */
+/** Booleans may come as an array. */
 function wordsOf(values: DecodedArray | Numbers['values']): Words {
   if (!Array.isArray(values)) return new Int32Array(values.buffer, values.byteOffset, values.byteLength / 4);
   const words = new Int32Array(values.length);
@@ -51,23 +51,57 @@ function wordsOf(values: DecodedArray | Numbers['values']): Words {
 
 export function gatherStrings(pages: Iterable<Page>, name: string, budget: Budget): RValue {
   const strings = new StringsBuilder(budget);
-  let known: DataView[] = [];
-  const toView = ({ buffer, byteOffset, length }: Uint8Array): DataView => {
-    const view = new DataView(buffer, byteOffset, length);
-    requireText(view, 0, length, name);
-    return view;
-  };
-  for (const { rows, present, values, dictionary } of pages) {
-    if (rows === 0) known = Array.from(dictionary as Uint8Array[], toView);
-    for (let row = 0, next = 0; row < rows; row++) {
-      if (present && !present[row]) strings.addMissing();
-      else {
-        const view = dictionary ? known[values[next++] as number] : toView(values[next++] as Uint8Array);
-        strings.addBytes(view, 0, view.byteLength);
-      }
-    }
+  let known = joinStrings([], name);
+  for (const page of pages) {
+    if (page.rows === 0) known = joinStrings(page.dictionary as Uint8Array[], name);
+    else if (page.plain) addPlain(strings, page, page.plain, name);
+    else addJoined(strings, page, page.dictionary ? known : joinStrings(page.values as Uint8Array[], name));
   }
   return strings.finish();
+}
+
+function addPlain(strings: StringsBuilder, { rows, present }: Page, view: DataView, name: string): void {
+  for (let row = 0, end = 0; row < rows; row++) {
+    if (present && !present[row]) strings.addMissing();
+    else {
+      const start = end + 4;
+      end = start + view.getUint32(end, true);
+      requireText(view, start, end, name);
+      strings.addBytes(view, start, end);
+    }
+  }
+}
+
+/** Strings end to end. Each starts at its offset, and ends at the next. */
+interface Joined {
+  view: DataView;
+  offsets: Int32Array;
+}
+
+function joinStrings(all: Uint8Array[], name: string): Joined {
+  const { buffer, byteOffset, length } = Buffer.concat(all);
+  const view = new DataView(buffer, byteOffset, length);
+  const offsets = new Int32Array(all.length + 1);
+  for (let at = 0; at < all.length; at++) {
+    offsets[at + 1] = offsets[at] + all[at].length;
+    requireText(view, offsets[at], offsets[at + 1], name);
+  }
+  return { view, offsets };
+}
+
+function addJoined(
+  strings: StringsBuilder,
+  { rows, present, values, dictionary }: Page,
+  { view, offsets }: Joined,
+): void {
+  for (let row = 0, next = 0; row < rows; row++) {
+    if (present && !present[row]) strings.addMissing();
+    else {
+      const at = dictionary ? (values[next++] as number) : next++;
+      if (!(at >= 0 && at + 1 < offsets.length)) throw new Error('a value is not in its page');
+      strings.addBytes(view, offsets[at], offsets[at + 1]);
+    }
+  }
 }
 
 /** The levels are in the order of the dictionaries, which is where writers keep it. */

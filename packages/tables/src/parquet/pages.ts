@@ -4,6 +4,7 @@ import type { ColumnMetaData, DecodedArray, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
+import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import type { Budget } from '../budget.js';
 import { CODECS } from './codecs.js';
@@ -19,10 +20,12 @@ export interface Chunk {
 export interface Page {
   rows: number;
   /** For each row, 0 if it is missing. Left out when none is. */
-  present: Uint8Array | undefined;
+  present?: Uint8Array;
   /** One for each row that is present: its value or, if there is a dictionary, its index in that. */
   values: DecodedArray;
-  dictionary: DecodedArray | undefined;
+  dictionary?: DecodedArray;
+  /** In place of `values`: strings, each after its size. */
+  plain?: DataView;
 }
 
 /** Finds a chunk's pages and counts what they claim to unpack to, without unpacking any. */
@@ -47,37 +50,86 @@ export function findPages(file: Buffer, meta: ColumnMetaData, budget: Budget): C
   return { meta, pages };
 }
 
-/** The pages of a column that is not nested. A dictionary is given once by itself too, in a page of no rows. */
-export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[]): Generator<Page> {
-  const { element, path } = schemaPath[1];
+/**
+ * The pages of a column that is not nested. A dictionary is given once by itself too, in a page of no rows. With
+ * `keepsPlain`, strings that are stored one after another are left so.
+ */
+export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[], keepsPlain = false): Generator<Page> {
+  const { element, path: pathInSchema } = schemaPath[1];
   for (const { meta, pages } of chunks) {
     const { type, codec } = meta;
-    const decoder = {
-      pathInSchema: path,
-      type,
-      element,
-      schemaPath,
-      codec,
-      parsers: DEFAULT_PARSERS,
-      compressors: CODECS,
-    };
+    const decoder = { pathInSchema, type, element, schemaPath, codec, parsers: DEFAULT_PARSERS, compressors: CODECS };
     let dictionary: DecodedArray | undefined;
     for (const { header, bytes } of pages) {
       const unpack = (): Uint8Array => decompressPage(bytes, header.uncompressed_page_size, codec, CODECS);
       const { dictionary_page_header: entries, data_page_header: first, data_page_header_v2: second } = header;
       if (entries) {
-        const { buffer, byteOffset, length } = unpack();
-        const reader = { view: new DataView(buffer, byteOffset, length), offset: 0 };
-        dictionary = readPlain(reader, type, entries.num_values, element.type_length);
-        yield { rows: 0, present: undefined, values: [], dictionary };
+        dictionary = readPlain(readerOf(unpack()), type, entries.num_values, element.type_length);
+        yield { rows: 0, values: [], dictionary };
       }
       const { num_values: rows = 0, encoding = '' } = first ?? second ?? {};
       if (rows === 0) continue;
-      const { definitionLevels, dataPage: values } = first
-        ? readDataPage(unpack(), first, decoder)
-        : readDataPageV2(bytes, header, decoder);
-      const present = values.length < rows ? (definitionLevels as Uint8Array) : undefined;
-      yield { rows, present, values, dictionary: encoding.endsWith('_DICTIONARY') ? dictionary : undefined };
+      const isIndexed = encoding.endsWith('_DICTIONARY');
+      if (!isIndexed && encoding !== 'PLAIN') {
+        const page = first ? readDataPage(unpack(), first, decoder) : readDataPageV2(bytes, header, decoder);
+        const present = page.dataPage.length < rows ? (page.definitionLevels as Uint8Array) : undefined;
+        yield { rows, present, values: page.dataPage };
+        continue;
+      }
+      const { levels, body } = splitPage(header, bytes, codec, element.repetition_type !== 'REQUIRED');
+      const { present, count } = presenceOf(levels, rows);
+      if (isIndexed) yield { rows, present, values: indicesOf(body, count), dictionary: dictionary ?? [] };
+      else if (keepsPlain) yield { rows, present, values: [], plain: readerOf(body).view };
+      else if (type === 'BOOLEAN') yield { rows, present, values: bitsOf(body, count) };
+      else yield { rows, present, values: readPlain(readerOf(body), type, count, element.type_length) };
     }
   }
+}
+
+/** A page's definition levels, which say which rows have a value, and its values. Version 2 compresses only those. */
+function splitPage(
+  { data_page_header_v2: second, uncompressed_page_size: size }: Header,
+  bytes: Uint8Array,
+  codec: ColumnMetaData['codec'],
+  hasLevels: boolean,
+): { levels?: Uint8Array; body: Uint8Array } {
+  if (second) {
+    const { repetition_levels_byte_length: start, definition_levels_byte_length: length, is_compressed } = second;
+    const [rest, restSize] = [bytes.subarray(start + length), size - start - length];
+    if (start < 0 || length < 0) throw new Error('a page does not fit its column');
+    const body = is_compressed && restSize > 0 ? decompressPage(rest, restSize, codec, CODECS) : rest;
+    return { levels: hasLevels ? bytes.subarray(start, start + length) : undefined, body };
+  }
+  const page = decompressPage(bytes, size, codec, CODECS);
+  if (!hasLevels) return { body: page };
+  const end = 4 + readerOf(page).view.getUint32(0, true);
+  return { levels: page.subarray(4, end), body: page.subarray(end) };
+}
+
+function presenceOf(levels: Uint8Array | undefined, rows: number): { present?: Uint8Array; count: number } {
+  if (!levels) return { count: rows };
+  const present = new Uint8Array(rows);
+  readRleBitPackedHybrid(readerOf(levels), 1, present, levels.length);
+  if (!present.includes(0)) return { count: rows };
+  let count = 0;
+  for (let row = 0; row < rows; row++) if (present[row]) count++;
+  return { present, count };
+}
+
+/** The first byte is their width in bits. */
+function indicesOf(body: Uint8Array, count: number): Int32Array {
+  const indices = new Int32Array(count);
+  if (count > 0 && body[0] > 0) readRleBitPackedHybrid(readerOf(body.subarray(1)), body[0], indices, body.length - 1);
+  return indices;
+}
+
+function bitsOf(body: Uint8Array, count: number): Int32Array {
+  if (body.length * 8 < count) throw new Error('a page is shorter than it says');
+  const bits = new Int32Array(count);
+  for (let at = 0; at < count; at++) bits[at] = (body[at >> 3] >> (at & 7)) & 1;
+  return bits;
+}
+
+function readerOf({ buffer, byteOffset, length }: Uint8Array): { view: DataView; offset: number } {
+  return { view: new DataView(buffer, byteOffset, length), offset: 0 };
 }

@@ -1,5 +1,12 @@
 import { type DataType, Type, tableFromIPC } from '@uwdata/flechette';
-import { type FileMetaData, parquetMetadata, parquetRead, parquetSchema, type SchemaElement } from 'hyparquet';
+import {
+  type FileMetaData,
+  parquetMetadata,
+  parquetRead,
+  parquetSchema,
+  type SchemaElement,
+  type SchemaTree,
+} from 'hyparquet';
 import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
 import type { RValue } from '#protocol/values/r-value.js';
 import { meaningOf as arrowMeaningOf } from '../arrow/meaning.js';
@@ -11,7 +18,7 @@ import { refusal, show } from '../refusal.js';
 import { type ParsedTable, rowNumber } from '../table.js';
 import { CODECS } from './codecs.js';
 import { gatherCells, gatherFactor, gatherNumbers, gatherStrings } from './gather.js';
-import { findPages, type Page, readPages } from './pages.js';
+import { type Chunk, findPages, readPages } from './pages.js';
 
 const PER_SECOND = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
 const TEXT = ['STRING', 'UTF8', 'ENUM', 'JSON'];
@@ -29,7 +36,7 @@ export async function readParquet(file: Buffer, limit: number): Promise<ParsedTa
       return findPages(file, meta, unpacked);
     }),
   );
-  const byColumn = new Map<string, typeof chunks>();
+  const byColumn = new Map<string, Chunk[]>();
   for (const chunk of chunks) {
     const [name] = chunk.meta.path_in_schema;
     if (!byColumn.get(name)?.push(chunk)) byColumn.set(name, [chunk]);
@@ -49,7 +56,7 @@ export async function readParquet(file: Buffer, limit: number): Promise<ParsedTa
     const isNested = node.children.length > 0 || repetition === 'REPEATED';
     if (isNested ? count < rows : count !== rows) throw new Error('its columns differ in length');
     if (isNested) columns.push(await readNested(file, metadata, name, rows));
-    else columns.push(readFlat(readPages(own, [root, node]), rows, node.element, arrowTypes.get(name), budget));
+    else columns.push(readFlat(own, [root, node], rows, arrowTypes.get(name), budget));
   }
   return { names, columns, rows, place: rowNumber };
 }
@@ -62,12 +69,14 @@ function arrowTypesOf({ key_value_metadata: entries = [] }: FileMetaData): Map<s
 }
 
 function readFlat(
-  pages: Iterable<Page>,
+  chunks: Chunk[],
+  schemaPath: SchemaTree[],
   rows: number,
-  element: SchemaElement,
   arrow: DataType | undefined,
   budget: Budget,
 ): RValue {
+  const { element } = schemaPath[1];
+  const pages = readPages(chunks, schemaPath);
   const { name, type, logical_type: logical, converted_type: converted } = element;
   const annotation = logical?.type ?? converted ?? '';
   if (annotation === 'NULL') return toVector({ kind: { type: 'logical' }, cells: new Array(rows).fill(null) });
@@ -75,7 +84,7 @@ function readFlat(
   if (numbers) return numericVector(gatherNumbers(pages, numbers), meaningOf(element, arrow));
   if (TEXT.includes(annotation)) {
     if (arrow?.typeId === Type.Dictionary) return gatherFactor(pages, rows, name, arrow.ordered);
-    return gatherStrings(pages, name, budget);
+    return gatherStrings(readPages(chunks, schemaPath, true), name, budget);
   }
   if (type === 'INT96') {
     const { kind } = (arrow?.typeId === Type.Timestamp && arrowMeaningOf(arrow)) || meaningOf(element, undefined);
