@@ -9,7 +9,7 @@ import { saveFiles } from '#client/save-files.js';
 import { withStoredValue } from '#client/stored-values.js';
 import { DroverError } from '#protocol/errors.js';
 import { r } from '#protocol/values/builders.js';
-import { dependsOnType, parseArguments, requireNames, splitTarget } from './arguments.js';
+import { dependsOnType, parseArguments, releaseTables, requireNames, splitTarget } from './arguments.js';
 import { declaredParameters } from './declared.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { checkOutFolder } from './out-path.js';
@@ -55,6 +55,7 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
       files,
       signal,
     });
+    releaseTables();
     if (table) job = withStoredValue(R, job);
     const printing = (async () => {
       for await (const event of job.events()) printEvent(event, json ? process.stderr : process.stdout);
