@@ -11,6 +11,7 @@ import { dplyr, empty, lm } from './sections/calls.js';
 import { capacity } from './sections/capacity.js';
 import { cold } from './sections/cold.js';
 import { data } from './sections/data.js';
+import { files } from './sections/files.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
 import { packages } from './sections/packages.js';
@@ -27,6 +28,7 @@ const SECTIONS = {
   prologue,
   cache,
   data,
+  files,
   types,
   batch,
   growth,

@@ -13,6 +13,10 @@ export class Budget {
     this.#limit = limit;
   }
 
+  get spent(): number {
+    return this.#spent;
+  }
+
   spend(bytes: number): void {
     this.#spent += bytes;
     if (bytes >= 0 && this.#spent <= this.#limit) return;

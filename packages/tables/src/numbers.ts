@@ -39,3 +39,8 @@ export function isCode(cell: string): boolean {
 export function isPlaceholder(cell: string): boolean {
   return /^(?:n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—.?]+|#[A-Z/0]+[!?]?|#+)$/i.test(cell);
 }
+
+/** Whether a cell is a number as a format shows it: `5%`, `$5`, `(5)` or `5-`. */
+export function isDecorated(cell: string): boolean {
+  return /^(?:[-−]?\p{Sc}\s?-?\d[\d.,\s]*|[-−+]?\d[\d.,\s]*[%\p{Sc}]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-)$/u.test(cell);
+}

@@ -2,14 +2,12 @@ import { setDouble, wordsOf } from '#protocol/values/doubles.js';
 import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
 import { StringsBuilder } from './columns/strings.js';
 import { findDecimal, type NumberColumn } from './find-decimal.js';
-import { type DecimalMark, isCode, isNumber, isPlaceholder, toNumber } from './numbers.js';
+import { type DecimalMark, isCode, isDecorated, isNumber, isPlaceholder, toNumber } from './numbers.js';
 import type { DelimitedTable } from './read-delimited.js';
 import { refusal, show, textFlag } from './refusal.js';
 import type { TableOptions } from './table.js';
 import type { TextCells } from './text-cells.js';
 import { hasTextMark, LOGICAL_WORDS } from './text-mark.js';
-
-const DECORATED = /^(?:[-−]?\p{Sc}\s?-?\d[\d.,\s]*|[-−+]?\d[\d.,\s]*[%\p{Sc}]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-)$/u;
 
 /** Makes each column of text all numbers, all booleans or all strings. It uses up the table's cells. */
 export function typeTextColumns(table: DelimitedTable, options: TableOptions): RValue[] {
@@ -39,7 +37,7 @@ function holdsNumbers(name: string, cells: TextCells, table: DelimitedTable): bo
     else {
       if (markedText(cell) !== undefined) return true;
       if (stray === -1) stray = row;
-      count[isPlaceholder(cell) ? 'placeholders' : DECORATED.test(cell) ? 'decorated' : 'words']++;
+      count[isPlaceholder(cell) ? 'placeholders' : isDecorated(cell) ? 'decorated' : 'words']++;
     }
     return count.words > 1 + cells.length / 10;
   };
@@ -53,7 +51,7 @@ function holdsNumbers(name: string, cells: TextCells, table: DelimitedTable): bo
   const cell = cells.at(stray);
   const found = `${table.place(stray)}: ${show(cell)} in column ${show(name)}`;
   const keep = `${textFlag(name)} to read the column as text`;
-  if (DECORATED.test(cell)) throw refusal(`${found} is a formatted number. Save plain numbers, or pass ${keep}.`);
+  if (isDecorated(cell)) throw refusal(`${found} is a formatted number. Save plain numbers, or pass ${keep}.`);
   throw refusal(
     `${found} is among ${count.logical > count.numbers ? 'booleans' : 'numbers'}. Pass ` +
       `${belowHeader ? firstRowFlags(table) : ''}--na ${show(cell)} if it means "missing", or ${keep}.`,

@@ -2,6 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DroverError } from '#protocol/errors.js';
 import { toCsv } from '#tables/csv.js';
+import { eachRow, sampleRows } from '#tables/records.js';
 import { read } from './read.js';
 
 const PIECES = [...',;\t|"\'\n .-=+%{}[]:\\01aé€', '234', 'NA', 'TRUE', 'Inf', 'e5', '{"a":', 'null', 'sep=', '# '];
@@ -33,4 +34,19 @@ test('what toCsv writes reads back', async () => {
     expect(await read(toCsv(rows))).toEqual({ s: column('s'), n: column('n'), b: column('b') });
   });
   await fc.assert(property, { seed: 1, numRuns: 1000 });
+});
+
+test('lines that are split without the parser give the rows that it gives', () => {
+  const source = text([...',,,\t""\n\n ab\f\xa0\u2003', '"a"', '"a,b"'], 25);
+  const dialect = fc.record({ delimiter: fc.constantFrom(',', '\t', ' '), literalQuotes: fc.boolean() });
+  const property = fc.property(source, dialect, (csv, given) => {
+    const rows = [];
+    try {
+      eachRow(csv.split(/(?<=\n)/), given, 1, (row) => rows.push(row));
+    } catch (error) {
+      expect(error).toBeInstanceOf(DroverError);
+    }
+    expect(rows).toEqual(sampleRows(csv.endsWith('\n') ? csv : `${csv}\n`, given));
+  });
+  fc.assert(property, { seed: 1, numRuns: 3000 });
 });

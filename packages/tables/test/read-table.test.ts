@@ -91,7 +91,7 @@ test.each([
   [iconv.encode('x\nМосква', 'cp1251'), /line 2.*--encoding/, ['--encoding', 'windows-1251'], ['Москва']],
   [iconv.encode('x\nJosé', 'macintosh'), /line 2.*--encoding/, ['--encoding', 'macintosh'], ['José']],
   ['[{"x":1},{"x":"2"}]', /row 2: the string '2'.*--text x/, ['--text', 'x'], ['1', '2']],
-  ['{"x":[1],"y":[]}', /--input-format jsonl/, ['--input-format', 'jsonl'], [[1]]],
+  ['{"x":[1,2],"y":[]}', /--input-format jsonl/, ['--input-format', 'jsonl'], [[1, 2]]],
 ])('the flag that the message names settles case %#', async (content, message, words, x) => {
   await expect(read(content)).rejects.toMatchObject({ code: 'INVALID_CALL', message: expect.stringMatching(message) });
   expect((await read(content, flags(...words))).x).toEqual(x);
@@ -102,7 +102,7 @@ test.each([
   ['x,x\n1,2', {}, /'x' twice/],
   ['x,y\n1,2\n3,4,5\n6,7', {}, /line 3.*3 cells/],
   ['x,y\n1,2\n3,"4\n5,6', {}, /line 3: a quote is never closed/],
-  ['PK\x03\x04', {}, /workbook/],
+  ['PK\x03\x04', {}, /xlsx.*cut short/],
   [Buffer.concat([Buffer.from('x\né\n'), Buffer.of(0xe9)]), {}, /line 3 is not UTF-8/],
   ['{"x":1}\n\n{"x":}', {}, /line 3 is not valid JSON/],
   ['[{"x":1},\n[2]]', {}, /row 2 is an array/],
@@ -135,7 +135,25 @@ test('a missing file is NOT_FOUND, and a folder is not a table', async () => {
 
 test('- is stdin', () => {
   const module = new URL('../../../dist/tables/src/read-table.js', import.meta.url);
-  const script = `import('${module}').then((m) => m.readTable('-')).then((t) => console.log(JSON.stringify(t)))`;
+  const script = `import('${module}').then((m) => m.readTable('-')).then((t) => console.log(JSON.stringify([t.names, t.columns.map((c) => c.values[0])])))`;
   const output = execFileSync(process.execPath, ['-e', script], { input: 'a\tb\n1\tx\n', encoding: 'utf8' });
-  expect(JSON.parse(output)).toEqual({ names: ['a', 'b'], columns: [[1], ['x']] });
+  expect(JSON.parse(output)).toEqual([
+    ['a', 'b'],
+    [1, 'x'],
+  ]);
+});
+
+test.each([
+  ['UTF-8', (text) => text],
+  ['UTF-16 with CRLF', (text) => iconv.encode(text.replaceAll('\n', '\r\n'), 'utf-16')],
+  ['Windows-1252 with CR', (text) => iconv.encode(text.replaceAll('\n', '\r'), 'windows-1252')],
+])('a long file in %s keeps its cells and its line numbers across blocks', async (_, encode) => {
+  const x = Array.from({ length: 9000 }, (_, row) =>
+    row === 5000 ? 'long\n'.repeat(40_000) : row % 900 ? `é${row}` : 'a "b"\nc',
+  );
+  const text = `Title\nx,y\n${x.map((cell, row) => `"${cell.replaceAll('"', '""')}",${row}\n`).join('')}`;
+  expect(await read(encode(`${text}Total,1\n`), { skip: 1, skipEnd: 1 })).toEqual({ x, y: [...x.keys()] });
+  const line = text.split('\n').length;
+  await expect(read(encode(`${text}z,n/a\n`))).rejects.toThrow(`line ${line}: 'n/a'`);
+  await expect(read(encode(`${text}z,"1\n`))).rejects.toThrow(`line ${line}: a quote is never closed`);
 });

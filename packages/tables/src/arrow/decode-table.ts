@@ -7,13 +7,16 @@ import { createTable } from '@uwdata/flechette/src/decode/table-from-ipc.js';
 import { decompressZstd } from 'hyparquet-compressors';
 import lz4 from 'lz4js';
 import type { Budget } from '../budget.js';
+import { inTime } from '../in-time.js';
 
 export function decodeTable(bytes: Buffer, budget: Budget): Table {
   const isFile = bytes[0] !== 0xff;
   if (isFile && bytes.toString('latin1', bytes.length - 6) !== 'ARROW1') throw new Error('it has no footer');
   setCodecs(budget);
   // The library makes typed arrays over the file's own bytes, which must be aligned for that.
-  const messages = decodeIPC(bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes));
+  const messages = inTime(bytes.length / 100, () =>
+    decodeIPC(bytes.byteOffset % 8 === 0 ? bytes : new Uint8Array(bytes)),
+  );
   // Only in a stream does a dictionary apply from its own place on.
   const ordered = isFile ? { ...messages, dictsBeforeRecord: undefined } : messages;
   return createTable(ordered, { useBigInt: true, useDecimalInt: true, useDate: true, useMap: true });
@@ -25,7 +28,7 @@ function setCodecs(budget: Budget): void {
     decode(input: Uint8Array, size = 0): Uint8Array {
       budget.spend(size);
       const output = new Uint8Array(size);
-      if (size > 0) unpack(input, output);
+      if (size > 0) inTime(size, () => unpack(input, output));
       return output;
     },
     encode: (input: Uint8Array): Uint8Array => input,

@@ -6,6 +6,7 @@ import { type Cell, toVector } from '../columns/column.js';
 import { nestedVector } from '../columns/nested.js';
 import { decimalVector, type Numbers, numericVector } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
+import { inTime } from '../in-time.js';
 import { type ParsedTable, rowNumber } from '../table.js';
 import { decodeTable } from './decode-table.js';
 import { meaningOf } from './meaning.js';
@@ -16,15 +17,17 @@ const TEXT: number[] = [Type.Utf8, Type.LargeUtf8, Type.Utf8View];
 const BYTES: number[] = [Type.Binary, Type.LargeBinary, Type.BinaryView, Type.FixedSizeBinary];
 
 export function readArrow(bytes: Buffer, limit: number): ParsedTable {
-  const table = decodeTable(bytes, new Budget(limit));
+  const [unpacked, budget] = [new Budget(limit), new Budget(limit)];
+  const table = decodeTable(bytes, unpacked);
   const { fields } = table.schema;
   if (fields.length === 0) throw new Error('it has no columns');
-  const budget = new Budget(limit);
   for (const column of table.children) {
     if (column.length !== table.numRows) throw new Error('its columns differ in length');
     for (const batch of column.data) budget.spend(8 * countCells(batch));
   }
-  const columns = fields.map(({ name, type }, at) => vectorOf(table.children[at], type, name, budget));
+  const columns = inTime(bytes.length + unpacked.spent + budget.spent, () =>
+    fields.map(({ name, type }, at) => vectorOf(table.children[at], type, name, budget)),
+  );
   return { names: fields.map(({ name }) => name), columns, rows: table.numRows, place: rowNumber };
 }
 

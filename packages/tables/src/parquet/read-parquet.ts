@@ -14,6 +14,7 @@ import { Budget } from '../budget.js';
 import { DAY_SECONDS, toVector } from '../columns/column.js';
 import { nestedVector } from '../columns/nested.js';
 import { decimalVector, type Meaning, type Numbers, numericVector } from '../columns/numbers.js';
+import { inTime } from '../in-time.js';
 import { refusal, show } from '../refusal.js';
 import { type ParsedTable, rowNumber } from '../table.js';
 import { CODECS } from './codecs.js';
@@ -47,7 +48,8 @@ export async function readParquet(file: Buffer, limit: number): Promise<ParsedTa
   const names = root.children.map(({ element }) => element.name);
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   if (repeated !== undefined) throw refusal(`it names the column ${show(repeated)} twice. Name each column once.`);
-  const arrowTypes = arrowTypesOf(metadata);
+  const arrowTypes = inTime(0, () => arrowTypesOf(metadata));
+  const size = unpacked.spent + budget.spent;
   const columns: RValue[] = [];
   for (const node of root.children) {
     const { name, repetition_type: repetition } = node.element;
@@ -56,7 +58,7 @@ export async function readParquet(file: Buffer, limit: number): Promise<ParsedTa
     const isNested = node.children.length > 0 || repetition === 'REPEATED';
     if (isNested ? count < rows : count !== rows) throw new Error('its columns differ in length');
     if (isNested) columns.push(await readNested(file, metadata, name, rows));
-    else columns.push(readFlat(own, [root, node], rows, arrowTypes.get(name), budget));
+    else columns.push(inTime(size, () => readFlat(own, [root, node], rows, arrowTypes.get(name), budget)));
   }
   return { names, columns, rows, place: rowNumber };
 }

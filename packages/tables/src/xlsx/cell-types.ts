@@ -4,7 +4,7 @@ import type { Budget } from '../budget.js';
 import { DAY_SECONDS, type Kind, toVector } from '../columns/column.js';
 import { StringsBuilder } from '../columns/strings.js';
 import { spellingOf } from '../dates/spellings.js';
-import { isCode, isNumber, isPlaceholder, toNumber } from '../numbers.js';
+import { type DecimalMark, isCode, isDecorated, isNumber, isPlaceholder, toNumber } from '../numbers.js';
 import { flagFor, refusal, show, textFlag } from '../refusal.js';
 import type { TableOptions } from '../table.js';
 import type { CellType, Grid } from './grid.js';
@@ -47,7 +47,7 @@ export function typeColumn(column: SheetColumn, context: Context): RValue {
   const types = [...counts.keys()].filter((type) => type !== 'text');
   const families = new Set(types.map((type) => FAMILIES[type]));
   const isText = options.text?.includes(name) || options.declared?.text.includes(name);
-  if (counts.size === 0 && !isText) return valuesVector(cells, grid, { type: 'logical' });
+  if (counts.size === 0 && !isText) return valuesVector(cells, context, { type: 'logical' });
   if (isText || types.length === 0) return textVector(cells, context);
 
   const isAsked = options.date?.includes(name) ?? false;
@@ -58,8 +58,8 @@ export function typeColumn(column: SheetColumn, context: Context): RValue {
   }
   if (isMixed && !holdsValues(column, counts, context)) return textVector(cells, context);
   const kind = types.includes('time') ? 'time' : types.includes('duration') ? 'duration' : types[0];
-  if (kind === 'time') return valuesVector(cells, grid, { type: kind, zone: 'UTC' });
-  return valuesVector(cells, grid, { type: kind === 'number' ? 'double' : (kind as 'date') });
+  if (kind === 'time') return valuesVector(cells, context, { type: kind, zone: 'UTC' });
+  return valuesVector(cells, context, { type: kind === 'number' ? 'double' : (kind as 'date') });
 }
 
 function dropMissing({ name, cells, address }: SheetColumn, { grid, options: { na = [], fill } }: Context): void {
@@ -95,12 +95,13 @@ function holdsValues({ name, cells, address }: SheetColumn, counts: Map<CellType
   for (const [row, cell] of cells.entries()) {
     if (cell === EMPTY || isDefaultMissing(cell, context)) continue;
     const text = grid.typeOf(cell) === 'text' ? grid.textOf(cell).trim() : undefined;
-    if (FAMILIES[grid.typeOf(cell)] === family || (family === 'numbers' && /^(?:-?Inf|NaN)$/.test(text ?? '')))
-      values++;
-    else if (text !== undefined && isCode(text)) return false;
+    if (text !== undefined && isCode(text)) return false;
+    const isTyped = family === 'numbers' && text !== undefined && typedNumber(text, context.options) !== undefined;
+    if (isTyped || FAMILIES[grid.typeOf(cell)] === family) values++;
     else {
       if (stray === -1) stray = row;
-      const looksLikeValue = text === undefined ? false : family === 'dates' ? spellingOf(text) : isNumber(text);
+      const looksLikeValue =
+        text === undefined ? false : family === 'dates' ? spellingOf(text) : isNumber(text) || isDecorated(text);
       if (text === undefined || !(isPlaceholder(text) || looksLikeValue)) words++;
     }
   }
@@ -113,8 +114,9 @@ function holdsValues({ name, cells, address }: SheetColumn, counts: Map<CellType
   const text = grid.textOf(cells[stray]);
   const what = grid.typeOf(cells[stray]) === 'text' ? `the text ${show(text)}` : show(text);
   const fixes = [
-    ...(belowHeader ? ['--skip LINES --names A,B,... if this row holds units'] : []),
+    ...(belowHeader ? ['--skip LINES if this row is the header, --names A,B,... too if it holds units'] : []),
     ...(family === 'dates' ? [`${flagFor('--date', name)} if it is a date`] : []),
+    ...(family === 'numbers' && isNumber(text) ? ['--decimal point or --decimal comma if it is a number'] : []),
     `--na ${show(text)} if it means "missing"`,
   ];
   throw refusal(
@@ -123,10 +125,16 @@ function holdsValues({ name, cells, address }: SheetColumn, counts: Map<CellType
   );
 }
 
-function valuesVector(cells: Int32Array, grid: Grid, kind: Kind): RValue {
+/** A number that was typed as text, among others that were not. With a comma it needs `--decimal`. */
+function typedNumber(text: string, { decimal }: TableOptions): number | undefined {
+  if (decimal === undefined && text.includes(',') && !/\.\d+$/.test(text)) return undefined;
+  return toNumber(text, (decimal ?? '.') as DecimalMark);
+}
+
+function valuesVector(cells: Int32Array, { grid, options }: Context, kind: Kind): RValue {
   const numberOf = (cell: number): number | null => {
     if (cell === EMPTY) return null;
-    if (grid.typeOf(cell) === 'text') return toNumber(grid.textOf(cell), '.') ?? null;
+    if (grid.typeOf(cell) === 'text') return typedNumber(grid.textOf(cell).trim(), options) ?? null;
     return kind.type === 'date' ? grid.numberOf(cell) / DAY_SECONDS : grid.numberOf(cell);
   };
   return toVector({ kind, cells: Array.from(cells, numberOf) });

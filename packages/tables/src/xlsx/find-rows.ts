@@ -1,4 +1,5 @@
 // Where a sheet's table is, among the titles and notes that people put around it.
+import { isPlaceholder } from '../numbers.js';
 import { refusal, show } from '../refusal.js';
 import type { TableOptions } from '../table.js';
 import type { Grid, GridRow } from './grid.js';
@@ -13,6 +14,7 @@ export interface Rows {
 }
 
 const SAMPLE_ROWS = 100;
+const MOST_TITLE_ROWS = 6;
 const MOST_NOTES = 20;
 
 export function findRows(grid: Grid, range: Range | undefined, { skip, skipEnd, names }: TableOptions): Rows {
@@ -65,23 +67,36 @@ function findHeader(grid: Grid, rows: GridRow[]): number {
     );
   }
 
-  // Names stand right above the first values that are not text. Earlier names, set apart, are a title.
+  // Names again below an empty row are the header if a title is above them, and data if the header is.
+  const startsAgain = (row: GridRow, at: number): boolean =>
+    at > first &&
+    at <= first + MOST_TITLE_ROWS &&
+    hasGapAbove(at) &&
+    at + 1 < rows.length &&
+    !hasGapAbove(at + 1) &&
+    isNames(row);
+  const second = rows.findIndex((row, at) => startsAgain(row, at) && couldBeHeader(grid, row, rows[first]));
+  if (second !== -1) {
+    const hasValues = !isText(grid, rows[second + 1]);
+    if (rows.slice(0, second).every((row) => widthOf(row) === 1) && (hasValues || widest > 1)) return second;
+    const isSetApart = second === first + 1 && !rows.some((_, at) => at > second && hasGapAbove(at));
+    const isNarrow = widest === 2 || (widest === 1 && grid.textOf(rows[first].start).includes(' '));
+    if (hasValues || (isSetApart && isNarrow)) throw ambiguous(first, second);
+  }
+
+  const doubtful = rows.findIndex((row, at) => at < first && isWide(row));
+  if (doubtful === -1 || (hasGapAbove(first) && !rows.slice(0, first).some(spans))) return first;
   const values = rows.findIndex((row, at) => at > first && isWide(row) && !isText(grid, row));
-  let at = first;
-  if (values !== -1 && widthOf(rows[first]) < 3) {
-    const nearest = rows.findLastIndex((row, index) => index < values && isNames(row) && hasGapAbove(index));
-    const isOnlyGap = rows.slice(values + 1).every((_, index) => !hasGapAbove(values + 1 + index));
-    if (nearest > first && nearest === values - 1 && isOnlyGap) at = nearest;
-  }
-  if (values === -1 && widest === 1 && rows.length > 2 && hasGapAbove(1) && !hasGapAbove(2)) {
-    if (grid.textOf(rows[0].start).includes(' ')) throw ambiguous(0, 1);
-  }
-  const doubtful = rows.findIndex((row, index) => index < at && isWide(row));
-  if (doubtful === -1 || (hasGapAbove(at) && rows.slice(0, at).filter(spans).length < (widest < 3 ? 6 : 1))) return at;
   // Wide lines right above the names are a title only if they hold no values, and the rows below do.
-  const areWords = rows.slice(0, at).every((row) => !isWide(row) || (isText(grid, row) && !spans(row)));
-  if (areWords && values === at + 1) return at;
-  throw ambiguous(doubtful, at);
+  const areWords = rows.slice(0, first).every((row) => !isWide(row) || (isText(grid, row) && !spans(row)));
+  if (areWords && values === first + 1) return first;
+  throw ambiguous(doubtful, first);
+}
+
+/** Not if it has a missing value, or only repeats the names above. */
+function couldBeHeader(grid: Grid, row: GridRow, above: GridRow): boolean {
+  const textsOf = (each: GridRow): string[] => grid.cellsOf(each).map((cell) => grid.textOf(cell));
+  return !textsOf(row).some(isPlaceholder) && textsOf(row).join() !== textsOf(above).join();
 }
 
 /** Whether a row has a cell in each column that most of these rows have. The first may be empty, above row names. */

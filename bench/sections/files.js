@@ -1,0 +1,78 @@
+import assert from 'node:assert/strict';
+import { statSync } from 'node:fs';
+import { join } from 'node:path';
+import { readArgument } from '../../dist/tables/src/read-table.js';
+import { drover, start, startDrover, tempFolder } from '../../test/support/processes.js';
+import { open } from '../../test/support/workers.js';
+import { inTurn, memoryOf, time } from '../measure.js';
+import { atMost, table } from '../report.js';
+
+const MILLION = 1_000_000;
+const SHAPES = { keyed: 'with a text key', unkeyed: 'with no text key' };
+const GROWTH = { parquet: 100_000, csv: 150_000, xlsx: 10_000 };
+const TIME_IN_R = `loadNamespace("nanoparquet"); began <- Sys.time(); rows <- nrow(nanoparquet::read_parquet(path))
+  c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
+
+/** Users' files on their way to R, embedded. */
+export async function files() {
+  const folder = tempFolder();
+  const made = await start('Rscript', ['bench/peers/tables.R', folder]).exited;
+  assert.equal(made.code, 0, made.stderr);
+  const pathOf = (shape, rows, format) => join(folder, `${shape}-${rows}.${format}`);
+  const { R, close } = await open({ threads: 1 });
+  const reachR = (path, rows) => () =>
+    time(
+      async () => R.call('base', 'nrow', [await readArgument(path)]),
+      (count) => assert.equal(count, rows),
+    );
+
+  const parquet = [];
+  for (const [shape, name] of Object.entries(SHAPES)) {
+    const path = pathOf(shape, MILLION, 'parquet');
+    const command = (run) => () => time(run, ({ stdout }) => assert.match(stdout, /^\[1\] 1000000$/m));
+    const measures = {
+      drover: reachR(path, MILLION),
+      async nanoparquet() {
+        const [rows, ms] = await R.eval(TIME_IN_R, { path });
+        assert.equal(rows, MILLION);
+        return ms;
+      },
+      command: command(() => drover(['call', 'base::nrow', `@${path}`])),
+      rscript: command(() => start('Rscript', ['-e', `nrow(nanoparquet::read_parquet("${path}"))`]).exited),
+    };
+    await inTurn(measures, 2);
+    const ms = await inTurn(measures, 7);
+    parquet.push([`A running R, ${name}`, ms.drover, ms.nanoparquet, ms.drover / ms.nanoparquet]);
+    parquet.push([`The whole command, ${name}`, ms.command, ms.rscript, ms.command / ms.rscript]);
+    atMost(`A million rows of Parquet, ${name}: against nanoparquet`, 3, ms.drover / ms.nanoparquet);
+  }
+  table('A million rows of Parquet', ['', 'Drover, ms', 'nanoparquet, ms', 'Ratio'], parquet);
+
+  const growth = [];
+  for (const [format, rows] of Object.entries(GROWTH)) {
+    const [few, many] = [rows, 10 * rows].map((count) => reachR(pathOf('keyed', count, format), count));
+    await few();
+    const ms = await inTurn({ few, many }, 5);
+    growth.push([format, rows, ms.few, ms.many, ms.many / ms.few]);
+    atMost(`Ten times the rows of ${format}: time`, 12, ms.many / ms.few);
+  }
+  table('Ten times the rows', ['Format', 'Rows', 'ms', 'Ten times the rows, ms', 'Ratio'], growth);
+  await close();
+
+  const csv = pathOf('keyed', 10 * GROWTH.csv, 'csv');
+  const [fileMb, peakMb] = [statSync(csv).size / 1e6, await peakOf(['call', 'base::nrow', `@${csv}`])];
+  table('A large CSV', ['File, MB', "Node's and R's peak together, MB", 'Ratio'], [[fileMb, peakMb, peakMb / fileMb]]);
+  atMost("A CSV of 100 MB: peak memory, against the file's size", 6, peakMb / fileMb);
+}
+
+/** The most MB that the command and its R held at one time. */
+async function peakOf(args) {
+  const command = startDrover(args);
+  let peak = 0;
+  const timer = setInterval(() => {
+    peak = Math.max(peak, memoryOf(command.pid));
+  }, 20);
+  const { code, stderr } = await command.exited.finally(() => clearInterval(timer));
+  assert.equal(code, 0, stderr);
+  return (peak * 2 ** 20) / 1e6;
+}

@@ -1,0 +1,83 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { beforeAll, expect, test } from 'vitest';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { drover, ROOT } from '../support/processes.js';
+import { useR } from './support.js';
+
+const { path, run, read } = useR();
+const LEDGER = ['--packages', join(ROOT, 'test/files/fixtures/ledger.R')];
+const here = (args, options = {}) => drover([...args, '--threads', '1'], { cwd: path(''), ...options });
+
+beforeAll(() =>
+  run(`saveRDS(frame, "frame.rds"); saveRDS(data.table::as.data.table(frame), "table.rds")
+    saveRDS(data.frame(id = bit64::as.integer64("9007199254740993"), day = frame$day[1], grade = frame$grade[1]), "long.rds")
+    frame$f <- list(sum, sum, sum, sum); saveRDS(frame, "code.rds")`),
+);
+
+test('--out writes the value as a table, and never over an input', async () => {
+  expect(await here(['eval', 'x', 'x=@frame.rds', '--out', 'out.parquet'])).toMatchObject({ code: 0, stdout: '' });
+  expect(await run('identical(x, frame)', { x: await read('out.parquet') })).toBe(true);
+  const before = readFileSync(path('out.parquet'));
+  expect((await here(['eval', 'x', 'x=@out.parquet', '--out', 'out.parquet'])).stderr).toMatch(/names the input/);
+  expect((await here(['eval', '1', '--out', 'out.parquet'])).stderr).toMatch(/not a data frame/);
+  expect(readFileSync(path('out.parquet'))).toEqual(before);
+});
+
+test("a batch's results keep their types", async () => {
+  const { code } = await here([
+    'batch',
+    'ledger::summarise',
+    'frame.rds',
+    '--by',
+    'ok',
+    '--out',
+    'by.arrow',
+    ...LEDGER,
+  ]);
+  const table = await read('by.arrow');
+  expect(code).toBe(1);
+  expect(toPlain(table)).toEqual([
+    { index: 0, ok: true, last: '2024-03-01', count: 2, grade: 'lo', 'value.index': 'own', error: null },
+    { index: 1, ok: null, last: null, count: null, grade: null, 'value.index': null, error: 'R_ERROR: n is missing' },
+    { index: 2, ok: false, last: '1969-12-31', count: 1, grade: 'hi', 'value.index': 'own', error: null },
+  ]);
+  expect(await run('c(class(x$last), class(x$count), levels(x$grade))', { x: table })).toEqual([
+    'Date',
+    'integer',
+    'lo',
+    'mid',
+    'hi',
+  ]);
+});
+
+test("a row's cells keep their types, and R has the methods of 64-bit integers", async () => {
+  const { stdout } = await here(['batch', 'ledger::show', 'long.rds', ...LEDGER]);
+  expect(JSON.parse(stdout).value).toBe('integer64 9007199254740993; Date 2024-03-01; factor lo');
+});
+
+test('a declared type reads dates, from gzip on stdin', async () => {
+  const input = gzipSync('day,zip\n01/02/2024,11\n13/01/2024,12\n');
+  const { stdout } = await here(['call', 'ledger::latest', '@-', '--json', ...LEDGER], { input });
+  expect(JSON.parse(stdout)).toEqual([{ day: '2024-02-01', zip: '11' }]);
+});
+
+test('an rds that holds code needs allowCode, and one that holds a data.table does not', async () => {
+  const nrow = (file) => here(['call', 'base::nrow', file, '--allow', 'base::nrow']);
+  const [code, data] = await Promise.all([nrow('@code.rds'), nrow('@table.rds')]);
+  expect(code.stderr).toMatch(/holds code is refused.*FORBIDDEN/);
+  expect(data.stdout).toBe('[1] 4\n');
+});
+
+test("a CSV loads no other format's library", async () => {
+  writeFileSync(path('a.csv'), 'x\n4\n');
+  const module = (source) => `data:text/javascript,${encodeURIComponent(source)}`;
+  const hooks = module(
+    'export const resolve = (name, context, next) => (process._rawDebug(name), next(name, context))',
+  );
+  const NODE_OPTIONS = `--import="${module(`import { register } from "node:module"; register(${JSON.stringify(hooks)})`)}"`;
+  const { stderr } = await here(['batch', 'base::sqrt', 'a.csv', '--format', 'csv'], { env: { NODE_OPTIONS } });
+  expect(stderr).toMatch(/^csv-parse/m);
+  expect(stderr).not.toMatch(/parquet|flechette|lz4js|saxen|yauzl|yazl/);
+});

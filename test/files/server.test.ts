@@ -1,0 +1,95 @@
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { gzipSync } from 'node:zlib';
+import { beforeAll, expect, test } from 'vitest';
+import { TYPED_FORMATS } from '#tables/write/formats.js';
+import { problemOf, startServer } from '../server/support.js';
+import { ROOT } from '../support/processes.js';
+import { startRedis } from '../support/redis.js';
+import { startWorkerProcess } from '../support/workers.js';
+import { useR } from './support.js';
+
+const { path, run, read } = useR();
+let server;
+
+beforeAll(async () => {
+  const { url: redis } = await startRedis();
+  [server] = await Promise.all([
+    startServer(['--redis', redis, '--allow', 'ledger::*']),
+    // It has no allow list, so it would take code.
+    startWorkerProcess({ redis, threads: 1, packages: [join(ROOT, 'test/files/fixtures/ledger.R')] }),
+    run(`saveRDS(frame, "frame.rds"); saveRDS(list(sum), "code.rds")
+      openxlsx::write.xlsx(list(A = frame[1], B = frame[2:3]), "two.xlsx"); NULL`),
+  ]);
+});
+
+function upload(route, request, files, headers = {}) {
+  const body = new FormData();
+  body.set('request', JSON.stringify(request));
+  for (const [name, content] of Object.entries(files)) {
+    body.append('file', new Blob([content ?? readFileSync(path(name))]), name);
+  }
+  return server.send(route, { method: 'POST', body, headers });
+}
+
+const call = (name, args, files, headers = {}) => upload(`/v1/call/ledger/${name}`, { args }, files, headers);
+const answerOf = async (response) => (await (await response).json()).value;
+
+test.each(Object.entries(TYPED_FORMATS))('an upload is an argument, and Accept gives %s', async (format, accept) => {
+  const response = await call('same', [{ $table: 'frame.rds' }], { 'frame.rds': null }, { accept });
+  expect(response.headers.get('content-type')).toBe(accept);
+  writeFileSync(path('back'), Buffer.from(await response.arrayBuffer()));
+  const check = format === 'xlsx' ? 'identical(as_sheet(x), as_sheet(frame))' : 'identical(x, frame)';
+  expect(await run(check, { x: await read('back') })).toBe(true);
+});
+
+test("a job's result is a table when it is fetched, unless it failed or is no data frame", async () => {
+  const fetchAs = async (name, args) => {
+    const { id } = await (await server.post('/v1/jobs', { package: 'ledger', function: name, args })).json();
+    return server.send(`/v1/jobs/${id}/result`, { headers: { accept: TYPED_FORMATS.parquet } });
+  };
+  expect(await (await fetchAs('same', [[{ a: 1 }]])).text()).toMatch(/^PAR1/);
+  expect(await problemOf(fetchAs('same', [1]))).toMatchObject({ status: 406 });
+  expect(await problemOf(fetchAs('same', []))).toMatchObject({ code: 'R_ERROR' });
+});
+
+test('the flags are keys, and a refusal says so', async () => {
+  const files = { 'two.xlsx': null };
+  expect(await problemOf(call('classes', [{ $table: 'two.xlsx' }], files))).toMatchObject({
+    status: 400,
+    detail: expect.stringMatching(/1 'A', 2 'B'.*--sheet A.*a flag is a key/),
+  });
+  const table = { $table: { file: 'two.xlsx', sheet: 2, text: 'n' } };
+  expect(await answerOf(call('classes', { x: table }, files))).toEqual({ n: 'character', code: 'character' });
+});
+
+test('declared types apply, and only the other uploads become files', async () => {
+  const files = { 'a.gz': gzipSync('day,zip\n13/01/2024,12\n'), 'b.txt': 'b' };
+  const rows = { $table: 'a.gz' };
+  expect(await answerOf(call('latest', [{ $named: { rows } }], files))).toEqual([{ day: '2024-01-13', zip: '12' }]);
+  expect(await answerOf(call('files', [{ inner: [rows] }], files))).toEqual(['b.txt']);
+});
+
+test('a batch takes a table', async () => {
+  const request = {
+    package: 'ledger',
+    function: 'classes',
+    items: [{ y: 1 }],
+    options: { shared: { x: { $table: 'a' } } },
+  };
+  const { id } = await (await upload('/v1/batches', request, { a: 'n\n1\n' })).json();
+  expect(await server.get(`/v1/batches/${id}/results`)).toEqual({ index: 0, value: { n: 'numeric' } });
+});
+
+test.each([
+  [{ $table: 'code.rds' }, { 'code.rds': null }, 403, /holds code/],
+  [{ $table: 'frame.rd' }, { 'frame.rds': null }, 400, /no upload.*Did you mean 'frame.rds'/],
+  [{ $table: 'a.csv' }, {}, 400, /upload, and there is none/],
+  [{ $table: { file: 'a', shet: 1 } }, { a: 'x' }, 400, /shet/],
+  [{ $table: 'a' }, { a: readFileSync(join(ROOT, 'packages/tables/test/fixtures/vast.parquet')) }, 422, /256 MiB/],
+])('refuses %j', async (argument, files, status, detail) => {
+  expect(await problemOf(call('same', [argument], files))).toMatchObject({
+    status,
+    detail: expect.stringMatching(detail),
+  });
+});
