@@ -22,7 +22,7 @@ export async function files() {
   const { R, close } = await open({ threads: 1 });
   const reachR = (path, rows) => () =>
     time(
-      async () => R.call('base', 'nrow', [await readArgument(path)]),
+      async () => R.call('base', 'nrow', [await readArgument(path, { mayCode: true })]),
       (count) => assert.equal(count, rows),
     );
 

@@ -4,9 +4,9 @@ import { gzipSync } from 'node:zlib';
 import { beforeAll, expect, test } from 'vitest';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { drover, ROOT } from '../support/processes.js';
-import { useR } from './support.js';
+import { FRAME, useR } from './support.js';
 
-const { path, run, read } = useR();
+const { path, run, read, write } = useR();
 const LEDGER = ['--packages', join(ROOT, 'test/files/fixtures/ledger.R')];
 const here = (args, options = {}) => drover([...args, '--threads', '1'], { cwd: path(''), ...options });
 
@@ -55,6 +55,18 @@ test("a batch's results keep their types", async () => {
 test("a row's cells keep their types, and R has the methods of 64-bit integers", async () => {
   const { stdout } = await here(['batch', 'ledger::show', 'long.rds', ...LEDGER]);
   expect(JSON.parse(stdout).value).toBe('integer64 9007199254740993; Date 2024-03-01; factor lo');
+});
+
+test('text that repeats in Parquet reaches R as text, typed or not, in a small table or a large one', async () => {
+  const source = (rows) => `data.frame(day = frame$day[1], zip = rep(c("007", NA, "\\u00e9", "007"), ${rows / 4}))`;
+  await write(`na.omit(${source(40)})[-1, ] |> \`rownames<-\`(NULL)`, 'few.parquet');
+  await write(source(200_000), 'many.parquet');
+  expect((await read('many.parquet', { mayCode: true })).attributes).toHaveProperty(['drover.strings']);
+  const [typed, untyped] = await Promise.all([
+    here(['call', 'ledger::latest', '@few.parquet', '--json', ...LEDGER]),
+    here(['eval', `frame <- ${FRAME}; identical(x, ${source(200_000)})`, 'x=@many.parquet', '--json']),
+  ]);
+  expect([typed.stdout, untyped.stdout]).toEqual(['[{"day":"2024-03-01","zip":"é"}]\n', 'true\n']);
 });
 
 test('a declared type reads dates, from gzip on stdin', async () => {

@@ -9,6 +9,7 @@ import { declaredColumnsOf, isText, matchParameters } from '#tables/declared.js'
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
 import { releaseValue } from '#tables/release.js';
 import type { TableOptions } from '#tables/table.js';
+import { connectOptions } from './flags.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
 
@@ -66,7 +67,9 @@ export function releaseTables(): void {
 async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
   if (/^@./.test(text)) {
     const { readArgument } = await import('#tables/read-table.js');
-    const value = await readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type) });
+    // A worker on a queue may be of an earlier release.
+    const mayCode = !connectOptions({ ...tables }).redis;
+    const value = await readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type), mayCode });
     tablesRead.push(value);
     shareLargeMemory();
     return value;

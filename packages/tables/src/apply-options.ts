@@ -1,6 +1,7 @@
 // The options that name a column, which mean the same for every format.
 import { didYouMean } from '#protocol/nearest.js';
 import type { RValue } from '#protocol/values/r-value.js';
+import { isCoded } from './columns/coded.js';
 import { kindOf, toColumn, toText, toVector } from './columns/column.js';
 import { readDates } from './dates/read-dates.js';
 import { refusal, show } from './refusal.js';
@@ -17,6 +18,7 @@ export function applyOptions({ place, ...table }: ParsedTable, options: TableOpt
   checkNames('--text', text, table.names);
   checkNames('--date', date, table.names);
   const columns = table.columns.map((vector, at): RValue => {
+    if (isCoded(vector)) return vector;
     const name = table.names[at];
     const type = kindOf(vector)?.type;
     const isAsked = date.includes(name);

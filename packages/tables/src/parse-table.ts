@@ -64,7 +64,11 @@ async function readBinary(
 ): Promise<ParsedTable | RValue> {
   if (format === 'gzip') throw refusal('it is compressed with gzip more than twice. Unpack it first.');
   if (format === 'xlsx') return (await import('./xlsx/read-xlsx.js')).readXlsx(bytes, limit, options);
-  if (format === 'Parquet') return (await import('./parquet/read-parquet.js')).readParquet(bytes, limit);
+  if (format === 'Parquet') {
+    const dates = [...(options.date ?? []), ...(options.declared?.date ?? [])];
+    const mayCode = (name: string): boolean => options.mayCode === true && !dates.includes(name);
+    return (await import('./parquet/read-parquet.js')).readParquet(bytes, limit, mayCode);
+  }
   if (format === 'Arrow') return (await import('./arrow/read-arrow.js')).readArrow(bytes, limit);
   const value = (await import('./rds/read-rds.js')).readRds(bytes, limit);
   const table = tableOf(value);

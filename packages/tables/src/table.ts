@@ -51,6 +51,8 @@ export interface TableOptions {
   dateOrder?: DateOrder;
   /** No flag sets it. */
   declared?: DeclaredColumns;
+  /** Whether the value is a whole argument for a worker of this release, which takes text as codes. No flag sets it. */
+  mayCode?: boolean;
   /** Reads the cells that a short row lacks, and formulas with no saved value, as missing. Default: they are refused. */
   fill?: boolean;
   /** Reads `"` as an ordinary character. Default: it encloses a cell. */

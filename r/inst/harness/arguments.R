@@ -44,7 +44,7 @@ bind_variables <- function(request) {
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
 # tracebacks, and keeps a value that is itself a call from being evaluated.
 as_argument <- function(argument) {
-  if (is.list(argument)) return(argument)
+  if (is.list(argument) && is.null(attr(argument$bound[[1L]], "drover.strings", TRUE))) return(argument)
   if (is.character(argument)) return(list(expression = hook_expression(argument)))
   list(bound = list(decode_argument(argument)))
 }
@@ -86,8 +86,20 @@ with_methods <- function(value) {
 }
 
 decode_argument <- function(argument) {
-  if (is.list(argument)) return(if (is.null(argument$bound)) argument$expression else argument$bound[[1L]])
-  if (is.character(argument)) hook_value(argument) else unserialize(argument, refhook = hook_value)
+  if (is.character(argument)) return(hook_value(argument))
+  if (!is.list(argument)) return(with_strings(unserialize(argument, refhook = hook_value)))
+  if (is.null(argument$bound)) argument$expression else with_strings(argument$bound[[1L]])
+}
+
+# A table's columns of text may come as codes. See packages/tables/src/columns/coded.ts.
+with_strings <- function(value) {
+  strings <- attr(value, "drover.strings", TRUE)
+  if (is.null(strings) || !identical(oldClass(value), "data.frame")) return(value)
+  columns <- unclass(value)
+  attr(columns, "drover.strings") <- NULL
+  for (at in which(lengths(strings) > 0L)) columns[[at]] <- strings[[at]][columns[[at]]]
+  oldClass(columns) <- "data.frame"
+  columns
 }
 
 hook_value <- function(hook) top_level(hook_expression(hook))

@@ -1,6 +1,7 @@
 // `{"$table": "sales.xlsx"}` among a request's arguments stands for an upload, read as a table.
 import { z } from 'zod';
 import { DroverError } from '#client/api.js';
+import { embeddedConnections } from '#client/registry.js';
 import { requireAllowed } from '#protocol/allow.js';
 import { checkDepth, LIMITS, tooLarge } from '#protocol/limits.js';
 import { didYouMean } from '#protocol/nearest.js';
@@ -76,7 +77,9 @@ export async function readTables<Given extends Submission>(exchange: Given, cont
     if (!file)
       throw invalid(`'$table' names no upload: '${name.slice(0, 100)}'.${didYouMean(name, [...uploads.keys()])}`);
     const declared = declaredColumnsOf(argument && matchParameters(argument.names, parameters)[argument.at]?.type);
-    const task = { name, file, options: { ...options, declared } };
+    // A worker on a queue may be of an earlier release.
+    const mayCode = argument !== undefined && embeddedConnections.has(context.connection);
+    const task = { name, file, options: { ...options, declared, mayCode } };
     const bytes = (await context.tables.run(task, signal).catch(inRequestTerms)) as Uint8Array;
     size += bytes.length;
     if (size > LIMITS.call) throw tooLarge('the tables', LIMITS.call);

@@ -4,6 +4,7 @@ import { extentsOf, integer, lengthOf, NA_INTEGER, type RValue, stringsOf } from
 import { classesOf, rowCount } from '#protocol/values/to-plain.js';
 import { refusal, show } from '../refusal.js';
 import type { Table } from '../table.js';
+import { dictionariesOf } from './coded.js';
 import { kindOf, toColumn, toVector } from './column.js';
 
 /** Past this, some rows of a factor keep only their own levels. Each call of a batch would carry them all. */
@@ -12,7 +13,8 @@ const MOST_LEVELS = 1000;
 const RECORDS = ['data.frame', 'POSIXlt', 'vctrs_rcrd'];
 
 export function frameOf({ names, columns, rows, attributes }: Table): RValue {
-  return attributes ? { type: 'list', values: columns, attributes } : dataFrame(names, columns, rows);
+  const own = attributes ?? { ...dataFrame(names, columns, rows).attributes, ...dictionariesOf(columns) };
+  return { type: 'list', values: columns, attributes: own };
 }
 
 /** The columns of a value, if it is a data frame. */

@@ -2,6 +2,7 @@
 import type { DecodedArray } from 'hyparquet';
 import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
 import type { Budget } from '../budget.js';
+import { codedText } from '../columns/coded.js';
 import { attributesOf } from '../columns/column.js';
 import type { Numbers } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
@@ -17,27 +18,41 @@ export function gatherNumbers(pages: Iterable<Page>, values: Numbers['values']):
   let start = 0;
   for (const page of pages) {
     if (page.rows === 0) continue;
-    const source = wordsOf(page.dictionary ?? page.values);
     if (page.present) {
       present ??= new Uint8Array(values.length).fill(1);
       present.set(page.present, start);
     }
-    if (page.present || page.dictionary) spread(page, source, target.subarray(start * width), width);
-    else target.set(source, start * width);
+    const size = page.rows * width * 4;
+    if (!page.plain) spread(page, wordsOf(page.dictionary ?? page.values), target.subarray(start * width), width);
+    else if (page.plain.length < size) throw new Error('a page is shorter than it says');
+    else new Uint8Array(values.buffer).set(page.plain.subarray(0, size), start * width * 4);
     start += page.rows;
   }
   return { values, present };
 }
 
 function spread({ rows, present, values, dictionary }: Page, source: Words, target: Words, width: number): void {
-  const indices = dictionary && (values as number[]);
-  for (let row = 0, next = 0; row < rows; row++) {
-    if (present && !present[row]) continue;
-    const at = (indices ? indices[next] : next) * width;
-    if (!(at >= 0 && at < source.length)) throw new Error('a value is not in its page');
-    target[row * width] = source[at];
-    if (width === 2) target[row * 2 + 1] = source[at + 1];
-    next++;
+  const indices = dictionary && (values as Int32Array);
+  if (!present && !indices) target.set(source);
+  else if (!present && indices && width === 1) lookUp(indices, source, target);
+  else {
+    for (let row = 0, next = 0; row < rows; row++) {
+      if (present && !present[row]) continue;
+      const at = (indices ? indices[next] : next) * width;
+      if (!(at >= 0 && at < source.length)) throw new Error('a value is not in its page');
+      target[row * width] = source[at];
+      if (width === 2) target[row * 2 + 1] = source[at + 1];
+      next++;
+    }
+  }
+}
+
+/** The commonest case, in a loop of its own. */
+function lookUp(indices: Int32Array, source: Words, target: Words): void {
+  for (let row = 0, rows = indices.length, entries = source.length; row < rows; row++) {
+    const at = indices[row];
+    if (at < 0 || at >= entries) throw new Error('a value is not in its page');
+    target[row] = source[at];
   }
 }
 
@@ -60,7 +75,8 @@ export function gatherStrings(pages: Iterable<Page>, name: string, budget: Budge
   return strings.finish();
 }
 
-function addPlain(strings: StringsBuilder, { rows, present }: Page, view: DataView, name: string): void {
+function addPlain(strings: StringsBuilder, { rows, present }: Page, bytes: Uint8Array, name: string): void {
+  const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
   for (let row = 0, end = 0; row < rows; row++) {
     if (present && !present[row]) strings.addMissing();
     else {
@@ -102,6 +118,24 @@ function addJoined(
       strings.addBytes(view, offsets[at], offsets[at + 1]);
     }
   }
+}
+
+/** For a column that `repeats`. Its dictionaries are put end to end. */
+export function gatherCodes(pages: Iterable<Page>, count: number, name: string, budget: Budget): RValue {
+  const strings = new StringsBuilder(budget);
+  const codes = new Int32Array(count).fill(NA_INTEGER);
+  let known: Words = new Int32Array(0);
+  let [start, entries] = [0, 0];
+  for (const page of pages) {
+    if (page.rows === 0) {
+      const all = page.dictionary as Uint8Array[];
+      addJoined(strings, { rows: all.length, values: all }, joinStrings(all, name));
+      known = Int32Array.from(all, () => ++entries);
+    }
+    spread(page, known, codes.subarray(start), 1);
+    start += page.rows;
+  }
+  return codedText(codes, strings.finish());
 }
 
 /** The levels are in the order of the dictionaries, which is where writers keep it. */

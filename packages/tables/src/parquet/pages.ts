@@ -4,10 +4,10 @@ import type { ColumnMetaData, DecodedArray, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
-import { readRleBitPackedHybrid } from 'hyparquet/src/encoding.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import type { Budget } from '../budget.js';
 import { CODECS } from './codecs.js';
+import { readRuns } from './runs.js';
 
 type Header = ReturnType<typeof parquetHeader>;
 
@@ -24,8 +24,8 @@ export interface Page {
   /** One for each row that is present: its value or, if there is a dictionary, its index in that. */
   values: DecodedArray;
   dictionary?: DecodedArray;
-  /** In place of `values`: strings, each after its size. */
-  plain?: DataView;
+  /** In place of `values`: strings, each after its size, or numbers of which none is missing. */
+  plain?: Uint8Array;
 }
 
 /** Finds a chunk's pages and counts what they claim to unpack to, without unpacking any. */
@@ -52,7 +52,7 @@ export function findPages(file: Buffer, meta: ColumnMetaData, budget: Budget): C
 
 /**
  * The pages of a column that is not nested. A dictionary is given once by itself too, in a page of no rows. With
- * `keepsPlain`, strings that are stored one after another are left so.
+ * `keepsPlain`, values that are stored one after another are left so.
  */
 export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[], keepsPlain = false): Generator<Page> {
   const { element, path: pathInSchema } = schemaPath[1];
@@ -79,11 +79,20 @@ export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[], keepsPlain
       const { levels, body } = splitPage(header, bytes, codec, element.repetition_type !== 'REQUIRED');
       const { present, count } = presenceOf(levels, rows);
       if (isIndexed) yield { rows, present, values: indicesOf(body, count), dictionary: dictionary ?? [] };
-      else if (keepsPlain) yield { rows, present, values: [], plain: readerOf(body).view };
       else if (type === 'BOOLEAN') yield { rows, present, values: bitsOf(body, count) };
+      else if (keepsPlain && (type === 'BYTE_ARRAY' || !present)) yield { rows, present, values: [], plain: body };
       else yield { rows, present, values: readPlain(readerOf(body), type, count, element.type_length) };
     }
   }
+}
+
+/** Whether all of a column's values are in its dictionaries, and repeat. */
+export function repeats(chunks: Chunk[], rows: number): boolean {
+  const headers = chunks.flatMap(({ pages }) => pages.map(({ header }) => header));
+  const entries = headers.reduce((count, header) => count + (header.dictionary_page_header?.num_values ?? 0), 0);
+  const isIndexed = (header: Header): boolean =>
+    (header.data_page_header ?? header.data_page_header_v2)?.encoding.endsWith('_DICTIONARY') ?? true;
+  return entries > 0 && entries <= rows / 2 && headers.every(isIndexed);
 }
 
 /** A page's definition levels, which say which rows have a value, and its values. Version 2 compresses only those. */
@@ -109,7 +118,7 @@ function splitPage(
 function presenceOf(levels: Uint8Array | undefined, rows: number): { present?: Uint8Array; count: number } {
   if (!levels) return { count: rows };
   const present = new Uint8Array(rows);
-  readRleBitPackedHybrid(readerOf(levels), 1, present, levels.length);
+  readRuns(levels, 1, present);
   if (!present.includes(0)) return { count: rows };
   let count = 0;
   for (let row = 0; row < rows; row++) if (present[row]) count++;
@@ -119,7 +128,7 @@ function presenceOf(levels: Uint8Array | undefined, rows: number): { present?: U
 /** The first byte is their width in bits. */
 function indicesOf(body: Uint8Array, count: number): Int32Array {
   const indices = new Int32Array(count);
-  if (count > 0 && body[0] > 0) readRleBitPackedHybrid(readerOf(body.subarray(1)), body[0], indices, body.length - 1);
+  if (count > 0 && body[0] > 0) readRuns(body.subarray(1), body[0], indices);
   return indices;
 }
 

@@ -18,15 +18,20 @@ import { inTime } from '../in-time.js';
 import { refusal, show } from '../refusal.js';
 import { type ParsedTable, rowNumber } from '../table.js';
 import { CODECS } from './codecs.js';
-import { gatherCells, gatherFactor, gatherNumbers, gatherStrings } from './gather.js';
-import { type Chunk, findPages, readPages } from './pages.js';
+import { gatherCells, gatherCodes, gatherFactor, gatherNumbers, gatherStrings } from './gather.js';
+import { type Chunk, findPages, readPages, repeats } from './pages.js';
 
 const PER_SECOND = { MILLIS: 1e3, MICROS: 1e6, NANOS: 1e9 };
 const TEXT = ['STRING', 'UTF8', 'ENUM', 'JSON'];
 /** The Julian day of 1 January 1970. */
 const EPOCH_DAY = 2_440_588;
 
-export async function readParquet(file: Buffer, limit: number): Promise<ParsedTable> {
+/** `mayCode` says whether a column of text may be given as codes. */
+export async function readParquet(
+  file: Buffer,
+  limit: number,
+  mayCode: (name: string) => boolean,
+): Promise<ParsedTable> {
   const metadata = parquetMetadata(file, { geoparquet: false });
   const [unpacked, budget] = [new Budget(limit), new Budget(limit)];
   const chunks = metadata.row_groups.flatMap(({ columns }) =>
@@ -58,7 +63,7 @@ export async function readParquet(file: Buffer, limit: number): Promise<ParsedTa
     const isNested = node.children.length > 0 || repetition === 'REPEATED';
     if (isNested ? count < rows : count !== rows) throw new Error('its columns differ in length');
     if (isNested) columns.push(await readNested(file, metadata, name, rows));
-    else columns.push(inTime(size, () => readFlat(own, [root, node], rows, arrowTypes.get(name), budget)));
+    else columns.push(inTime(size, () => readFlat(own, [root, node], rows, arrowTypes.get(name), { budget, mayCode })));
   }
   return { names, columns, rows, place: rowNumber };
 }
@@ -75,7 +80,7 @@ function readFlat(
   schemaPath: SchemaTree[],
   rows: number,
   arrow: DataType | undefined,
-  budget: Budget,
+  { budget, mayCode }: { budget: Budget; mayCode: (name: string) => boolean },
 ): RValue {
   const { element } = schemaPath[1];
   const pages = readPages(chunks, schemaPath);
@@ -83,9 +88,11 @@ function readFlat(
   const annotation = logical?.type ?? converted ?? '';
   if (annotation === 'NULL') return toVector({ kind: { type: 'logical' }, cells: new Array(rows).fill(null) });
   const numbers = roomFor(element, rows);
-  if (numbers) return numericVector(gatherNumbers(pages, numbers), meaningOf(element, arrow));
+  if (numbers)
+    return numericVector(gatherNumbers(readPages(chunks, schemaPath, true), numbers), meaningOf(element, arrow));
   if (TEXT.includes(annotation)) {
     if (arrow?.typeId === Type.Dictionary) return gatherFactor(pages, rows, name, arrow.ordered);
+    if (mayCode(name) && repeats(chunks, rows)) return gatherCodes(pages, rows, name, budget);
     return gatherStrings(readPages(chunks, schemaPath, true), name, budget);
   }
   if (type === 'INT96') {
