@@ -61,7 +61,7 @@ test('text that repeats in Parquet reaches R as text, typed or not, in a small t
   const source = (rows) => `data.frame(day = frame$day[1], zip = rep(c("007", NA, "\\u00e9", "007"), ${rows / 4}))`;
   await write(`na.omit(${source(40)})[-1, ] |> \`rownames<-\`(NULL)`, 'few.parquet');
   await write(source(200_000), 'many.parquet');
-  expect((await read('many.parquet', { mayCode: true })).attributes).toHaveProperty(['drover.strings']);
+  expect((await read('many.parquet', { mayCode: true })).attributes).toHaveProperty(['drover_strings']);
   const [typed, untyped] = await Promise.all([
     here(['call', 'ledger::latest', '@few.parquet', '--json', ...LEDGER]),
     here(['eval', `frame <- ${FRAME}; identical(x, ${source(200_000)})`, 'x=@many.parquet', '--json']),

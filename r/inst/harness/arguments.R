@@ -44,7 +44,7 @@ bind_variables <- function(request) {
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
 # tracebacks, and keeps a value that is itself a call from being evaluated.
 as_argument <- function(argument) {
-  if (is.list(argument) && is.null(attr(argument$bound[[1L]], "drover.strings", TRUE))) return(argument)
+  if (is.list(argument) && is.null(attr(argument$bound[[1L]], "drover_strings", TRUE))) return(argument)
   if (is.character(argument)) return(list(expression = hook_expression(argument)))
   list(bound = list(decode_argument(argument)))
 }
@@ -93,10 +93,10 @@ decode_argument <- function(argument) {
 
 # A table's columns of text may come as codes. See packages/tables/src/columns/coded.ts.
 with_strings <- function(value) {
-  strings <- attr(value, "drover.strings", TRUE)
+  strings <- attr(value, "drover_strings", TRUE)
   if (is.null(strings) || !identical(oldClass(value), "data.frame")) return(value)
   columns <- unclass(value)
-  attr(columns, "drover.strings") <- NULL
+  attr(columns, "drover_strings") <- NULL
   for (at in which(lengths(strings) > 0L)) columns[[at]] <- strings[[at]][columns[[at]]]
   oldClass(columns) <- "data.frame"
   columns

@@ -7,6 +7,7 @@ import { nestedVector } from '../columns/nested.js';
 import { decimalVector, type Numbers, numericVector } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
 import { inTime } from '../in-time.js';
+import { refusal } from '../refusal.js';
 import { type ParsedTable, rowNumber } from '../table.js';
 import { decodeTable } from './decode-table.js';
 import { meaningOf } from './meaning.js';
@@ -20,7 +21,7 @@ export function readArrow(bytes: Buffer, limit: number): ParsedTable {
   const [unpacked, budget] = [new Budget(limit), new Budget(limit)];
   const table = decodeTable(bytes, unpacked);
   const { fields } = table.schema;
-  if (fields.length === 0) throw new Error('it has no columns');
+  if (fields.length === 0) throw refusal('there is no table: it has no columns.');
   for (const column of table.children) {
     if (column.length !== table.numRows) throw new Error('its columns differ in length');
     for (const batch of column.data) budget.spend(8 * countCells(batch));

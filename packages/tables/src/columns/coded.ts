@@ -18,5 +18,5 @@ export function isCoded(vector: RValue): boolean {
 /** The attribute of a data frame that has the strings of its coded columns, if it has any. */
 export function dictionariesOf(columns: RValue[]): Record<string, RValue> {
   if (!columns.some(isCoded)) return {};
-  return { 'drover.strings': { type: 'list', values: columns.map((column) => dictionaries.get(column) ?? NULL) } };
+  return { drover_strings: { type: 'list', values: columns.map((column) => dictionaries.get(column) ?? NULL) } };
 }
