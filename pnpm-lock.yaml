@@ -23,6 +23,9 @@ importers:
       '@uwdata/flechette':
         specifier: 2.8.1
         version: 2.8.1
+      aws4fetch:
+        specifier: ^1.0.20
+        version: 1.0.20
       bullmq:
         specifier: 6.7.12
         version: 6.7.12(ioredis@6.2.0)
@@ -35,6 +38,9 @@ importers:
       content-disposition:
         specifier: ^2.0.1
         version: 2.0.1
+      cron-parser:
+        specifier: 5.10.7
+        version: 5.10.7
       csv-parse:
         specifier: ^7.0.3
         version: 7.0.3
@@ -171,6 +177,9 @@ importers:
       publint:
         specifier: ^0.3.25
         version: 0.3.25
+      standardwebhooks:
+        specifier: ^1.4.2
+        version: 1.4.2
       swagger-ui-dist:
         specifier: ^5.36.0
         version: 5.36.0
@@ -295,9 +304,15 @@ importers:
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
+      aws4fetch:
+        specifier: ^1.0.20
+        version: 1.0.20
       bullmq:
         specifier: 6.7.12
         version: 6.7.12(ioredis@6.2.0)
+      cron-parser:
+        specifier: 5.10.7
+        version: 5.10.7
       ioredis:
         specifier: ~6.2.0
         version: 6.2.0
@@ -438,6 +453,9 @@ importers:
       iconv-lite:
         specifier: ^0.7.3
         version: 0.7.3
+      lru-cache:
+        specifier: ^11.6.2
+        version: 11.6.2
       p-timeout:
         specifier: ^7.0.2
         version: 7.0.2
@@ -1412,6 +1430,9 @@ packages:
 
   avvio@9.3.1:
     resolution: {integrity: sha512-QyTKW61/qlba+cUQBm/sT9X8lri4UdomqSDwCnrnj1IvLVDRRiXRkz4CgBRWB+/cmfC7SK5WQc8T1vSdGvaUcQ==}
+
+  aws4fetch@1.0.20:
+    resolution: {integrity: sha512-/djoAN709iY65ETD6LKCtyyEI04XIBP5xVvfmNxsEP0uJB5tyaGBztSryRr4HqMStr9R06PisQE7m9zDTXKu6g==}
 
   balanced-match@4.0.4:
     resolution: {integrity: sha512-BLrgEcRTwX2o6gGxGOCNyMvGSp35YofuYzw9h1IMTRmKqttAZZVU67bdb9Pr2vUHA8+j3i2tJfjO6C6+4myGTA==}
@@ -2406,6 +2427,9 @@ packages:
 
   standard-as-callback@2.1.0:
     resolution: {integrity: sha512-qoRRSyROncaz1z0mvYqIE4lCd9p2R90i6GxW3uZv5ucSu8tU7B5HXUP1gG8pVZsYNVaXjk8ClXHPttLyxAL48A==}
+
+  standardwebhooks@1.4.2:
+    resolution: {integrity: sha512-o+vfJtMhDfyEYh9d8qdPcr4OWN7uhru7CARM+sGaGtvc4c8+Sc/tCCFIsixuZK+lGFexM1TRXY4rAKUe7QUHbA==}
 
   statuses@2.0.2:
     resolution: {integrity: sha512-DvEy55V3DB7uknRo+4iOGT5fP1slR8wQohVdknigZPMpMstaKJQWhwiYBACJE3Ul2pTnATihhBYnRhZQHGBiRw==}
@@ -3466,6 +3490,8 @@ snapshots:
       '@fastify/error': 4.3.0
       fastq: 1.20.5
 
+  aws4fetch@1.0.20: {}
+
   balanced-match@4.0.4: {}
 
   bintrees@1.0.2: {}
@@ -4465,6 +4491,8 @@ snapshots:
   stackback@0.0.2: {}
 
   standard-as-callback@2.1.0: {}
+
+  standardwebhooks@1.4.2: {}
 
   statuses@2.0.2: {}
 

@@ -15,6 +15,7 @@ import { files } from './sections/files.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
 import { packages } from './sections/packages.js';
+import { pipelines } from './sections/pipelines.js';
 import { profile } from './sections/profile.js';
 import { prologue } from './sections/prologue.js';
 import { types } from './sections/types.js';
@@ -31,6 +32,7 @@ const SECTIONS = {
   files,
   types,
   batch,
+  pipelines,
   growth,
   workers,
   cold,

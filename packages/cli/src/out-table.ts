@@ -21,10 +21,10 @@ export function outTableOf(path: string | undefined): OutTable | undefined {
   return { path, format };
 }
 
-/** `stored` is the value as `withStoredValue` gives it. */
-export async function saveTable({ path, format }: OutTable, stored: Uint8Array, json?: boolean): Promise<void> {
+/** `bytes` are the value as `withSerializedValue` gives it. */
+export async function saveTable({ path, format }: OutTable, bytes: Uint8Array, json?: boolean): Promise<void> {
   const { columnsOfFrame, rowsOf, writeTable } = await import('#tables/write/write-table.js');
-  const value = unserialize(stored, { fromR: true });
+  const value = unserialize(bytes, { fromR: true });
   if (json) printJson(toJson(value));
   const columns = columnsOfFrame(value);
   if (!columns) {

@@ -1,11 +1,12 @@
 import type { Batch } from '#client/batch/batch.js';
-import { withStoredValues } from '#client/stored-values.js';
+import { withExactValues } from '#client/typed-results.js';
 import { declaredColumns, declaredColumnsOf, matchParameters } from '#tables/declared.js';
 import { readTable } from '#tables/read-table.js';
 import { parseArguments, requireNames, splitTarget } from './arguments.js';
 import { byGroup, byRow, type Calls } from './batch-calls.js';
 import { openResults, type ResultWriter } from './batch-results.js';
 import { declaredParameters } from './declared.js';
+import { linkOptions } from './find.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { progressBar, progressLines } from './progress-bar.js';
 import { detailLines, interruption } from './terminal.js';
@@ -30,8 +31,11 @@ export async function runBatch(target: string, file: string, words: string[], fl
       chunkSize,
       plots: false,
       signal,
+      ...(flags.detach ? { maxPending: Infinity } : {}),
+      ...(await linkOptions(R, flags)),
     });
-    await collect(writer.isTyped ? withStoredValues(R, batch) : batch, calls, writer);
+    if (flags.detach) return void process.stdout.write(`${batch.id}\n`);
+    await collect(writer.isTyped ? withExactValues(R, batch) : batch, calls, writer);
   });
 }
 

@@ -6,7 +6,7 @@ import type { Connection } from './connection.js';
 /** The BullMQ queue behind each connection to Redis, for the dashboard. */
 export const bullQueues: WeakMap<Connection, RedisBackend['tickets']['queue']> = new WeakMap();
 
-/** The store behind each connection, for `stored-values.ts`. */
+/** The store behind each connection, for `typed-results.ts`. */
 export const backends = new WeakMap<Connection, Backend>();
 
 /** The connections that run R in this process, for the server to word its own refusals. */

@@ -2,7 +2,7 @@
 import type { FastifyReply, FastifyRequest } from 'fastify';
 import Negotiator from 'negotiator';
 import type { Job, Result } from '#client/api.js';
-import { withStoredValue } from '#client/stored-values.js';
+import { withSerializedValue } from '#client/typed-results.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import { isTypedFormat, TYPED_FORMATS, type TypedFormat } from '#tables/write/formats.js';
 import type { Context } from '../routes/route.js';
@@ -27,7 +27,7 @@ export function wantedTable(request: FastifyRequest): TableFormat | undefined {
 
 /** The job, with the result that `sendTable` takes for this format. */
 export function forTable(format: TableFormat | undefined, job: Job, { connection }: Context): Job {
-  return isTypedFormat(format) ? withStoredValue(connection, job) : job;
+  return isTypedFormat(format) ? withSerializedValue(connection, job) : job;
 }
 
 export async function sendTable(

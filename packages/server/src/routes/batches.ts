@@ -26,7 +26,7 @@ export const batchRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toBatch(await readBatchTables(exchange, context), context.allow);
+      const call = await toBatch(await readBatchTables(exchange, context), context);
       const { id } = await context.backlog.admitBatch(call[3].id, call[2].length, () =>
         context.connection.batch(...call),
       );

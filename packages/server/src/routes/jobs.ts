@@ -23,7 +23,7 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = toCall(
+      const call = await toCall(
         await readTables({ body: { ...body, ...target }, headers, uploads, reply }, context),
         context,
       );
@@ -50,7 +50,7 @@ export const jobRoutes: Route[] = [
     status: 202,
     answers: { 'application/json': answers.accepted },
     async handle(exchange, context) {
-      const call = toCall(await readTables(exchange, context), context);
+      const call = await toCall(await readTables(exchange, context), context);
       const { id } = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       exchange.reply.header('location', urlOf(context, 'jobs', id));
       return { id };

@@ -10,7 +10,7 @@ import { backends } from './registry.js';
 import { type Result, toResult } from './result.js';
 
 /** The same job, whose result's value is its serialized bytes. */
-export function withStoredValue(R: Connection, job: Job): Job<Uint8Array> {
+export function withSerializedValue(R: Connection, job: Job): Job<Uint8Array> {
   const read = async (): Promise<Result<Uint8Array>> => {
     const { outcome, events } = await finalRun(backendOf(R).jobs, job.id);
     if ('failure' in outcome) return toResult(outcome, events, job.id);
@@ -21,8 +21,8 @@ export function withStoredValue(R: Connection, job: Job): Job<Uint8Array> {
 }
 
 /** The same batch, whose items' values are in the `'exact'` form. */
-export function withStoredValues(R: Connection, { id, submitted }: Batch): Batch<RValue> {
-  const { batches } = backendOf(R);
+export function withExactValues(R: Connection, { id, submitted }: Batch): Batch<RValue> {
+  const { batches, origin } = backendOf(R);
   const reading: Pick<BatchBackend, 'read' | 'watch' | 'cancel'> = {
     watch: () => batches.watch(id),
     cancel: () => batches.cancel(id),
@@ -32,7 +32,7 @@ export function withStoredValues(R: Connection, { id, submitted }: Batch): Batch
       return snapshot && runs && { ...snapshot, runs };
     },
   };
-  return createBatch(reading as BatchBackend, id, submitted);
+  return createBatch({ batches: reading, origin } as Backend, id, submitted);
 }
 
 function backendOf(R: Connection): Backend {
