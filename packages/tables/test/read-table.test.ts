@@ -1,11 +1,12 @@
 import { execFileSync } from 'node:child_process';
 import { join } from 'node:path';
+import { fileURLToPath } from 'node:url';
 import { Command } from 'commander';
 import iconv from 'iconv-lite';
 import { expect, test } from 'vitest';
 import { addTableFlags } from '#cli/table-flags.js';
 import { readTable } from '#tables/read-table.js';
-import { folder, read } from './read.js';
+import { read } from './read.js';
 
 const CSV = 'name,zip,dose,ok\nZoë’s €,01234,1.5,TRUE\nJosé,98765,NA,FALSE\nAnn,00501,-1234.25,\n';
 const GERMAN = 'name;zip;dose;ok\r\nZoë’s €;01234;1,5;WAHR\r\nJosé;98765;;FALSCH\r\nAnn;00501;-1.234,25;\r\n';
@@ -129,6 +130,7 @@ test('the flags set nothing unless given, and check their values', () => {
 });
 
 test('a missing file is NOT_FOUND, and a folder is not a table', async () => {
+  const folder = fileURLToPath(new URL('.', import.meta.url));
   await expect(readTable(join(folder, 'none.csv'))).rejects.toMatchObject({ code: 'NOT_FOUND' });
   await expect(readTable(folder)).rejects.toThrow(/it is a folder/);
 });

@@ -1,18 +1,11 @@
-import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
-import { afterAll } from 'vitest';
 import { cellsOf } from '#protocol/values/to-plain.js';
-import { readTable } from '#tables/read-table.js';
-
-export const folder = mkdtempSync(join(tmpdir(), 'drover-tables-'));
-afterAll(() => rmSync(folder, { recursive: true }));
+import { MAX_TABLE } from '#tables/budget.js';
+import { parseTable } from '#tables/parse-table.js';
 
 /** Reads `content` as a file, into an object of R vectors. */
 export async function readVectors(content, options = {}, name = 'table.csv') {
-  const path = join(folder, name);
-  writeFileSync(path, content);
-  const { names, columns } = await readTable(path, options);
+  const source = { name, limit: MAX_TABLE, read: async () => Buffer.from(content) };
+  const { names, columns } = await parseTable(source, options);
   return Object.fromEntries(names.map((name, at) => [name, columns[at]]));
 }
 
