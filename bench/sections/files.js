@@ -9,7 +9,7 @@ import { atMost, table } from '../report.js';
 
 const MILLION = 1_000_000;
 const SHAPES = { keyed: 'with a text key', unkeyed: 'with no text key' };
-const GROWTH = { parquet: 100_000, csv: 150_000, xlsx: 10_000 };
+const CSV_ROWS = 150_000;
 const TIME_IN_R = `loadNamespace("nanoparquet"); began <- Sys.time(); rows <- nrow(nanoparquet::read_parquet(path))
   c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
 
@@ -26,17 +26,19 @@ export async function files() {
       (count) => assert.equal(count, rows),
     );
 
+  const inR = (path, rows) => async () => {
+    const [count, ms] = await R.eval(TIME_IN_R, { path });
+    assert.equal(count, rows);
+    return ms;
+  };
+
   const parquet = [];
   for (const [shape, name] of Object.entries(SHAPES)) {
     const path = pathOf(shape, MILLION, 'parquet');
     const command = (run) => () => time(run, ({ stdout }) => assert.match(stdout, /^\[1\] 1000000$/m));
     const measures = {
       drover: reachR(path, MILLION),
-      async nanoparquet() {
-        const [rows, ms] = await R.eval(TIME_IN_R, { path });
-        assert.equal(rows, MILLION);
-        return ms;
-      },
+      nanoparquet: inR(path, MILLION),
       command: command(() => drover(['call', 'base::nrow', `@${path}`])),
       rscript: command(() => start('Rscript', ['-e', `nrow(nanoparquet::read_parquet("${path}"))`]).exited),
     };
@@ -49,17 +51,23 @@ export async function files() {
   table('A million rows of Parquet', ['', 'Drover, ms', 'nanoparquet, ms', 'Ratio'], parquet);
 
   const growth = [];
-  for (const [format, rows] of Object.entries(GROWTH)) {
-    const [few, many] = [rows, 10 * rows].map((count) => reachR(pathOf('keyed', count, format), count));
+  for (const [name, measure, shape, rows, format] of [
+    ['Parquet with a text key', reachR, 'keyed', MILLION / 10, 'parquet'],
+    ['The same, by nanoparquet', inR, 'keyed', MILLION / 10, 'parquet'],
+    ['Parquet with no text key', reachR, 'unkeyed', MILLION / 10, 'parquet'],
+    ['CSV', reachR, 'keyed', CSV_ROWS, 'csv'],
+    ['xlsx', reachR, 'keyed', 10_000, 'xlsx'],
+  ]) {
+    const [few, many] = [rows, 10 * rows].map((count) => measure(pathOf(shape, count, format), count));
     await few();
-    const ms = await inTurn({ few, many }, 5);
-    growth.push([format, rows, ms.few, ms.many, ms.many / ms.few]);
-    atMost(`Ten times the rows of ${format}: time`, 12, ms.many / ms.few);
+    const ms = await inTurn({ few, many }, format === 'parquet' ? 9 : 3);
+    growth.push([name, rows, ms.few, ms.many, ms.many / ms.few]);
+    if (measure === reachR) atMost(`Ten times the rows, ${name}: time`, 12, ms.many / ms.few);
   }
-  table('Ten times the rows', ['Format', 'Rows', 'ms', 'Ten times the rows, ms', 'Ratio'], growth);
+  table('Ten times the rows', ['', 'Rows', 'ms', 'Ten times the rows, ms', 'Ratio'], growth);
   await close();
 
-  const csv = pathOf('keyed', 10 * GROWTH.csv, 'csv');
+  const csv = pathOf('keyed', 10 * CSV_ROWS, 'csv');
   const [fileMb, peakMb] = [statSync(csv).size / 1e6, await peakOf(['call', 'base::nrow', `@${csv}`])];
   table('A large CSV', ['File, MB', "Node's and R's peak together, MB", 'Ratio'], [[fileMb, peakMb, peakMb / fileMb]]);
   atMost("A CSV of 100 MB: peak memory, against the file's size", 6, peakMb / fileMb);

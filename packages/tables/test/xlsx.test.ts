@@ -54,6 +54,10 @@ test('reads prefixed XML, cells with no address, and text in runs', async () => 
   expect(await sheet(xml, {}, { strings })).toEqual({ 東京: [4] });
 });
 
+test('years may be names', async () => {
+  expect(await sheet([['GDP'], ['x', 2020, 2021], ['NO', 1, 2]])).toEqual({ x: ['NO'], 2020: [1], 2021: [2] });
+});
+
 test('a row of text after an empty row is not taken for the header', async () => {
   expect((await sheet([['x', 'n'], ['a', 'NA'], [], ['b', 'NA'], ['c', 2]])).x).toEqual(['a', 'b', 'c']);
 });

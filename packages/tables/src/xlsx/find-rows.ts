@@ -56,15 +56,7 @@ function findHeader(grid: Grid, rows: GridRow[]): number {
   const firstWide = rows.findIndex(isWide);
   const first = rows.findIndex(isNames);
   if (first === -1 || (first > firstWide && hasPeriodsAsNames(grid, rows[firstWide]))) {
-    const at = first === -1 ? rows.findIndex((row) => spans(row) || isWide(row)) : firstWide;
-    // A header may lack a name. A table of years has numbers for names, and perhaps lines of a title above it.
-    const periods = rows.findIndex((row) => spans(row) && hasPeriodsAsNames(grid, row));
-    if (periods !== -1 && periods === rows.findIndex(spans)) return periods;
-    if (isText(grid, rows[at])) return at;
-    throw refusal(
-      `${describe(grid, rows[at])} has numbers where column names belong. Pass --names A,B,... if the sheet has no ` +
-        `header, --skip ${rows[at].line - 1} if this is the header, or a larger --skip if it is a title.`,
-    );
+    return findUnusualHeader(grid, rows, rows.findIndex(spans), firstWide);
   }
 
   // Names again below an empty row are the header if a title is above them, and data if the header is.
@@ -91,6 +83,17 @@ function findHeader(grid: Grid, rows: GridRow[]): number {
   const areWords = rows.slice(0, first).every((row) => !isWide(row) || (isText(grid, row) && !spans(row)));
   if (areWords && values === first + 1) return first;
   throw ambiguous(doubtful, first);
+}
+
+/** One that has years or dates for names, or lacks a name. It is the first row that spans the table, or is wide. */
+function findUnusualHeader(grid: Grid, rows: GridRow[], spanning: number, wide: number): number {
+  if (spanning !== -1 && hasPeriodsAsNames(grid, rows[spanning])) return spanning;
+  const at = spanning === -1 ? wide : Math.min(spanning, wide);
+  if (isText(grid, rows[at])) return at;
+  throw refusal(
+    `${describe(grid, rows[at])} has numbers where column names belong. Pass --names A,B,... if the sheet has no ` +
+      `header, --skip ${rows[at].line - 1} if this is the header, or a larger --skip if it is a title.`,
+  );
 }
 
 /** Not if it has a missing value, or only repeats the names above. */
