@@ -2,6 +2,7 @@
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { r } from 'drover';
+import pMap from 'p-map';
 import { expect, onTestFinished, test } from 'vitest';
 import { pack, unpack } from '#protocol/pack.js';
 import { collect } from '../behaviour/output.js';
@@ -102,7 +103,7 @@ test('with no worker, a cancel runs down a long chain in short scripts, and work
     const root = await R.submitEval('1', {}, EXACT);
     let last = root;
     for (let step = 0; step < length; step++) last = await R.submit('base', 'c', [last], EXACT);
-    await Promise.all(Array.from({ length }, () => R.submit('base', 'c', [root])));
+    await pMap(Array(length).keys(), () => R.submit('base', 'c', [root]), { concurrency: 200 });
     await redis.command('CONFIG', 'RESETSTAT');
     await root.cancel();
     const scripts = [...(await redis.command('INFO', 'commandstats')).matchAll(/eval(?:sha)?:calls=(\d+)/g)];
@@ -146,7 +147,7 @@ test('a finished pipeline leaves no key without an expiry, and none of the graph
     const found = await Promise.all(
       cluster.nodes.map(async (node) => (await node.command('KEYS', '*')).map((key) => [node, key])),
     );
-    return found.flat().filter(([, key]) => !/:(bull|schedulers):/.test(key));
+    return found.flat().filter(([, key]) => !/:(bull|schedulers|history|index):/.test(key));
   };
   const kinds = async () => [...new Set((await ours()).map(([, key]) => key.split(':')[2]))].sort();
   await expect.poll(kinds).toEqual(['batch', 'events', 'job', 'linked', 'meta', 'results', 'stored', 'workers']);

@@ -1,4 +1,5 @@
 import { r } from 'drover';
+import pMap from 'p-map';
 import { describe, expect, test } from 'vitest';
 import { endOf, model, randomGraphs, send } from './model.js';
 import { EXACT, errorOf, gate, STORES, useConnection, valueOfJob } from './support.js';
@@ -41,7 +42,7 @@ describe.each(STORES)('%s', (store) => {
     return last;
   };
   const fan = (first, width) =>
-    Promise.all(Array.from({ length: width }, (_, at) => context.R.submit('base', 'sum', [first, at])));
+    pMap(Array(width).keys(), (at) => context.R.submit('base', 'sum', [first, at]), { concurrency: 200 });
 
   test(`a chain of ${LONG}, and ${LONG} that wait on one, complete`, { timeout: 600_000 }, async () => {
     const { job, release } = await gate(context, '0');

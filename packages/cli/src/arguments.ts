@@ -1,15 +1,19 @@
 import { fromJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
+import { shareLargeMemory } from '#protocol/spare-memory.js';
 import type { Parameter } from '#protocol/types/parameters.js';
 import type { Type } from '#protocol/types/type.js';
 import { r } from '#protocol/values/builders.js';
-import { column, dataFrame } from '#protocol/values/from-js.js';
-import { brand, type RValue } from '#protocol/values/r-value.js';
+import type { RValue } from '#protocol/values/r-value.js';
+import { declaredColumnsOf, isText, matchParameters } from '#tables/declared.js';
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
-import type { Table, TableOptions } from '#tables/table.js';
-import { isText, matchParameters, textColumnsOf } from './declared.js';
+import { releaseValue } from '#tables/release.js';
+import type { TableOptions } from '#tables/table.js';
+import { connectOptions } from './flags.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
+
+const tablesRead: RValue[] = [];
 
 export function splitTarget(target: string): [packageName: string, name: string] {
   const [, packageName, name] = /^([^:]+)::([^:].*)$/s.exec(target) ?? [];
@@ -55,26 +59,20 @@ export function requireNames(args: [string, unknown][], what: string): Record<st
   return Object.fromEntries(args);
 }
 
-/** A table, or some of its rows, as a data frame. A column keeps its type where the rows have only missing cells. */
-export function toDataFrame({ names, columns }: Table, rows?: number[]): RValue {
-  const vectors = columns.map((cells) => {
-    const chosen = rows ? rows.map((row) => cells[row]) : cells;
-    return chosen.some((cell) => cell !== null) ? column(chosen) : missing(cells, chosen.length);
-  });
-  return brand(dataFrame(names, vectors, rows?.length ?? columns[0]?.length ?? 0));
-}
-
-/** `NA`s of a column's own type. */
-export function missing(cells: unknown[], count: number): RValue {
-  const sample = cells.find((cell) => cell !== null);
-  const vector = column([typeof sample === 'object' ? null : sample, ...new Array(count).fill(null)]);
-  return brand({ ...vector, values: (vector as { values: unknown[] }).values.slice(1) } as RValue);
+/** Frees each `@FILE`, once the call has a copy of its own. R is about to need as much memory again. */
+export function releaseTables(): void {
+  for (const value of tablesRead.splice(0)) releaseValue(value);
 }
 
 async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
   if (/^@./.test(text)) {
-    const { readTable } = await import('#tables/read-table.js');
-    return toDataFrame(await readTable(text.slice(1), { ...tables, declaredText: textColumnsOf(type) }));
+    const { readArgument } = await import('#tables/read-table.js');
+    // A worker on a queue may be of an earlier release.
+    const mayCode = !connectOptions({ ...tables }).redis;
+    const value = await readArgument(text.slice(1), { ...tables, declared: declaredColumnsOf(type), mayCode });
+    tablesRead.push(value);
+    shareLargeMemory();
+    return value;
   }
   if (BARE_VALUE.test(text) && isText(type)) return text;
   let json: unknown;

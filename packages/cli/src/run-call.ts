@@ -6,13 +6,15 @@ import { toJson } from '#client/json.js';
 import type { CallOptions, InputFile, PlotOptions } from '#client/options.js';
 import type { Result } from '#client/result.js';
 import { saveFiles } from '#client/save-files.js';
+import { withSerializedValue } from '#client/typed-results.js';
 import { DroverError } from '#protocol/errors.js';
 import { r } from '#protocol/values/builders.js';
-import { dependsOnType, parseArguments, requireNames, splitTarget } from './arguments.js';
+import { dependsOnType, parseArguments, releaseTables, requireNames, splitTarget } from './arguments.js';
 import { declaredParameters } from './declared.js';
 import { linkOptions } from './find.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { checkOutFolder } from './out-path.js';
+import { outTableOf, saveTable } from './out-table.js';
 import { interruption, printEvent, printJson } from './terminal.js';
 
 export async function runCall(target: string, words: string[], flags: Flags): Promise<void> {
@@ -49,19 +51,22 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
     plots,
   } = flags as { json?: boolean; out?: string; file?: string[]; plots?: PlotOptions['format'] };
   const files = readInputs(file);
-  if (out !== undefined) checkOutFolder(out);
+  const table = outTableOf(out);
+  if (out !== undefined && !table) checkOutFolder(out);
   await withConnection(connectOptions(flags), async (R) => {
     // Only now: R's start may hang, and until it ends Ctrl-C has nothing to cancel.
     const signal = interruption();
-    const job = await submit(R, {
+    let job = await submit(R, {
       ...runOptions(flags),
-      output: json ? 'plain' : 'text',
+      output: json || table ? 'plain' : 'text',
       plots: { format: plots },
       files,
       signal,
       ...(await linkOptions(R, flags)),
     });
     if (flags.detach) return void process.stdout.write(`${job.id}\n`);
+    releaseTables();
+    if (table) job = withSerializedValue(R, job);
     const printing = (async () => {
       for await (const event of job.events()) printEvent(event, json ? process.stderr : process.stdout);
     })();
@@ -70,9 +75,10 @@ async function run(flags: Flags, submit: (R: Connection, options: CallOptions) =
       printing,
       job.result().catch((error) => (error.code === 'UNAVAILABLE' ? Promise.reject(error) : null)),
     ]).then(() => job.result());
-    if (json) printJson(toJson(result.value));
+    if (table) await saveTable(table, result.value as Uint8Array, json);
+    else if (json) printJson(toJson(result.value));
     else process.stdout.write(result.value as string);
-    await save(result, out, files);
+    await save(result, table ? undefined : out, files);
   });
 }
 

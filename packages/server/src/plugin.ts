@@ -22,6 +22,7 @@ import { addRoute, type Context } from './routes/route.js';
 import { scheduleRoutes } from './routes/schedules.js';
 import { serviceRoutes } from './routes/service.js';
 import { valueRoutes } from './routes/values.js';
+import { TableThreads } from './tables/threads.js';
 import { traceRequests } from './tracing.js';
 
 const SAFE_HEADERS = {
@@ -42,6 +43,7 @@ export async function droverServer(app: FastifyInstance, options: ServerOptions)
     backlog: new Backlog(settings.connection, settings.maxQueued),
     lifetime,
     catalogue: new Catalogue(settings.connection, settings.allow, lifetime.signal),
+    tables: new TableThreads(app),
   };
   app.setErrorHandler((error, _request, reply) => sendProblem(reply, concealError(error, settings.allow)));
   traceRequests(app);

@@ -1,9 +1,10 @@
 import { type DecimalMark, toNumber } from './numbers.js';
 import { refusal, show, textFlag } from './refusal.js';
+import type { TextCells } from './text-cells.js';
 
 export interface NumberColumn {
   name: string;
-  cells: (string | null)[];
+  cells: TextCells;
 }
 
 interface Witness {
@@ -75,17 +76,18 @@ export function findDecimal(
 function gather(columns: readonly NumberColumn[]): Evidence {
   const evidence: Evidence = {};
   for (const { name, cells } of columns) {
-    for (let row = 0; row < cells.length; row++) {
-      const cell = cells[row];
-      const kind = cell ? kindOf(cell) : undefined;
-      if (cell && kind) evidence[kind] ??= { name, cell, row };
-    }
+    cells.forEach((cell, row) => {
+      const kind = kindOf(cell);
+      if (kind) evidence[kind] ??= { name, cell, row };
+    });
   }
   return evidence;
 }
 
 function kindOf(cell: string): keyof Evidence | undefined {
   if (!/[., ]/.test(cell)) return undefined;
+  // Most are such, and the tests below are slow.
+  if (/^-?\d+\.(?:\d\d?|\d{4,})$/.test(cell)) return 'point';
   if (/^\d+(?:[. ]\d{3}){2,}$/.test(cell) && !/ .*\./.test(cell)) return cell.includes('.') ? 'address' : 'phone';
   if (toNumber(cell, ',') === undefined) return 'point';
   if (toNumber(cell, '.') === undefined) return 'comma';

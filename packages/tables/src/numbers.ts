@@ -25,7 +25,7 @@ export function toNumber(cell: string, mark: DecimalMark): number | undefined {
 }
 
 export function isNumber(cell: string): boolean {
-  return toNumber(cell, '.') !== undefined || toNumber(cell, ',') !== undefined;
+  return PLAIN['.'].test(cell) || toNumber(cell, '.') !== undefined || toNumber(cell, ',') !== undefined;
 }
 
 /** Whether a cell is digits that a double would damage: a leading zero, a phone number, too many, too large. */
@@ -33,4 +33,14 @@ export function isCode(cell: string): boolean {
   if (/^(?:0\d[\d.,]*|\+\d{9,})$/.test(cell)) return true;
   if (/^[+-]?\d{16,}$/.test(cell)) return !Number.isSafeInteger(Number(cell));
   return /^\d+[eE]\d{3,}$/.test(cell) && !Number.isFinite(Number(cell));
+}
+
+/** Whether a cell is one of the ways in which people and programs write "no value". */
+export function isPlaceholder(cell: string): boolean {
+  return /^(?:n\/?a|n\.a\.|nan|null|none|nil|missing|[-–—.?]+|#[A-Z/0]+[!?]?|#+)$/i.test(cell);
+}
+
+/** Whether a cell is a number as a format shows it: `5%`, `$5`, `(5)` or `5-`. */
+export function isDecorated(cell: string): boolean {
+  return /^(?:[-−]?\p{Sc}\s?-?\d[\d.,\s]*|[-−+]?\d[\d.,\s]*[%\p{Sc}]|\(\p{Sc}?\d[\d.,]*\)|\d[\d.,]*-)$/u.test(cell);
 }

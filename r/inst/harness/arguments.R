@@ -38,13 +38,13 @@ find_function <- function(package, name) {
 bind_variables <- function(request) {
   forget_bindings()
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
-  list2env(lapply(request$args, decode_argument), globalenv())
+  list2env(lapply(lapply(request$args, decode_argument), with_methods), globalenv())
 }
 
 # Small plain vectors stand in the call itself. The rest are bound to a name, which keeps them out of titles and
 # tracebacks, and keeps a value that is itself a call from being evaluated.
 as_argument <- function(argument) {
-  if (is.list(argument)) return(argument)
+  if (is.list(argument) && is.null(attr(argument$bound[[1L]], "drover_strings", TRUE))) return(argument)
   if (is.character(argument)) return(list(expression = hook_expression(argument)))
   list(bound = list(decode_argument(argument)))
 }
@@ -65,12 +65,41 @@ forget_bindings <- function() {
 
 bind <- function(name, value) {
   state$bound <- c(state$bound, name)
-  assign(name, value, globalenv())
+  assign(name, with_methods(value), globalenv())
+}
+
+# Without bit64's methods, R takes 64-bit integers for tiny doubles, and says nothing.
+with_methods <- function(value) {
+  if (!is.object(value)) return(value)
+  columns <- if (inherits(value, "data.frame")) unclass(value) else list(value)
+  if (!any(vapply(columns, inherits, NA, "integer64")) || isNamespaceLoaded("bit64")) return(value)
+  if (is_installed("bit64")) {
+    top_level(quote(base::loadNamespace("bit64")))
+  } else {
+    warning(
+      "An argument holds integers past 2^53, which R misreads without the package 'bit64'. ",
+      "Install it, or read the column as text.",
+      call. = FALSE
+    )
+  }
+  value
 }
 
 decode_argument <- function(argument) {
-  if (is.list(argument)) return(if (is.null(argument$bound)) argument$expression else argument$bound[[1L]])
-  if (is.character(argument)) hook_value(argument) else unserialize(argument, refhook = hook_value)
+  if (is.character(argument)) return(hook_value(argument))
+  if (!is.list(argument)) return(with_strings(unserialize(argument, refhook = hook_value)))
+  if (is.null(argument$bound)) argument$expression else with_strings(argument$bound[[1L]])
+}
+
+# A table's columns of text may come as codes. See packages/tables/src/columns/coded.ts.
+with_strings <- function(value) {
+  strings <- attr(value, "drover_strings", TRUE)
+  if (is.null(strings) || !identical(oldClass(value), "data.frame")) return(value)
+  columns <- unclass(value)
+  attr(columns, "drover_strings") <- NULL
+  for (at in which(lengths(strings) > 0L)) columns[[at]] <- strings[[at]][columns[[at]]]
+  oldClass(columns) <- "data.frame"
+  columns
 }
 
 hook_value <- function(hook) top_level(hook_expression(hook))

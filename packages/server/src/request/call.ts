@@ -4,9 +4,8 @@ import type { FastifyRequest } from 'fastify';
 import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
 import { fromJson } from '#client/json.js';
-import { backends } from '#client/registry.js';
 import { requireAllowed } from '#protocol/allow.js';
-import type { Settings } from '../options.js';
+import type { Context } from '../routes/route.js';
 import { traceOf } from '../tracing.js';
 import type { Body } from './body.js';
 import type { batchBody, idempotency, jobBody } from './schemas.js';
@@ -20,7 +19,7 @@ interface Submission<Schema> {
   request?: FastifyRequest;
 }
 
-type Guarding = Pick<Settings, 'allow' | 'connection'>;
+type Guarding = Pick<Context, 'allow' | 'connection' | 'backend'>;
 
 export async function toCall(
   { body, headers, uploads, request }: Submission<typeof jobBody>,
@@ -28,7 +27,7 @@ export async function toCall(
 ): Promise<[packageName: string, name: string, args: Arguments, options: CallOptions]> {
   requireAllowed(`${body.package}::${body.function}`, settings.allow);
   const { files: inline = {}, after, ...options } = body.options ?? {};
-  if (options.delay && backends.get(settings.connection)?.durable === false) {
+  if (options.delay && !settings.backend.durable) {
     throw new DroverError(
       'INVALID_CALL',
       "The option 'delay' needs a server with a queue in Redis, and this one has none.",

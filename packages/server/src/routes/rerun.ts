@@ -3,7 +3,8 @@ import { submitJob } from '#client/submit.js';
 import { requireAllowed } from '#protocol/allow.js';
 import type { Call } from '#protocol/call.js';
 import { isFinal } from '#protocol/events.js';
-import { isData, visit } from '#protocol/values/r-value.js';
+import { isCodePart } from '#protocol/values/code.js';
+import { visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import * as answers from '../reply/schemas.js';
 import { idempotency } from '../request/schemas.js';
@@ -39,7 +40,7 @@ function requireSendable({ args }: Call, allow: string[]): void {
   for (const [, bytes] of args) {
     visit(unserialize(bytes, { inPlace: 'all' }), (part) => {
       if (part.type === 'ref') requireAllowed(part.source, allow);
-      if (part.type === 'input' || isData(part)) return;
+      if (part.type === 'input' || !isCodePart(part)) return;
       throw new DroverError('FORBIDDEN', "The job's arguments hold R code, which this server does not run.");
     });
   }

@@ -5,16 +5,8 @@ import { LIMITS, tooLarge } from '#protocol/limits.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
 import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
-import {
-  character,
-  extentsOf,
-  isData,
-  lengthOf,
-  namedList,
-  type RValue,
-  stringsOf,
-  visit,
-} from '#protocol/values/r-value.js';
+import { isCodePart } from '#protocol/values/code.js';
+import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
 import { MAX_SERIALIZED } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { isWarmable, packagesIn } from '../runtime/warm/named.js';
@@ -163,13 +155,14 @@ function inspect(
     if (part.type === 'input') return;
     if (part.type === 'list' && part.values.some(({ type }) => type === 'input')) holders.push(part);
     if (part.type === 'symbol') traits.namesVariables = true;
-    const isCode = !isData(part);
+    const isCode = isCodePart(part);
     if (isCode || 'source' in part) traits.isData = false;
     if (isCode || mayRunCode(part)) traits.isPlain = false;
     if (isCode && refusal) throw refusal(part);
     if (part.type === 'ref' && !isAllowed(part.source, allow)) traits.dataOnly.push(part.source);
     if (part.attributes) checkShape(part, part.attributes);
     if (!traits.isData) traits.packages.push(...packagesOf(part));
+    if (stringsOf(part.attributes?.class)?.includes('integer64')) traits.packages.push('bit64');
   });
   return holders;
 }

@@ -55,7 +55,8 @@ local function settle(state, outcome, ttl, code, message, job)
   job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
   -- A small call is kept, so that the job can be run again. Not when Redis may be full.
   local room = state == 'completed' and KEPT_COMPLETED_BYTES or code ~= 'LIMIT' and KEPT_FAILED_BYTES or 0
-  local keepsCall = not job.callPieces and call('HSTRLEN', jobKey, 'call') <= room
+  local callBytes = call('HSTRLEN', jobKey, 'call')
+  local keepsCall = callBytes > 0 and callBytes <= room and not job.callPieces
   local movedCall = keepsCall and isStaged(outcome) and call('HGET', jobKey, 'call')
   store(jobKey, 'outcome', outcome, 'state', state, 'finishedAt', now())
   if movedCall then call('HSET', jobKey, 'call', movedCall) end
