@@ -1,13 +1,14 @@
-import { cpSync, mkdirSync, readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, expect, test } from 'vitest';
-import { DROVER, ROOT, start, tempFolder } from '../support/processes.js';
+import { start } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
 import { PAGES } from './pages.js';
+import { project, runConsole } from './project.js';
 
-// The commands of http.md need a server, so test/server/curl.test.ts runs them.
-const needsServer = ({ place, language }) => language === 'console' && place.startsWith('docs/http.md:');
+// The commands of http.md need a server, so test/server/curl.test.ts runs them. The tutorial has its own test.
+const needsServer = ({ place, language }) => language === 'console' && /^docs\/(http|tutorial)\.md:/.test(place);
 
 const blocksIn = (...languages) =>
   PAGES.flatMap(({ blocks }) =>
@@ -20,21 +21,8 @@ beforeAll(async () => {
   await startWorkerProcess({ redis });
 });
 
-/** A user's project: Drover and its neighbours are installed, and the examples are at hand. */
-function project() {
-  const cwd = tempFolder();
-  const modules = join(cwd, 'node_modules');
-  mkdirSync(join(modules, '.bin'), { recursive: true });
-  for (const name of readdirSync(join(ROOT, 'node_modules')).filter((entry) => !entry.startsWith('.')))
-    symlinkSync(join(ROOT, 'node_modules', name), join(modules, name));
-  symlinkSync(ROOT, join(modules, 'drover'));
-  symlinkSync(DROVER, join(modules, '.bin/drover'));
-  cpSync(join(ROOT, 'examples'), join(cwd, 'examples'), { recursive: true });
-  return { cwd, env: { REDIS_URL: redis, FORCE_COLOR: '0', PATH: `${join(modules, '.bin')}:${process.env.PATH}` } };
-}
-
 test.each(blocksIn('js', 'cjs'))('the program at %s prints what it says', async (_, { language, source }) => {
-  const options = project();
+  const options = project(redis);
   const file = language === 'js' ? 'sample.mjs' : 'sample.cjs';
   writeFileSync(join(options.cwd, file), source);
   const { code, stdout, stderr } = await start(process.execPath, [file], options).exited;
@@ -47,10 +35,5 @@ test.each(blocksIn('js', 'cjs'))('the program at %s prints what it says', async 
 });
 
 test.each(blocksIn('console'))('the commands at %s print what follows them', async (_, { source }) => {
-  const options = project();
-  for (const [, command, said] of source.matchAll(/^\$ ((?:.*\\\n)*.*)\n((?:(?!\$ ).*\n)*)/gm)) {
-    const { code, stdout, stderr } = await start('sh', ['-c', command], options).exited;
-    expect(code, stderr).toBe(0);
-    expect(stdout.trimEnd()).toBe(said.trimEnd());
-  }
+  await runConsole(source, project(redis));
 });

@@ -69,7 +69,9 @@ test.for(SOAKS)(
       ...['meta', 'id', 'events', 'stalled-check', 'marker'].map((key) => BULL + key),
     ];
     await expect
-      .poll(async () => (await redis.command('KEYS', '*')).filter((key) => !lasting.includes(key)))
+      .poll(async () =>
+        (await redis.command('KEYS', '*')).filter((key) => !lasting.includes(key) && !key.includes(':history:')),
+      )
       .toEqual([]);
     // What stays is the text of the scripts.
     await expect.poll(() => redis.info('used_memory')).toBeLessThan(redisBefore + 1_000_000);

@@ -55,10 +55,13 @@ export async function endOf(handle) {
   try {
     if ('result' in handle) return { value: (await handle.result()).value.values[0] };
     let value = 0;
+    // It is read to its end, as a cancel may follow a failed item.
+    let error;
     for await (const item of handle.results()) {
-      if (item.error) throw item.error;
-      value += item.value.values[0];
+      error ??= item.error;
+      value += item.value?.values[0];
     }
+    if (error) throw error;
     return { value };
   } catch ({ code, message }) {
     return { code, message };

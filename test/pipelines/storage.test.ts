@@ -45,12 +45,15 @@ test.each([
   expect(await R.map('base', 'identical', [[BYTES], [1]], { shared: { y: BYTES } })).toEqual([true, false]);
   await R.schedule('large', { every: 1e6 }, 'base', 'c', [BYTES]);
   expect(await redis.info('total_net_input_bytes')).toBeLessThan(BYTES.length / 3);
-  await expect.poll(async () => (await place.keys()).length).toBe(1);
+  const objects = `${PREFIX}objects`;
+  const left = async () => {
+    // Each object's next check is brought forward.
+    await redis.command('ZUNIONSTORE', objects, 1, objects, 'WEIGHTS', 0);
+    return [(await place.keys()).length, await redis.command('ZCARD', objects)];
+  };
+  await expect.poll(left).toEqual([1, 1]);
   await R.unschedule('large');
-  await redis.command('ZUNIONSTORE', `${PREFIX}objects`, 1, `${PREFIX}objects`, 'WEIGHTS', 0);
-  await expect
-    .poll(async () => [await place.keys(), await redis.command('EXISTS', `${PREFIX}objects`)])
-    .toEqual([[], 0]);
+  await expect.poll(left).toEqual([0, 0]);
 });
 
 test('an object that is missing or damaged is an error that says so, or in the cache a miss', async () => {

@@ -1,0 +1,27 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { expect, test } from 'vitest';
+import { freePort, start } from '../support/processes.js';
+import { startRedis } from '../support/redis.js';
+import { PAGES } from './pages.js';
+import { project, runConsole } from './project.js';
+
+test('the tutorial works from its first step to its last', { timeout: 240_000 }, async () => {
+  const [redis, port] = [await startRedis(), await freePort()];
+  const options = project('');
+  let running;
+  for (const { language, source: written } of PAGES.find(({ path }) => path === 'docs/tutorial.md').blocks) {
+    // The programs are on PATH, which spares each step the start of npx.
+    const source = written
+      .replaceAll('redis://localhost:6379', redis.url)
+      .replaceAll('8080', port)
+      .replaceAll('npx ', '');
+    if (language === 'console') await runConsole(source, options);
+    else if (language !== 'sh') writeFileSync(join(options.cwd, /^\S+ (\S+)/.exec(source)[1]), source);
+    else if (/^drover (serve|worker)/.test(source)) {
+      if (source.includes('worker')) await running.stop();
+      running = start('sh', ['-c', `exec ${source}`], options);
+      await running.waitFor(/"msg":"ready"/);
+    } else expect((await start('sh', ['-c', source], options).exited).code).toBe(0);
+  }
+});
