@@ -14,6 +14,7 @@ import { data } from './sections/data.js';
 import { files } from './sections/files.js';
 import { growth } from './sections/growth.js';
 import { idle } from './sections/idle.js';
+import { lists } from './sections/lists.js';
 import { packages } from './sections/packages.js';
 import { pipelines } from './sections/pipelines.js';
 import { profile } from './sections/profile.js';
@@ -33,6 +34,7 @@ const SECTIONS = {
   types,
   batch,
   pipelines,
+  lists,
   growth,
   workers,
   cold,

@@ -49,7 +49,8 @@ export function openResults(path: string | undefined, given: string | undefined,
     if (!stream.write(content)) await once(stream, 'drain');
   };
   const writer = isTyped ? typedWriter(print, format) : format === 'csv' ? csvWriter(print) : jsonLinesWriter(print);
-  const target = path === undefined ? fstatSync(process.stdout.fd) : statSync(path, { throwIfNoEntry: false });
+  const target =
+    path === undefined ? fstatSync(process.stdout.fd, { bigint: true }) : statSync(path, { throwIfNoEntry: false });
   return {
     sharesTerminal: format === 'jsonl' && target?.isFile() === false,
     isTyped,

@@ -1,4 +1,5 @@
 import { isFinal } from '#protocol/events.js';
+import { visibleStatus } from '../guard/visible.js';
 import { describeResult } from '../reply/result.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
@@ -24,7 +25,7 @@ export const jobRoutes: Route[] = [
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
       const call = await toCall(
-        await readTables({ body: { ...body, ...target }, headers, uploads, reply }, context),
+        await readTables({ body: { ...body, ...target }, headers, uploads, request, reply }, context),
         context,
       );
       const table = wantedTable(request);
@@ -62,7 +63,7 @@ export const jobRoutes: Route[] = [
     path: '/v1/jobs/{id}',
     summary: "A job's status",
     answers: { 'application/json': answers.status },
-    handle: async ({ params }, context) => (await findJob(params.id, context)).status,
+    handle: async ({ params }, context) => visibleStatus((await findJob(params.id, context)).status, context),
   }),
   route({
     name: 'cancelJob',

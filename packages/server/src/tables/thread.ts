@@ -1,8 +1,7 @@
 // Runs on a thread of `TableThreads`.
 import { DroverError, type ErrorCode } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
-import { isCodePart } from '#protocol/values/code.js';
-import { visit } from '#protocol/values/r-value.js';
+import { isData, visit } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
 import { parseValue } from '#tables/parse-table.js';
@@ -33,7 +32,7 @@ async function read(name: string, file: Uint8Array, options: TableOptions): Prom
   const value = await parseValue({ name, limit: LIMITS.call, read: async () => bytes }, options);
   // The worker may have no allow list, and would then take it.
   visit(value, (part) => {
-    if (isCodePart(part)) throw new DroverError('FORBIDDEN', `${name}: it holds code, which no request may send.`);
+    if (!isData(part)) throw new DroverError('FORBIDDEN', `${name}: it holds code, which no request may send.`);
   });
   return serialize(value);
 }

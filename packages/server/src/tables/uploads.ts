@@ -1,7 +1,7 @@
 // `{"$table": "sales.xlsx"}` among a request's arguments stands for an upload, read as a table.
 import { z } from 'zod';
 import { DroverError } from '#client/api.js';
-import { embeddedConnections } from '#client/registry.js';
+import { backends } from '#client/registry.js';
 import { requireAllowed } from '#protocol/allow.js';
 import { checkDepth, LIMITS, tooLarge } from '#protocol/limits.js';
 import { didYouMean } from '#protocol/nearest.js';
@@ -78,7 +78,7 @@ export async function readTables<Given extends Submission>(exchange: Given, cont
       throw invalid(`'$table' names no upload: '${name.slice(0, 100)}'.${didYouMean(name, [...uploads.keys()])}`);
     const declared = declaredColumnsOf(argument && matchParameters(argument.names, parameters)[argument.at]?.type);
     // A worker on a queue may be of an earlier release.
-    const mayCode = argument !== undefined && embeddedConnections.has(context.connection);
+    const mayCode = argument !== undefined && backends.get(context.connection)?.durable === false;
     const task = { name, file, options: { ...options, declared, mayCode } };
     const bytes = (await context.tables.run(task, signal).catch(inRequestTerms)) as Uint8Array;
     size += bytes.length;
