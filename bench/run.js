@@ -30,7 +30,6 @@ const SECTIONS = {
   prologue,
   cache,
   data,
-  files,
   types,
   batch,
   pipelines,
@@ -41,10 +40,11 @@ const SECTIONS = {
   idle,
   capacity,
   profile,
+  files,
 };
 const asked = process.argv.slice(2).flatMap((name) => (name === 'calls' ? ['empty', 'lm', 'dplyr'] : name));
-const chosen = asked.length > 0 ? asked : Object.keys(SECTIONS);
-const unknown = chosen.find((name) => !SECTIONS[name]);
+const chosen = Object.keys(SECTIONS).filter((name) => asked.length === 0 || asked.includes(name));
+const unknown = asked.find((name) => !SECTIONS[name]);
 if (unknown) throw new Error(`There is no section '${unknown}'. There are: ${Object.keys(SECTIONS).join(', ')}.`);
 
 const output = (command, ...args) => execFileSync(command, args, { encoding: 'utf8' }).trim();

@@ -1,6 +1,7 @@
 import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
+import { shareLargeMemory } from '../../dist/protocol/src/spare-memory.js';
 import { readArgument } from '../../dist/tables/src/read-table.js';
 import { drover, start, startDrover, tempFolder } from '../../test/support/processes.js';
 import { open } from '../../test/support/workers.js';
@@ -13,8 +14,9 @@ const CSV_ROWS = 150_000;
 const TIME_IN_R = `loadNamespace("nanoparquet"); began <- Sys.time(); rows <- nrow(nanoparquet::read_parquet(path))
   c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
 
-/** Users' files on their way to R, embedded. */
+/** Users' files on their way to R, embedded. It shares memory as `drover call` does, for good, so it runs last. */
 export async function files() {
+  shareLargeMemory();
   const folder = tempFolder();
   const made = await start('Rscript', ['bench/peers/tables.R', folder]).exited;
   assert.equal(made.code, 0, made.stderr);

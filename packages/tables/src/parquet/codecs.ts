@@ -2,10 +2,12 @@ import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Compressors } from 'hyparquet';
 import { compressors, decompressZstd } from 'hyparquet-compressors';
 import lz4 from 'lz4js';
+import { unpackSnappy } from './snappy.js';
 
 /** None of these writes more than the size that a page's header gives. */
 export const CODECS: Compressors = {
   ...compressors,
+  SNAPPY: unpackSnappy,
   GZIP: (input, size) => unzipSync(input, { maxOutputLength: size || 1 }),
   BROTLI: (input, size) => brotliDecompressSync(input, { maxOutputLength: size || 1 }),
   // hyparquet's own fails on a page of no values.
