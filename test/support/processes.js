@@ -50,7 +50,11 @@ export function start(command, args, { input, env, ...options } = {}) {
   return handle;
 }
 
-export const startDrover = (args, options) => start(process.execPath, [DROVER, ...args], options);
+/** `launcher` is a command that runs the rest of its arguments. */
+export function startDrover(args, { launcher = [], ...options } = {}) {
+  const [command, ...rest] = [...launcher, process.execPath, DROVER, ...args];
+  return start(command, rest, options);
+}
 
 /** Runs the drover command to its end. */
 export const drover = (args, options) => startDrover(args, options).exited;
@@ -109,6 +113,15 @@ export function describeProcess(pid) {
 }
 
 export const isRunning = (pid) => !['Z', undefined].includes(describeProcess(pid)?.state);
+
+/** A process's resident memory, or 0 if it has gone. */
+export function megabytesOf(pid) {
+  try {
+    return Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s*(\d+)/)[1]) / 1024;
+  } catch {
+    return 0;
+  }
+}
 
 export function descendantsOf(pid, table = processTable()) {
   return table.filter(({ parent }) => parent === pid).flatMap((child) => [child, ...descendantsOf(child.pid, table)]);

@@ -56,6 +56,36 @@ export async function startCluster(args = []) {
   };
 }
 
+/** A Cluster in which the node that holds `key` has a replica. `failOver` kills that node, and brings it back as the replica. */
+export async function startReplicatedCluster(key, args = []) {
+  const quick = [...args, '--cluster-node-timeout', 2000, '--repl-diskless-sync-delay', 0];
+  const { nodes, url } = await startCluster([...quick, '--cluster-replica-validity-factor', 0]);
+  let primary = nodes[Math.floor((await nodes[0].command('CLUSTER', 'KEYSLOT', key)) / 5462)];
+  const clustered = ['--cluster-enabled', 'yes', '--cluster-port', await freePort()];
+  let replica = await startRedis([...clustered, ...quick, '--cluster-replica-validity-factor', 0]);
+  const all = [...nodes, replica];
+  const id = await primary.command('CLUSTER', 'MYID');
+  await replica.command('CLUSTER', 'MEET', '127.0.0.1', primary.port, primary.busPort);
+  await until(() => replica.command('CLUSTER', 'REPLICATE', id).catch(() => false));
+  const untilReplicated = async () => {
+    await until(async () => (await replica.command('INFO', 'replication')).includes('master_link_status:up'));
+    for (const node of all) await until(async () => /slave(?!,fail)/.test(await node.command('CLUSTER', 'NODES')));
+  };
+  await untilReplicated();
+  return {
+    url,
+    command: (...words) => primary.command(...words),
+    info: (name) => primary.info(name),
+    async failOver() {
+      await primary.stop();
+      [primary, replica] = [replica, primary];
+      await until(async () => (await primary.command('ROLE'))[0] === 'master');
+      await replica.start();
+      await untilReplicated();
+    },
+  };
+}
+
 /** A primary, its replica and one Sentinel, which names them 'main'. */
 export async function startSentinel() {
   const primary = await startRedis(['--repl-diskless-sync-delay', 0]);
@@ -113,23 +143,46 @@ export async function startTlsSentinel(primaryPort, certificate) {
   return port;
 }
 
-/** A TCP relay to a Redis. After `silence`, the connections that it had carry nothing, and stay open. */
+/**
+ * A TCP relay to a Redis. After `silence`, the connections that it had carry nothing, and stay open. Between `partition`
+ * and `heal` no connection carries anything, and what was sent meanwhile then arrives late.
+ */
 export async function startRelay(port) {
-  const sockets = [];
-  const server = createServer({ allowHalfOpen: true }, (near) => {
-    const far = createConnection(port, '127.0.0.1');
-    for (const socket of [near, far]) sockets.push(socket.on('error', () => {}));
-    near.pipe(far).pipe(near);
+  const pairs = new Set();
+  const silenced = [];
+  let isPartitioned = false;
+  const join = (pair) => {
+    const [near, far] = pair;
+    if (!near.destroyed && !far.destroyed) return near.pipe(far).pipe(near);
+    for (const socket of pair) socket.destroySoon();
+    pairs.delete(pair);
+  };
+  const server = createServer({ allowHalfOpen: true, noDelay: true }, (near) => {
+    const pair = [near, createConnection({ port, host: '127.0.0.1', noDelay: true })];
+    const follow = () => pairs.has(pair) && !isPartitioned && join(pair);
+    for (const socket of pair) socket.on('error', () => {}).on('close', follow);
+    pairs.add(pair);
+    follow();
   });
   await once(server.listen(0, '127.0.0.1'), 'listening');
+  const sockets = () => [...pairs].flat();
   return {
     url: `redis://127.0.0.1:${server.address().port}`,
     silence() {
-      for (const socket of sockets) socket.unpipe();
+      for (const socket of sockets()) silenced.push(socket.unpipe());
+      pairs.clear();
+    },
+    partition() {
+      isPartitioned = true;
+      for (const socket of sockets()) socket.unpipe();
+    },
+    heal() {
+      isPartitioned = false;
+      for (const pair of pairs) join(pair);
     },
     close() {
       server.close();
-      for (const socket of sockets) socket.destroy();
+      for (const socket of [...sockets(), ...silenced]) socket.destroy();
     },
   };
 }

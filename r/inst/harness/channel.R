@@ -64,7 +64,9 @@ encode_payload <- function(bytes, file) {
   if (rides_in_frame(bytes)) {
     return(rawToChar(c(rawShift(bytes, -4L), bytes & as.raw(15L)) | as.raw(64L)))
   }
-  writeBin(bytes, file)
+  # On a full disk this only warns.
+  suppressWarnings(writeBin(bytes, file))
+  if (file.size(file) != length(bytes)) unlink(file)
   ""
 }
 

@@ -32,8 +32,12 @@ is_bare_vector <- function(value) is.atomic(value) && all(vapply(attributes(valu
 
 write_value <- function(value, path, refhook) {
   connection <- file(path, "wb", raw = TRUE)
-  tryCatch(serialize(value, connection, FALSE, FALSE, 2L, refhook), finally = close(connection))
+  tryCatch(serialize(value, connection, FALSE, FALSE, 2L, refhook), finally = {
+    status <- suppressWarnings(close(connection))
+  })
   if (file.size(path) > state$max_result) refuse("RESULT", "")
+  # The last of it did not fit on the disk.
+  if (isTRUE(status != 0L)) unlink(path)
 }
 
 # `sink` and `rawConnection` take longer over their arguments than most values take to print.

@@ -1,3 +1,4 @@
+import { existsSync } from 'node:fs';
 import { sizeOfFiles } from '#protocol/call.js';
 import { DroverError, type RError } from '#protocol/errors.js';
 import { tooLarge } from '#protocol/limits.js';
@@ -7,6 +8,7 @@ import { unserialize } from '#protocol/values/unserialize.js';
 import { nap } from '../runtime/nap.js';
 import { type Runtime, readPayload } from '../runtime/runtime.js';
 import type { Stop } from '../stop.js';
+import { diskFull, isFull, NO_SPACE } from './full-disk.js';
 import type { Settings } from './messages.js';
 import { withNeeds } from './needs/attach.js';
 import { OutputLog } from './output-log.js';
@@ -81,8 +83,12 @@ async function exchange(slot: Slot, session: Session, step: Step, log: OutputLog
   const paths = folder.open(scratchFolder, call.files);
   const started = performance.now();
   let reply: string[];
+  let hasLostWrite = false;
   try {
-    runtime.channel.onOutput = (event) => log.add(event);
+    runtime.channel.onOutput = (event) => {
+      if (event.type === 'warning' && NO_SPACE.test(event.message)) hasLostWrite = true;
+      log.add(event);
+    };
     if (!begun) runtime.send(buildRequest(step, session, paths, timeoutOf(call, settings)));
     else if (step.napMs && !runtime.channel.hasUnread) nap(step.napMs);
     reply = await supervise(session, call, settings, stop);
@@ -108,11 +114,17 @@ async function exchange(slot: Slot, session: Session, step: Step, log: OutputLog
   else slot.release('spent', durationMs, session.info.isolation === 'process' ? undefined : (flaw ?? 'children'));
   if (status === 'not begun') throw new NotBegun();
   try {
+    // This comes first, as collecting frees space.
+    const wasFull = !isBare && isFull(scratchFolder);
+    // R removes a value's file if it finds it cut short, and leaves it if the write itself fails.
+    if (payload === '' ? !existsSync(paths.value) : wasFull && existsSync(paths.value)) throw diskFull('the value');
     const bytes = readPayload(payload, paths.value);
     if (!completed) throw failureFromR(bytes, settings);
+    if (wasFull && existsSync(paths.plots)) throw diskFull('the plots');
     const plots = call.plots && !isBare ? takePlots(paths.plots, call.plots.format) : [];
     const room = plots.reduce((left, { data }) => left - data.length, settings.maxResult);
     const files = isBare ? [] : folder.collect(room, (message) => log.add({ type: 'warning', message, call: null }));
+    if ((wasFull || hasLostWrite) && files?.length) throw diskFull('the files');
     const left = room - sizeOfFiles(files ?? []);
     const value = status === 'needy' ? withNeeds(bytes, left) : bytes;
     if (!files || value.length > left) throw tooLarge('the result', settings.maxResult);

@@ -15,6 +15,7 @@ import { isInsidePath, type JobFile } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { removeFolder } from '../runtime/remove-folder.js';
+import { diskFull, isLackOfSpace } from './full-disk.js';
 
 let count = 0;
 
@@ -109,7 +110,11 @@ export class JobFolder {
 
   #create(files: JobFile[]): string {
     const path = this.#newPath();
-    mkdirSync(path);
+    try {
+      mkdirSync(path);
+    } catch (error) {
+      throw isLackOfSpace(error) ? diskFull("the call's directory") : error;
+    }
     this.#time = files.length > 0 ? undefined : Math.floor(Date.now() / 1000) - 10;
     if (this.#time) utimesSync(path, this.#time, this.#time);
     this.#path = path;
@@ -129,11 +134,8 @@ function write(root: string, { path, data, executable }: JobFile): void {
     mkdirSync(data ? dirname(target) : target, { recursive: true });
     if (data) writeFileSync(target, data, { mode: executable ? 0o755 : 0o644 });
   } catch (error) {
-    const full = (error as NodeJS.ErrnoException).code === 'ENOSPC';
-    throw new DroverError(
-      full ? 'LIMIT' : 'INVALID_CALL',
-      `The file '${path}' could not be written: ${messageOf(error)}`,
-    );
+    if (isLackOfSpace(error)) throw diskFull(`the file '${path}'`);
+    throw new DroverError('INVALID_CALL', `The file '${path}' could not be written: ${messageOf(error)}`);
   }
 }
 
