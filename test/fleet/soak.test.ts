@@ -1,27 +1,26 @@
 import { spawnSync } from 'node:child_process';
-import { readdirSync, readFileSync } from 'node:fs';
+import { readdirSync } from 'node:fs';
 import pMap from 'p-map';
 import { expect, test } from 'vitest';
-import { descendantsOf, tempFolder } from '../support/processes.js';
+import { descendantsOf, megabytesOf, tempFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
 import { BULL, client, PREFIX, range, report } from './fleet.js';
 
-// Short, unless SOAK_JOBS asks for more. A fork costs several times a reset.
-const SOAKS = [
-  [Number(process.env.SOAK_JOBS ?? 5000), 'reset'],
-  [Number(process.env.SOAK_JOBS ?? 200), 'process'],
-];
+// Half of the jobs lie between the samples that are compared. In the long run on the default, a leak of 1 kB a job is
+// then 50 MB in Node, or 25 MB in each R. The other isolations share that Node code, and a fork costs far more.
+const SOAKS = process.env.LONG_RUN
+  ? [
+      [100_000, 'snapshot'],
+      [20_000, 'reset'],
+      [5000, 'process'],
+    ]
+  : [
+      [3000, 'snapshot'],
+      [200, 'process'],
+    ];
 const ROUNDS = 10;
 const SOURCE = `cat(n); writeLines('x', 'out.txt'); writeLines('x', tempfile()); if (n %% 50 == 0) stop('boom'); n`;
-
-function megabytesOf(pid) {
-  try {
-    return Number(readFileSync(`/proc/${pid}/status`, 'utf8').match(/VmRSS:\s*(\d+)/)[1]) / 1024;
-  } catch {
-    return 0;
-  }
-}
 
 function measure(pid, folder) {
   const children = descendantsOf(pid);
