@@ -64,9 +64,9 @@ require_npm_tool() {
   npm install --prefix "$folder" --no-save --no-audit --no-fund --ignore-scripts --loglevel error "$@" >&2
 }
 
-# require_conda_tool PROGRAM PACKAGE: unless PROGRAM is on PATH, installs it from conda-forge into $tools/PROGRAM/bin.
+# require_conda_tool NAME PACKAGE [PROGRAM]: unless NAME is on PATH, installs PACKAGE from conda-forge into $tools/NAME.
 require_conda_tool() {
-  if command -v "$1" >/dev/null || [ -x "$tools/$1/bin/$1" ]; then return 0; fi
+  if command -v "$1" >/dev/null || [ -x "$tools/$1/bin/${3:-$1}" ]; then return 0; fi
   command -v micromamba >/dev/null ||
     { say "The tests need $1. Put it on PATH, or install micromamba, which fetches it from conda-forge ($2)."; exit 1; }
   say "Installing from conda-forge: $2"
