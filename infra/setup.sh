@@ -14,7 +14,8 @@ is_stale() {
   [ ! -e "$stamp" ] || [ -n "$(find "$@" -newer "$stamp" | head -n 1)" ]
 }
 
-pinned=$(sed -n 's/.*"packageManager": "\(.*\)".*/\1/p' "$root/package.json")
+# Not in package.json: to install from a git URL, a user's own pnpm builds this, and would first have to fetch that one.
+pinned=pnpm@10.34.10
 if [ ! -e "$tools/$pinned" ]; then
   node -e 'process.exit(process.features.require_module ? 0 : 1)' ||
     { say "Drover needs Node 20.19 or 22.12, or later; this is $(node --version)."; exit 1; }

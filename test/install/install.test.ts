@@ -1,12 +1,15 @@
-import { cpSync, existsSync, readdirSync, writeFileSync } from 'node:fs';
+import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { build, stop } from 'esbuild';
 import { beforeAll, describe, expect, test } from 'vitest';
+import { withoutCompiler, withoutR } from '../support/machines.js';
 import { ROOT, start, tempFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 
-async function run(cwd, command, ...args) {
-  const { code, stdout, stderr } = await start(command, args, { cwd }).exited;
+const run = (cwd, ...words) => runWith({ cwd }, ...words);
+
+async function runWith(options, command, ...args) {
+  const { code, stdout, stderr } = await start(command, args, options).exited;
   if (code !== 0) throw new Error(`${command} ${args.join(' ')} ended with ${code}:\n${stdout}${stderr}`);
   return stdout;
 }
@@ -54,26 +57,56 @@ async function pack() {
   return tarball;
 }
 
-describe.each([
-  ['tarball', pack],
-  ['git URL', () => `git+file://${source}`],
-])('installed from a %s', (kind, specifier) => {
+/** The manual's own line. */
+function lineFor(manager, variable) {
+  const lines = readFileSync(join(ROOT, 'docs/installing.md'), 'utf8').split('\n');
+  return lines.find((line) => line.startsWith(`${manager} `) && line.endsWith(`"$${variable}"`));
+}
+
+// The long run has the newest npm and pnpm, which are stricter, and a Node that they support.
+const NEWEST = ['node-22/bin', 'managers/node_modules/.bin'].map((folder) => join(ROOT, '.tools', folder));
+const PATH = [...(process.env.LONG_RUN ? NEWEST.toReversed() : []), process.env.PATH].join(':');
+let packed;
+const SOURCES = { TARBALL: () => (packed ??= pack()), GIT_URL: () => `git+file://${source}` };
+const WAYS = (process.env.LONG_RUN ? ['npm', 'pnpm'] : ['npm']).flatMap((manager) =>
+  Object.keys(SOURCES).map((kind) => [manager, kind]),
+);
+
+test("the README's line is the manual's", () => {
+  expect(readFileSync(join(ROOT, 'README.md'), 'utf8')).toContain(lineFor('npm', 'GIT_URL'));
+});
+
+describe.each(WAYS)('installed by %s from a %s', (manager, kind) => {
   let app;
-  test('installs with plain npm', { timeout: 400_000 }, async () => {
+  test("installs with the manual's line", { timeout: 600_000 }, async () => {
     app = tempFolder('my app ');
     writeFileSync(join(app, 'package.json'), '{ "private": true }');
-    await run(app, 'npm', 'install', '--no-audit', '--no-fund', '--prefer-offline', await specifier());
+    const quick = { npm_config_audit: 'false', npm_config_prefer_offline: 'true' };
+    const env = { ...quick, PATH, [kind]: await SOURCES[kind]() };
+    await runWith({ cwd: app, env }, 'sh', '-c', lineFor(manager, kind));
     expect(existsSync(join(app, 'node_modules/.bin/drover'))).toBe(true);
   });
 
-  test.each(['rscript', 'webr'])('imports, requires and runs as a command on %s', async (runtime) => {
-    const use = `connect({ runtime: '${runtime}' }).then((R) => R.call('stats', 'median', [[1, 5, 9]])).then(console.log)`;
-    writeFileSync(join(app, 'app.mjs'), `import { connect } from 'drover'; ${use}`);
-    writeFileSync(join(app, 'app.cjs'), `const { connect } = require('drover'); require('drover/hordes'); ${use}`);
-    expect(await run(app, 'node', 'app.mjs')).toBe('5\n');
-    expect(await run(app, 'node', 'app.cjs')).toBe('5\n');
-    expect(await run(app, 'node_modules/.bin/drover', 'eval', '2 + 3', '--runtime', runtime)).toBe('[1] 5\n');
+  test.each([
+    ['R and a compiler', () => ({}), 'rscript snapshot'],
+    ['R alone', withoutCompiler, 'rscript process'],
+    ['no R', withoutR, 'webr snapshot'],
+  ])('imports, requires and runs as a command, with %s', async (_, machine, expected) => {
+    const use = `connect().then(async (R) => {
+      const fit = await R.call('stats', 'lm', [r.formula('mpg ~ wt'), r.ref('datasets::mtcars')]);
+      const [{ runtime, isolation }] = await R.workers();
+      console.log(fit.coefficients.wt.toFixed(2), runtime, isolation);
+    })`;
+    writeFileSync(join(app, 'app.mjs'), `import { connect, r } from 'drover'; ${use}`);
+    writeFileSync(join(app, 'app.cjs'), `const { connect, r } = require('drover'); require('drover/hordes'); ${use}`);
+    const options = { cwd: app, env: machine() };
+    expect(await runWith(options, 'node', 'app.mjs')).toBe(`-5.34 ${expected}\n`);
+    expect(await runWith(options, 'node', 'app.cjs')).toBe(`-5.34 ${expected}\n`);
+    expect(await runWith(options, 'node_modules/.bin/drover', 'eval', '2 + 3')).toBe('[1] 5\n');
   });
+
+  // pnpm gives a project only what it lists, so it would need Node's types of its own.
+  if (manager !== 'npm') return;
 
   test('has types, for both kinds of module', async () => {
     for (const file of ['typed.mts', 'typed.cts']) writeFileSync(join(app, file), TYPED);
@@ -81,7 +114,7 @@ describe.each([
     expect(await run(app, join(ROOT, 'node_modules/.bin/tsc'), ...flags, 'typed.mts', 'typed.cts')).toBe('');
   });
 
-  if (kind !== 'tarball') return;
+  if (kind !== 'TARBALL') return;
 
   test('a client bundles without Piscina or webR, and calls a worker run from another folder', async () => {
     const [redis, elsewhere] = [await startRedis(), tempFolder()];

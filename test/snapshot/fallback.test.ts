@@ -1,19 +1,9 @@
-import { execFileSync } from 'node:child_process';
-import { readdirSync, symlinkSync, writeFileSync } from 'node:fs';
+import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, test } from 'vitest';
 import { connectForTest } from '../r-work/packages.js';
+import { withoutCompiler } from '../support/machines.js';
 import { drover, tempFolder } from '../support/processes.js';
-
-/** A machine that has built nothing, and has all of this one's programs but those that build. */
-function withoutCompiler() {
-  const PATH = tempFolder();
-  const builds = /^(.*-)?(g?cc|g\+\+|c\+\+|clang|g?make)(-[\d.]+)?$/;
-  for (const name of readdirSync('/usr/bin'))
-    if (!builds.test(name)) symlinkSync(join('/usr/bin', name), join(PATH, name));
-  const rscript = execFileSync('sh', ['-c', 'command -v Rscript'], { encoding: 'utf8' }).trim();
-  return { PATH, XDG_CACHE_HOME: tempFolder(), DROVER_RSCRIPT: rscript };
-}
 
 test("with no compiler the first command works and says nothing, and only the doctor and 'snapshot' say why", async () => {
   const env = withoutCompiler();
