@@ -73,7 +73,9 @@ onEachMode((context) => {
   test.each(["Sys.setLanguage('de')", "Sys.setenv(LANGUAGE = 'fr'); bindtextdomain(NULL)"])(
     '%s ends with its call',
     async (source) => {
-      expect((await run(`${source}; nothing`)).message).toMatch(/nicht gefunden|introuvable/);
+      // Later C libraries translate nothing in the locale C.UTF-8.
+      const locale = "suppressWarnings(Sys.setlocale('LC_MESSAGES', 'en_US.UTF-8'))";
+      expect((await run(`${locale}; ${source}; nothing`)).message).toMatch(/nicht gefunden|introuvable/);
       expect((await run('nothing')).message).toBe("object 'nothing' not found");
     },
   );

@@ -23,9 +23,21 @@ in_call_fork <- function() .Internal(Sys.getpid()) != state$pid
 # A call's forks may have lost either stream, so they send theirs to stderr alone.
 send_frame <- function(...) {
   pieces <- to_pieces(paste(..., sep = "\037"))
-  if (in_call_fork()) return(write_stderr(pieces))
+  if (in_call_fork()) return(write_whole(pieces))
   write_stderr(state$marker)
   write_text(pieces, console)
+}
+
+# Later C libraries write what R prints to stderr in small parts, which would mix with other forks' pieces.
+write_whole <- function(pieces) {
+  opening <- function() .Internal(file("/dev/stderr", "ab", TRUE, "native.enc", "default", TRUE))
+  connection <- tryCatch(suppressWarnings(opening()), error = function(error) NULL)
+  if (is.null(connection)) return(write_stderr(pieces))
+  on.exit(close(connection))
+  for (piece in pieces) {
+    writeBin(charToRaw(piece), connection)
+    flush(connection)
+  }
 }
 
 # Tells Node that all before it in either stream belongs to a call that is over.
