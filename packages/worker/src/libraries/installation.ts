@@ -93,14 +93,17 @@ export class Installation extends EventEmitter<{ change: [] }> {
 
   /** Notices an install by itself. A worker must, as clients read the cache by the fingerprint that it last published. */
   watchLibraries(): void {
-    const check = (): void => {
-      const settling = Date.now() - this.#changedAt < SETTLE_MS;
+    const isSettling = (): boolean => Date.now() - this.#changedAt < SETTLE_MS;
+    const check = (): boolean => {
+      const wasSettling = isSettling();
       this.refresh();
       // The stamp sees only a package's DESCRIPTION, which a copy can bring before the code.
-      if (!settling || this.#readFingerprint() === this.fingerprint) return;
-      this.#changedAt = Date.now();
-      this.code.generation++;
-      this.#updateFingerprint();
+      if (wasSettling && this.#readFingerprint() !== this.fingerprint) {
+        this.#changedAt = Date.now();
+        this.code.generation++;
+        this.#updateFingerprint();
+      }
+      return isSettling();
     };
     this.#watchers.push(watchLibraries(this.#libraries, check));
   }
