@@ -1,3 +1,4 @@
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, test } from 'vitest';
 import { collect } from '../behaviour/output.js';
 import { writePackage } from '../r-work/packages.js';
@@ -74,6 +75,8 @@ test('a worker with one sick thread stays ready, holds jobs for the other alone,
   expect(await readiness(worker)).toBe(200);
   const held = await startHeld(fleet);
   const next = await R.submitEval('2');
+  // Any job is queued at first, so a worker that would take this one is given the time.
+  await sleep(300);
   await expect.poll(() => R.stats()).toMatchObject({ running: 1, queued: 1 });
   mend();
   expect(await endOf(next)).toBe(2);

@@ -137,9 +137,10 @@ test("lets every key expire, but for BullMQ's own", async () => {
   await R.submitEval('1', {}, { delay: 1e6 });
   const batch = await R.batch('base', 'identity', [[1], [r.code(hold)], [3]], { chunkSize: 1 });
   await expect.poll(() => batch.progress()).toMatchObject({ completed: 1 });
-  const keys = (await redis.command('KEYS', '*')).filter((key) => !key.startsWith(BULL));
   // The history comes with a worker's next heartbeat.
-  const kinds = new Set(['history', ...keys.map((key) => key.slice(PREFIX.length).split(':')[0])]);
+  await expect.poll(() => redis.command('KEYS', `${PREFIX}history:*`)).not.toEqual([]);
+  const keys = (await redis.command('KEYS', '*')).filter((key) => !key.startsWith(BULL));
+  const kinds = new Set(keys.map((key) => key.slice(PREFIX.length).split(':')[0]));
   expect([...kinds].sort()).toEqual(
     'batch batches cache cancelled events flight history index items job meta open results wanted workers'.split(' '),
   );

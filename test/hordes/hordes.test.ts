@@ -67,6 +67,8 @@ describe.each(['native R', 'webR with no R', 'a fleet'])('a hordes program on %s
       failures: ['R_ERROR', 'R_ERROR'],
       image: 'PNG',
     });
+    // A program that ignored DROVER_REDIS would print the same from webR.
+    if (worker) await worker.waitFor(/"msg":"job ended"/);
   });
 
   test('waits for output, in its own directory', async () => {

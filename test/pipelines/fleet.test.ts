@@ -147,14 +147,16 @@ test('a finished pipeline leaves no key without an expiry, and none of the graph
     const found = await Promise.all(
       cluster.nodes.map(async (node) => (await node.command('KEYS', '*')).map((key) => [node, key])),
     );
-    return found.flat().filter(([, key]) => !/:(bull|schedulers|history|index):/.test(key));
+    return found.flat().filter(([, key]) => !/:(bull|schedulers):/.test(key));
   };
-  const kinds = async () => [...new Set((await ours()).map(([, key]) => key.split(':')[2]))].sort();
+  const kinds = async () =>
+    [...new Set((await ours()).map(([, key]) => key.split(':')[2]))]
+      .filter((kind) => !/history|index/.test(kind))
+      .sort();
   await expect.poll(kinds).toEqual(['batch', 'events', 'job', 'linked', 'meta', 'results', 'stored', 'workers']);
-  const lives = await Promise.all(
-    (await ours()).filter(([, key]) => !/meta|linked/.test(key)).map(([node, key]) => node.command('PTTL', key)),
-  );
-  expect(lives.filter((ms) => ms < 0 || ms > 86_400_000)).toEqual([]);
+  const lives = await Promise.all((await ours()).map(async ([node, key]) => [key, await node.command('PTTL', key)]));
+  const mostFor = (key) => (/:(meta|linked|history|index)\b/.test(key) ? Infinity : 86_400_000);
+  expect(lives.filter(([key, ms]) => ms < 0 || ms > mostFor(key))).toEqual([]);
 });
 
 test('a webhook outlives the worker that first tried it, and keeps its job readable', async () => {

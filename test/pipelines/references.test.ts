@@ -176,14 +176,24 @@ describe.each(STORES)('%s', (store) => {
 
   test('an id is the same job only with the same inputs, and a priority is kept', async () => {
     const { R } = context;
+    const { mark, runs: place } = context.runs();
     const [one, other] = [await gate(context), await R.submitEval('2', {}, EXACT)];
-    const send = (x, after) => R.submitEval('x', { x }, { id: 'linked', priority: 5, after });
+    const send = (x, after) => R.submitEval(`${mark}; c(x, ${place})`, { x }, { id: 'linked', priority: 5, after });
     const job = await send(one.job);
     expect((await send(one.job)).id).toBe('linked');
     await expect(send(other)).rejects.toMatchObject(refusal('INVALID_CALL', 'another call'));
     await expect(send(one.job, [other])).rejects.toMatchObject(refusal('INVALID_CALL', 'another call'));
+
+    // Both threads stay taken as its input ends, so it joins the line. One thread then works that off.
+    const busy = await gate(context);
+    await expect.poll(() => Promise.all([one.job, busy.job].map(stateOf))).toEqual(['running', 'running']);
+    const next = await gate(context);
     one.release();
-    expect(await valueOfJob(job)).toBe(1);
+    await expect.poll(() => Promise.all([next.job, job].map(stateOf))).toEqual(['running', 'queued']);
+    const rival = (priority) => R.submitEval(`${mark}; ${place}`, {}, { priority });
+    const [later, sooner] = [await rival(9), await rival(1)];
+    next.release();
+    expect(await Promise.all([sooner, job, later].map(valueOfJob)).finally(busy.release)).toEqual([1, [1, 2], 3]);
   });
 
   test('what cannot be an input is refused when it is sent', async () => {

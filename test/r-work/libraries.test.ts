@@ -83,7 +83,8 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     mkdirSync(parent);
     const folders = { packages: [copyFixture('market', {}, parent)], libraries: [join(parent, 'my library')] };
     writeTree(folders.libraries[0], readTree(installed));
-    const before = Object.keys(readTree(parent));
+    // Modes do not stop root, so the contents are compared too.
+    const before = readTree(parent);
     execFileSync('chmod', ['-R', 'a-w', parent]);
     onTestFinished(() => void execFileSync('chmod', ['-R', 'u+w', parent]));
     const R = await connectForTest({ runtime, isolation: 'reset', ...folders, prologue: 'born <- Sys.time()' });
@@ -94,7 +95,7 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     });
     expect(await R.call('market', 'bill', ['pear', 4])).toBe(3);
     expect(await R.eval('born')).not.toEqual(born);
-    expect(Object.keys(readTree(parent))).toEqual(before);
+    expect(readTree(parent)).toEqual(before);
   });
 });
 

@@ -166,7 +166,8 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     const watch = running.watch();
     const { attempt } = await running.start('code');
     for (const id of ['running', 'held', 'waiting']) expect(await client.jobs.cancel(id)).toBe(true);
-    await watch.next();
+    // A routine check would end the wait too, and give `true`.
+    expect(await watch.next()).toBe(false);
     watch.stop();
     expect([await attempt.append([out('late')]), await attempt.finish(success(), [])]).toEqual(['stop', 'cancelled']);
     expect(await historyOf('running')).toEqual(['1:queued', '1:running', '1:cancelled']);

@@ -30,7 +30,11 @@ async function fuzz(inputs, decode) {
 async function unpackAmong(tree, name) {
   const folder = writeTree(mkdtempSync(join(tmpdir(), 'drover-fuzz-')), tree);
   try {
-    await unpackLibrary(join(folder, name), join(folder, 'into'));
+    // One that is refused must not have written outside either.
+    await unpackLibrary(join(folder, name), join(folder, 'into')).catch((error) => {
+      expect(readdirSync(folder).filter((entry) => entry !== 'into' && !(entry in tree))).toEqual([]);
+      throw error;
+    });
     expect(readdirSync(folder).sort()).toEqual(['into', ...Object.keys(tree)]);
   } finally {
     rmSync(folder, { recursive: true });

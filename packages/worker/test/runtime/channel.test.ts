@@ -54,22 +54,25 @@ test('a fence ends whatever a killed process left half written', async () => {
 });
 
 test('a log is whole, or bounded with one cut and no broken character', () => {
+  let cuts = 0;
   fc.assert(
-    fc.property(fc.array(fc.tuple(text, fc.nat(60))), (writes) => {
+    fc.property(fc.array(fc.tuple(text, fc.nat(200))), (writes) => {
       const log = new OutputLog(4096);
       const parts = writes.map(([part, times]) => part.repeat(times + 1));
       for (const part of parts) log.add({ type: 'stdout', text: part });
-      const [head, cut, ...tail] = log.finish().map((event) => event.text);
+      const events = log.finish();
+      const [head = '', , tail = ''] = events.map((event) => event.text);
       const whole = parts.join('');
-      if (whole === (head ?? '')) return;
-      expect([whole.startsWith(head), cut, tail.length <= 1, whole.endsWith(tail[0] ?? '')]).toEqual([
-        true,
-        undefined,
-        true,
-        true,
-      ]);
-      expect(Buffer.byteLength(head + (tail[0] ?? ''))).toBeLessThanOrEqual(4096 + 64);
+      if (whole === head) return;
+      cuts++;
+      expect(events.map(({ type }) => type)).toEqual(['stdout', 'truncated', 'stdout']);
+      // Half of a surrogate pair is still a start or an end of the whole.
+      expect([whole.startsWith(head), whole.endsWith(tail), head.isWellFormed(), tail.isWellFormed()]).toEqual(
+        Array(4).fill(true),
+      );
+      expect(Buffer.byteLength(head + tail)).toBeLessThanOrEqual(4096 + 64);
     }),
     SEEDED,
   );
+  expect(cuts).toBeGreaterThan(50);
 });
