@@ -166,10 +166,10 @@ test('a namespace keeps its settings under reset, however it was loaded, and a c
   const pid = await R.eval(
     'options(before = 1); Sys.setenv(BEFORE = 1); library(mgcv); options(after = 1); Sys.getpid()',
   );
-  await R.call('dplyr', 'n_distinct', [r.code('options(during = 1)')]);
+  await R.call('data.table', 'copy', [r.code('options(during = 1)')]);
   const kept = 'c(names(options()), names(Sys.getenv()), Sys.getpid())';
   const names = await R.eval(kept);
-  expect(names).toEqual(expect.arrayContaining(['mgcv.vc.logrange', 'dplyr.show_progress', String(pid)]));
+  expect(names).toEqual(expect.arrayContaining(['mgcv.vc.logrange', 'datatable.verbose', String(pid)]));
   expect(names.filter((name) => /^(before|after|during)$/i.test(name))).toEqual([]);
   await R.eval(
     "packageVersion('MASS'); Sys.setenv(TOKEN = 'a'); options(token = 1); library(MASS, lib.loc = .Library); 1",

@@ -32,7 +32,7 @@ test.each(['rscript', 'webr'])(
 
 test('a namespace that stays loaded under reset keeps the options that it set', async () => {
   await using R = await connect({ runtime: 'rscript', threads: 1, isolation: 'reset' });
-  const source = "options(mine = 1); loadNamespace('dplyr'); getOption('dplyr.show_progress')";
+  const source = "options(mine = 1); library(mgcv); !is.null(getOption('mgcv.vc.logrange'))";
   expect([await R.eval(source), await R.eval(source), await R.eval("getOption('mine')")]).toEqual([true, true, null]);
 });
 

@@ -14,6 +14,8 @@
 #define PRESENT (1ULL << 63)
 #define SWAPPED (1ULL << 62)
 #define OF_A_FILE (1ULL << 61)
+/* Later C libraries put a thread's guard page inside its stack's mapping. It looks swapped, and cannot be read. */
+#define GUARD_REGION (1ULL << 58)
 #define EXCLUSIVE (1ULL << 56)
 
 /* How many originals are asked for at once. */
@@ -26,7 +28,7 @@
 #define FAULT_COST 40
 
 /* What a page was in the snapshot, until it is written. */
-enum page_state { UNTOUCHED, ANONYMOUS, WRITTEN };
+enum page_state { UNTOUCHED, ANONYMOUS, GUARD, WRITTEN };
 
 static long count_faults(void) {
   struct rusage usage;
@@ -159,8 +161,8 @@ static int add_written(struct memory *memory, uintptr_t address, int was_zero) {
   return 1;
 }
 
-/* Finds the pages that have been written, or dropped, since it last looked. Returns 0 if they are too many. */
-static int scan(struct memory *memory, int is_first) {
+/* Finds the pages that have been written, or dropped, since it last looked. Returns why they cannot go back. */
+static reason scan(struct memory *memory, int is_first) {
   unsigned char *state = memory->states;
   const size_t page_size = memory->page_size;
   for (size_t at = 0; at < memory->saved.count; at++) {
@@ -169,19 +171,26 @@ static int scan(struct memory *memory, int is_first) {
       size_t count = (mapping->end - address) / page_size;
       if (count > COUNT(memory->entries)) count = COUNT(memory->entries);
       const ssize_t size = count * sizeof(uint64_t);
-      if (pread(memory->pagemap, memory->entries, size, address / page_size * sizeof(uint64_t)) != size) return 0;
+      if (pread(memory->pagemap, memory->entries, size, address / page_size * sizeof(uint64_t)) != size) {
+        return "mappings";
+      }
       for (const uint64_t *entry = memory->entries; count > 0; count--, entry++, state++, address += page_size) {
+        if (*entry & GUARD_REGION) {
+          if (!is_first && *state != GUARD) return "mappings";
+          *state = GUARD;
+          continue;
+        }
         const int is_anonymous = (*entry & (PRESENT | SWAPPED)) && !(*entry & OF_A_FILE);
         if (is_first && is_anonymous) *state = ANONYMOUS;
         /* Whether a page in swap is shared cannot be told. */
         const int is_own = is_anonymous && (*entry & (is_first ? EXCLUSIVE : EXCLUSIVE | SWAPPED));
         if (*state == WRITTEN || !(is_own || (*state == ANONYMOUS && !is_anonymous))) continue;
-        if (!add_written(memory, address, *state == UNTOUCHED && !mapping->inode)) return 0;
+        if (!add_written(memory, address, *state != ANONYMOUS && !mapping->inode)) return "cost";
         *state = WRITTEN;
       }
     }
   }
-  return 1;
+  return NULL;
 }
 
 reason open_memory(struct memory *memory, int keeper) {
@@ -207,7 +216,7 @@ reason save_memory(struct memory *memory, const void *unwatched) {
   memory->heap_end = syscall(SYS_brk, 0);
   memory->faults = -1;
   /* The fork itself has written a few pages, such as the one with the thread's id. These count as they are now. */
-  if (!scan(memory, 1) || memory->written_count == 0) return "/proc/self/pagemap does not show which pages are shared";
+  if (scan(memory, 1) || memory->written_count == 0) return "/proc/self/pagemap does not show which pages are shared";
   for (; memory->fetched < memory->written_count; memory->fetched++) {
     const struct written_page *page = memory->written + memory->fetched;
     memcpy((char *) page->original, page->address, memory->page_size);
@@ -219,9 +228,9 @@ reason save_memory(struct memory *memory, const void *unwatched) {
 static reason catch_up(struct memory *memory, int is_resized) {
   if (!is_resized && count_faults() == memory->faults) return NULL;
   if (!read_mappings(memory, &memory->current) || !has_saved_mappings(memory, 0)) return "mappings";
-  if (!scan(memory, 0)) return "cost";
-  memory->faults = count_faults();
-  return NULL;
+  reason change = scan(memory, 0);
+  if (!change) memory->faults = count_faults();
+  return change;
 }
 
 reason check_memory(struct memory *memory, int is_resized) {

@@ -55,6 +55,8 @@ static void step_aside(void (*step)(void)) {
 /* The child is reaped only on SIGUSR1, which the warm parent sends, so that Node can first read how it died. */
 static void keep(int socket, pid_t child) {
   serve_originals(socket, getpagesize());
+  /* If a page could not be sent, the child must not wait for it. */
+  close(socket);
   sigset_t release;
   sigemptyset(&release);
   sigaddset(&release, SIGUSR1);
