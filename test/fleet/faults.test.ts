@@ -65,6 +65,7 @@ test.for(RUNS)(
     await earlier;
 
     await expect.poll(() => R.stats()).toMatchObject({ cancelled: 0, waiting: 0, queued: 0, delayed: 0, running: 0 });
+    expect((await R.stats()).cache.hits).toBeGreaterThan(0);
     const exits = await Promise.all(workers.map((worker) => worker.stop()));
     expect(exits.map(({ code }) => code)).toEqual([0, 0, 0]);
     await expect.poll(() => [...seen].filter(isRunning)).toEqual([]);

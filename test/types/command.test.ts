@@ -39,6 +39,8 @@ await odd['odd name']("it's");
 await odd['odd name']('a"b', null, 1, 2, r.named({ last: new Date(), other: 3 }));
 await odd['odd name'](r.named({ function: '*/', 'na.rm': true }));
 const unknown: unknown = await odd.new('anything', r.named({ y: 1 }));
+await score(await R.put(rows));
+await score(await R.submitEval('1', {}, { output: 'exact' }), await R.job('earlier'));
 const median: unknown = await R.library('splines').bs([1], r.named({ df: 3 }));
 const untyped: number = await R.library('base').sqrt<number>(4);
 await R.library<{ own(): Promise<1> }>('score').own();

@@ -1,4 +1,6 @@
+import { basename } from 'node:path';
 import { fromJson } from '#client/json.js';
+import { scriptPackageName } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { shareLargeMemory } from '#protocol/spare-memory.js';
 import type { Parameter } from '#protocol/types/parameters.js';
@@ -9,20 +11,19 @@ import { declaredColumnsOf, isText, matchParameters } from '#tables/declared.js'
 import { refuseRoundedIntegers } from '#tables/long-integers.js';
 import { releaseValue } from '#tables/release.js';
 import type { TableOptions } from '#tables/table.js';
-import { connectOptions } from './flags.js';
+import { connectOptions, type Flags } from './flags.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
 
 const tablesRead: RValue[] = [];
 
-export function splitTarget(target: string): [packageName: string, name: string] {
+export function splitTarget(target: string, { packages }: Flags = {}): [packageName: string, name: string] {
   const [, packageName, name] = /^([^:]+)::([^:].*)$/s.exec(target) ?? [];
-  if (!name)
-    throw new DroverError(
-      'INVALID_CALL',
-      `Name the function as package::function, such as stats::median; got '${target}'.`,
-    );
-  return [packageName, name];
+  if (name) return [packageName, name];
+  const script = [packages].flat().find((path): path is string => typeof path === 'string' && /\.r$/i.test(path));
+  const example =
+    script && !target.includes(':') ? `${scriptPackageName(basename(script))}::${target}` : 'stats::median';
+  throw new DroverError('INVALID_CALL', `Name the function as package::function, such as ${example}; got '${target}'.`);
 }
 
 /** Each word's name, empty if it has none, and its value: JSON, else text; `@FILE` is a table; `NAME:=CODE` is R. */

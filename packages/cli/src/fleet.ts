@@ -1,5 +1,6 @@
 import { Command, Option } from 'commander';
 import type { Connection } from '#client/connection.js';
+import type { Job } from '#client/job.js';
 import { toNumber } from '#main/option-text.js';
 import { DroverError } from '#protocol/errors.js';
 import { JOB_STATES, type JobState } from '#protocol/events.js';
@@ -11,6 +12,7 @@ import { printEvent, printJson, printTable } from './terminal.js';
 
 interface FleetFlags {
   json?: boolean;
+  out?: string;
   follow?: boolean;
   state?: JobState;
   limit?: number;
@@ -34,6 +36,13 @@ export function fleetCommands(): Command[] {
     define('logs', "print a job's output", showLogs)
       .argument('<id>')
       .option('-f, --follow', 'go on until the job ends'),
+    define('result', 'wait for a job, and print its value', showResult)
+      .argument('<id>')
+      .option(
+        '--out <path>',
+        "a folder for the job's files and plots, or a .xlsx, .parquet, .arrow or .csv for its value",
+      )
+      .option(...json),
     define('cancel', 'cancel a job or batch', cancel).argument('<id>'),
     define('workers', "list the queue's live workers", listWorkers).option(...json),
     new Command('cache').description('manage the result cache').addCommand(clear),
@@ -80,14 +89,21 @@ function toLines([name, value]: [string, unknown]): [string, unknown][] {
   return Object.entries(value).map(([part, text]) => [`${name} ${part}`, text]);
 }
 
-async function showLogs(R: Connection, { follow = false }: FleetFlags, id: string): Promise<void> {
+async function findJob(R: Connection, id: string, command: string): Promise<Job> {
   const job = await findWork(R, id);
-  if (!('events' in job)) {
-    throw new DroverError(
-      'INVALID_CALL',
-      `'${id}' is a batch, and logs takes a job. drover status shows its progress.`,
-    );
-  }
+  if ('events' in job) return job;
+  const message = `'${id}' is a batch, and ${command} takes a job. drover status shows its progress.`;
+  throw new DroverError('INVALID_CALL', message);
+}
+
+async function showResult(R: Connection, flags: FleetFlags, id: string): Promise<void> {
+  const { deliver, destinationOf, jobFor } = await import('./deliver.js');
+  const destination = destinationOf(flags);
+  await deliver(await jobFor(R, await findJob(R, id, 'result'), destination).result(), destination);
+}
+
+async function showLogs(R: Connection, { follow = false }: FleetFlags, id: string): Promise<void> {
+  const job = await findJob(R, id, 'logs');
   for await (const event of job.events({ follow })) printEvent(event);
   if ((await job.status()).error) await job.result();
 }

@@ -26,6 +26,7 @@ export function checkOutFolder(path: string): void {
 }
 
 function requireWritableFolder(path: string): void {
+  if (!existsSync(path)) throw new Error(`there is no folder '${path}'.`);
   if (!statSync(path).isDirectory()) throw new Error(`'${path}' is a file, not a folder.`);
   accessSync(path, constants.W_OK);
 }

@@ -1,9 +1,12 @@
-import type { Recurrence } from '#client/api.js';
+import type { Connection, Recurrence } from '#client/api.js';
 import { DroverError } from '#protocol/errors.js';
 import { parseArguments, splitTarget } from './arguments.js';
 import { type Flags, queueOptions, runOptions, withConnection } from './flags.js';
 import { callArguments, readInputs } from './run-call.js';
 import { printJson, printTable } from './terminal.js';
+
+/** The workers may all be busy. */
+const CHECK_MS = 10_000;
 
 export async function runPut(word: string, flags: Flags): Promise<void> {
   const options = queueOptions(flags);
@@ -22,19 +25,37 @@ export async function setSchedule(name: string, target: string, words: string[],
     const args = await callArguments(R, target, words, flags);
     const { nextAt } = await R.schedule(name, { cron, tz, every } as Recurrence, packageName, fn, args, options);
     process.stdout.write(`The next tick is at ${new Date(nextAt).toISOString()}.\n`);
+    await warnIfUncallable(R, packageName, fn);
   });
+}
+
+/** It is no error, as the workers may have changed by the first tick. */
+async function warnIfUncallable(R: Connection, packageName: string, name: string): Promise<void> {
+  if ((await R.workers()).length === 0) return;
+  const cause = await R.describe(packageName, {
+    function: name,
+    brief: true,
+    signal: AbortSignal.timeout(CHECK_MS),
+  }).then(
+    ({ functions }) => !functions.some((each) => each.name === name) && `They do not allow ${packageName}::${name}.`,
+    (error) => ['NOT_FOUND', 'FORBIDDEN'].includes(error.code) && error.message,
+  );
+  if (cause) process.stderr.write(`Warning: each tick would fail on today's workers. ${cause}\n`);
 }
 
 export function listSchedules(flags: Flags): Promise<void> {
   return withConnection(queueOptions(flags), async (R) => {
     const schedules = await R.schedules();
     if (flags.json) return printJson(schedules);
-    const rows = schedules.map(({ name, call, cron, tz, every, nextAt, lastJob = '-' }) => ({
+    const stateOf = async (id: string): Promise<string> => (await (await R.job(id)).status()).state;
+    const states = await Promise.all(schedules.map(({ lastJob }) => lastJob && stateOf(lastJob).catch(() => '')));
+    const rows = schedules.map(({ name, call, cron, tz, every, nextAt, lastJob = '-' }, at) => ({
       NAME: name,
       CALL: call,
       WHEN: cron ? `${cron} (${tz})` : `every ${every} ms`,
       NEXT: new Date(nextAt).toISOString(),
       'LAST JOB': lastJob,
+      'ITS STATE': states[at] || '-',
     }));
     printTable(rows, 'No schedules.');
   });

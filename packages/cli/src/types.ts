@@ -15,9 +15,9 @@ export function typesCommand(): Command {
 export function describeCommand(): Command {
   const command = new Command('describe')
     .description("show a package's functions, or one function's arguments and value")
-    .argument('<pkg[::fn]>', 'the package or function')
+    .argument('[pkg[::fn]]', "the package or function (default: those of --packages, or the workers' own)")
     .option('--json', 'print JSON');
-  return addConnectionFlags(command).action(async (target: string, flags: Flags) =>
+  return addConnectionFlags(command).action(async (target: string | undefined, flags: Flags) =>
     (await import('./types/run-describe.js')).runDescribe(target, flags),
   );
 }

@@ -35,5 +35,5 @@ export type {
   ScheduleOptions,
 } from './options.js';
 export type { Result } from './result.js';
-export type { PutOptions, Stored } from './stored.js';
+export type { PutOptions, Reference, Stored } from './stored.js';
 export type { Match, WaitOptions } from './wait-for.js';

@@ -6,6 +6,8 @@ import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import type { Backend } from '#queue/backend.js';
+import type { Batch } from './batch/batch.js';
+import type { Job } from './job.js';
 
 /** A value that was stored once, to be an argument of any number of calls. */
 export interface Stored {
@@ -14,6 +16,9 @@ export interface Stored {
   /** Bytes. */
   readonly size: number;
 }
+
+/** What may stand for its value as an argument. A job or batch must have `output: 'exact'`. */
+export type Reference = Job | Batch | Stored;
 
 export interface PutOptions {
   /** Milliseconds to keep it. It stays longer while work needs it, or if it is put again. Default: one day. */

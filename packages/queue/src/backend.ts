@@ -218,5 +218,8 @@ export interface Stats {
 }
 
 export function idTaken(id: string): DroverError {
-  return new DroverError('INVALID_CALL', `The id '${id}' already belongs to another call.`);
+  return new DroverError(
+    'INVALID_CALL',
+    `The id '${id}' already belongs to another call, whose function, arguments or options differ.`,
+  );
 }

@@ -54,7 +54,8 @@ export async function listen(
   const bound = app.server.address() as AddressInfo;
   // The port already answers. A check that is slow goes on, and its warnings follow the line below.
   await pTimeout(checkAllow(app, connection, options.allow, stop), { milliseconds: CHECK_MS, message: false });
-  app.log.info({ port: bound.port, allow: options.allow }, 'ready');
+  const pages = [...(options.docs ? ['/docs'] : []), ...(options.dashboard ? ['/dashboard'] : [])];
+  app.log.info({ port: bound.port, allow: options.allow, pages }, 'ready');
 
   if (!stop.aborted) await once(stop, 'abort');
   app.log.info('draining');

@@ -122,7 +122,7 @@ export const runtimeFields = {
   watch: flag,
   libraries: list('a path'),
   mounts: z.record(z.string().regex(/^\/[^/]/), text('a path'), 'host folders by absolute path in webR'),
-  allow: list("'package::function' or 'package::*'", ALLOW_ENTRY),
+  allow: list("'package::function' or 'package::*', where a script my_model.R is the package my.model", ALLOW_ENTRY),
   allowCode: flag,
   maxTimeout: timeLimit,
   startTimeout: timeLimit,

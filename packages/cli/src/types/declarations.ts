@@ -24,7 +24,9 @@ export function declarationsOf(packages: Map<string, PackageDescription>): strin
     .filter((line) => !/^\s*\/?\*/.test(line))
     .join('\n')
     .replace(/'(?:[^'\\]|\\.)*'/g, '');
-  const used = ['Fields', 'NamedArguments', 'RValue'].filter((name) => new RegExp(`\\b${name}\\b(?![?:(])`).test(code));
+  const used = ['Fields', 'NamedArguments', 'Reference', 'RValue'].filter((name) =>
+    new RegExp(`\\b${name}\\b(?![?:(])`).test(code),
+  );
   const imports = `import type {${used.length > 0 ? ` ${used.join(', ')} ` : ''}} from 'drover';`;
   return [HEADER, '', imports, '', ...body, ''].join('\n');
 }
@@ -72,9 +74,9 @@ function overloadsOf(parameters: Parameter[], names: Map<Parameter, string>): st
   return overloads;
 }
 
-/** An `RValue` is checked by the worker alone. */
+/** An `RValue` or a `Reference` is checked by the worker alone. */
 function argumentType({ type }: Parameter): string {
-  return type.kind === 'any' ? 'unknown' : `${typeScriptOf(type, 'argument')} | RValue`;
+  return type.kind === 'any' ? 'unknown' : `${typeScriptOf(type, 'argument')} | RValue | Reference`;
 }
 
 function namedType(parameters: Parameter[], dots: Parameter | undefined): string {

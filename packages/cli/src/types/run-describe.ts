@@ -1,25 +1,34 @@
 import type { FunctionDescription, PackageDescription, ValueDescription } from '#protocol/description.js';
+import { DroverError } from '#protocol/errors.js';
 import { splitTarget } from '../arguments.js';
 import { connectOptions, type Flags, requireWorkers, withConnection } from '../flags.js';
 import { printJson } from '../terminal.js';
 import { checkIsName } from './package-name.js';
 
-export async function runDescribe(target: string, flags: Flags): Promise<void> {
-  const [packageName, name] = target.includes('::') ? splitTarget(target) : [target];
-  checkIsName(packageName);
+const NO_FUNCTIONS =
+  "It has no function to call. A script's other code runs once, as R starts, so put its work in a function.\n";
+
+export async function runDescribe(target: string | undefined, flags: Flags): Promise<void> {
+  const [named, name] = target?.includes('::') ? splitTarget(target) : [target];
+  if (named !== undefined) checkIsName(named);
   await withConnection(connectOptions(flags), async (R) => {
-    await requireWorkers(R);
-    const description = await R.describe(packageName, { function: name });
-    const only = description.functions.find((each) => each.name === name);
-    if (flags.json) return printJson(only ?? description);
-    const lines = only ? functionLines(packageName, only) : packageLines(packageName, description);
-    process.stdout.write(
-      `${lines
-        .join('\n')
-        .replace(/[^\P{Cc}\n]/gu, ' ')
-        .trimEnd()}\n`,
-    );
+    const own = new Set((await requireWorkers(R)).flatMap(({ packages = [] }) => packages));
+    if (named === undefined && own.size === 0) {
+      throw new DroverError('INVALID_CALL', 'Name the package to describe, or give a script to --packages.');
+    }
+    for (const packageName of named === undefined ? own : [named]) {
+      const description = await R.describe(packageName, { function: name });
+      const only = description.functions.find((each) => each.name === name);
+      if (flags.json) printJson(only ?? description);
+      else printLines(only ? functionLines(packageName, only) : packageLines(packageName, description));
+      if (own.has(packageName) && description.functions.length === 0) process.stderr.write(NO_FUNCTIONS);
+    }
   });
+}
+
+function printLines(lines: string[]): void {
+  const text = lines.join('\n').replace(/[^\P{Cc}\n]/gu, ' ');
+  process.stdout.write(`${text.trimEnd()}\n`);
 }
 
 function packageLines(name: string, { version, title, functions }: PackageDescription): string[] {

@@ -37,6 +37,7 @@ export function notStored({ code, message }: DroverError): Outcome {
 
 /** What is safe to show of a Redis error. The reply to an unknown command repeats its arguments, passwords too. */
 export function reasonOf(error: unknown): string {
+  if (messageOf(error).startsWith('NOAUTH')) return 'NOAUTH: it needs a password, as in redis://:PASSWORD@host';
   return messageOf(error).replace(/, with args beginning with.*/s, '') || String((error as NodeJS.ErrnoException).code);
 }
 

@@ -1,4 +1,5 @@
 import type { Logger } from 'pino';
+import { didYouMean } from '#protocol/nearest.js';
 import { logFieldsOf } from '#protocol/tracing.js';
 import { reasonOf } from '#queue/redis/connection.js';
 import type { Context } from './context.js';
@@ -17,6 +18,7 @@ export function logActivity(
   activity.on('job', ({ id, runMs, trace, ...rest }) =>
     log.info({ job: id, ...rest, runMs: Math.round(runMs), ...logFieldsOf(trace) }, 'job ended'),
   );
+  activity.on('putBack', ({ id, name }) => log.info({ job: id, name }, 'job put back'));
   activity.on('chunk', ({ id, trace, ...rest }) =>
     log.debug({ batch: id, ...rest, ...logFieldsOf(trace) }, 'chunk ended'),
   );
@@ -42,4 +44,15 @@ export function logActivity(
     last = { message, at: Date.now() };
     log.warn({ error: message }, 'queue error');
   };
+}
+
+/** Each is a likely slip, but a package may be installed later. */
+export function warnOfUnknownPackages({ pool: { installation, settings } }: Context, log: Logger): void {
+  const known = installation.names();
+  const own = installation.code.packages.map(({ name }) => name);
+  for (const name of new Set(settings.allow?.map((entry) => entry.split('::')[0]))) {
+    const hint = didYouMean(name, own);
+    if (known.includes(name) || (settings.runtime === 'webr' && !hint)) continue;
+    log.warn({ error: `There is no package '${name}'.${hint}` }, 'allow names an unknown package');
+  }
 }

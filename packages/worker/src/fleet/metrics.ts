@@ -69,6 +69,8 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
   const depth = new Gauge(about('queue_depth', 'Jobs in the whole queue, by state', 'state'));
   const backlog = new Gauge(about('batch_backlog', 'Unfinished batch items in the whole queue'));
 
+  // A rate needs a series from the start.
+  for (const outcome of ['completed', 'r_error', 'timeout', 'crashed']) jobs.inc({ outcome }, 0);
   activity.on('job', ({ outcome, waitMs, runMs }) => {
     jobs.inc({ outcome: outcome.toLowerCase() });
     wait.observe(waitMs / 1000);

@@ -17,7 +17,7 @@ import { Pool } from '../pool/pool.js';
 import { Chores } from './chores.js';
 import type { Context } from './context.js';
 import { Intake } from './intake.js';
-import { logActivity } from './logs.js';
+import { logActivity, warnOfUnknownPackages } from './logs.js';
 import type { MetricsServer } from './metrics.js';
 
 /** A running worker. */
@@ -118,6 +118,7 @@ class RunningWorker implements Worker {
     pool.installation.on('change', () => this.#announce());
     pool.health.on('change', () => this.#announce());
     backend.connection.redis.on('ready', () => this.#announce());
+    warnOfUnknownPackages(this.#context, this.#log);
     const { runtime, rVersion, isolation, whyNotSnapshot, threads } = this.#info();
     this.#log.info({ runtime, rVersion, isolation, whyNotSnapshot, threads, metricsPort: this.metricsPort }, 'ready');
   }

@@ -108,6 +108,11 @@ export class Installation extends EventEmitter<{ change: [] }> {
     this.#watchers.push(watchLibraries(this.#libraries, check));
   }
 
+  /** Every package that R can load. On webR it leaves out R's own. */
+  names(): string[] {
+    return [...this.code.packages.map(({ name }) => name), ...this.#libraries.flatMap(namesIn)];
+  }
+
   close(): void {
     this.#closed = true;
     for (const stop of this.#watchers) stop();

@@ -22,6 +22,8 @@ export class Activity extends EventEmitter<{
       trace?: TraceContext;
     },
   ];
+  /** A job that had begun is for another worker to run. */
+  putBack: [{ id: string; name: string }];
   chunk: [{ id: string; name: string; from: number; completed: number; failed: number; trace?: TraceContext }];
 }> {
   /** Tells `add` what the history takes from a worker. The store itself counts how jobs end. */

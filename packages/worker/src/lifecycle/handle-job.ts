@@ -59,6 +59,7 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
     if (!('failure' in ended.outcome) && sizeOfRun(ended) <= SMALL_RUN_BYTES) place.leave();
     const state = await storing;
     if (!ended.interrupted) await report(context, running, ended.outcome, state, performance.now() - began);
+    else if (state === 'queued') context.activity.emit('putBack', ticket);
     return disposalOf(state, ended);
   } finally {
     watch.stop();

@@ -1,0 +1,25 @@
+import { statSync } from 'node:fs';
+import { isAbsolute } from 'node:path';
+import { DroverError } from '#protocol/errors.js';
+
+/** Says why a call did not find a file that is here, if an argument or R's own warning names one. */
+export function withFileHint(error: unknown, words: string[], sent: Record<string, unknown>): unknown {
+  if (!(error instanceof DroverError) || !['R_ERROR', 'INVALID_CALL'].includes(error.code)) return error;
+  const named = [
+    ...error.warnings.flatMap(({ message }) => /^cannot open (?:compressed )?file '(.*?)'/.exec(message)?.[1] ?? []),
+    ...words.map((word) => word.replace(/^[\p{L}\p{N}._]+=/u, '')),
+  ];
+  const path = named.find((each) => !isAbsolute(each) && !Object.hasOwn(sent, each) && isFile(each));
+  if (path === undefined) return error;
+  const ways = `@${path} passes it as a table, and --file ${path} copies it there`;
+  error.message += `\nA call runs in an empty folder, without '${path}': ${ways}.`;
+  return error;
+}
+
+function isFile(path: string): boolean {
+  try {
+    return statSync(path).isFile();
+  } catch {
+    return false;
+  }
+}

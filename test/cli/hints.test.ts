@@ -1,0 +1,75 @@
+// What the command says when a first try goes wrong.
+import { readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { drover, tempFolder } from '../support/processes.js';
+import { startRedis } from '../support/redis.js';
+import { startWorkerProcess } from '../support/workers.js';
+
+let cwd;
+let queue;
+let worker;
+const run = (...words) => drover(words, { cwd });
+
+beforeAll(async () => {
+  cwd = tempFolder();
+  writeFileSync(join(cwd, 'sales.csv'), 'n\n1\n');
+  writeFileSync(join(cwd, 'flat.R'), 'total <- 1\n');
+  writeFileSync(
+    join(cwd, 'my_report.R'),
+    `rows <- function(n) data.frame(n = seq_len(n))
+     inside <- function() read.csv('sales.csv')
+     given <- function(path) stopifnot(file.exists(path))
+     slow <- function() { cat('begun'); Sys.sleep(300) }`,
+  );
+  const { url: redis } = await startRedis();
+  queue = ['--redis', redis];
+  const allow = ['my.report::*', 'my.reprot::*', 'stats::median'];
+  worker = await startWorkerProcess({ redis, packages: 'my_report.R', allow, grace: 0 }, { cwd });
+});
+
+test('a file that is here, but not in the call, is named with the ways to send it', async () => {
+  const hint = /empty folder, without 'sales.csv': @sales.csv .* --file sales.csv/;
+  expect((await run('call', 'my.report::inside', ...queue)).stderr).toMatch(hint);
+  expect((await run('call', 'my.report::given', 'path=sales.csv', ...queue)).stderr).toMatch(hint);
+  expect((await run('call', 'my.report::given', 'other.csv', ...queue)).stderr).not.toContain('empty folder');
+});
+
+test("a script's package name is shown where it is missing", async () => {
+  expect((await run('call', 'rows', '--packages', 'my_report.R')).stderr).toContain('such as my.report::rows');
+  expect((await run('describe', ...queue)).stdout).toMatch(/^my\.report .*rows\(n\)/s);
+  expect((await run('describe', '--packages', 'flat.R')).stderr).toContain('It has no function to call');
+});
+
+test('--out says when it has made a folder in place of a file, and when a folder is missing', async () => {
+  const call = ['call', 'my.report::rows', '2', ...queue, '--out'];
+  expect((await run(...call, 'rows.rds')).stderr).toContain('That is a folder');
+  expect((await run(...call, 'no/rows.csv')).stderr).toContain("there is no folder 'no'");
+});
+
+test("a detached job's value is read later, under allow", async () => {
+  const id = (await run('call', 'my.report::rows', '2', '--detach', ...queue)).stdout.trim();
+  expect(await run('result', id, ...queue)).toMatchObject({ code: 0, stdout: '[{"n":1},{"n":2}]\n' });
+  await run('result', id, '--out', 'later.csv', ...queue);
+  expect(readFileSync(join(cwd, 'later.csv'), 'utf8').trim().split(/\r?\n/)).toEqual(['n', '1', '2']);
+});
+
+test.for([
+  ['my.report::row', /^Warning: each tick would fail.*'rows'/],
+  ['base::getwd', /^Warning: each tick would fail/],
+  ['stats::sd', /^Warning: each tick would fail/],
+  ['my.report::rows', /^$/],
+])('a schedule of %s warns if it could not run', async ([target, warning]) => {
+  const { code, stderr } = await run('schedule', 'set', 'yearly', target, '--cron', '0 3 1 1 *', ...queue);
+  expect([code, stderr]).toEqual([0, expect.stringMatching(warning)]);
+});
+
+test('a worker logs a misspelt package of allow, and the job that it puts back', async () => {
+  const id = (await run('call', 'my.report::slow', '--detach', ...queue)).stdout.trim();
+  await expect.poll(async () => (await run('logs', id, ...queue)).stdout).toBe('begun');
+  const lines = (await worker.stop()).stderr.trim().split('\n').map(JSON.parse);
+  expect(lines.filter(({ level }) => level === 'warn').map(({ error }) => error)).toEqual([
+    "There is no package 'my.reprot'. Did you mean 'my.report'?",
+  ]);
+  expect(lines.filter(({ msg }) => msg === 'job put back')).toMatchObject([{ job: id }]);
+});
