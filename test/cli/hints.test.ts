@@ -47,6 +47,10 @@ test('--out says when it has made a folder in place of a file, and when a folder
   expect((await run(...call, 'no/rows.csv')).stderr).toContain("there is no folder 'no'");
 });
 
+test('a batch whose columns are no arguments says how rows become calls', async () => {
+  expect((await run('batch', 'my.report::inside', 'sales.csv', ...queue)).stderr).toContain('Each row is one call');
+});
+
 test("a detached job's value is read later, under allow", async () => {
   const id = (await run('call', 'my.report::rows', '2', '--detach', ...queue)).stdout.trim();
   expect(await run('result', id, ...queue)).toMatchObject({ code: 0, stdout: '[{"n":1},{"n":2}]\n' });

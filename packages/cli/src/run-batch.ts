@@ -65,5 +65,10 @@ async function collect(batch: Batch, { count, groupOf }: Calls, writer: ResultWr
   }
   if (failures === 0) return;
   process.stderr.write(`${failures} of ${count} calls failed. The first was ${first}\n`);
+  if (!groupOf && failures === count && /has no argument|unused argument/.test(first)) {
+    process.stderr.write(
+      'Each row is one call, with its columns as arguments. For tables, see --by or drover call @FILE.\n',
+    );
+  }
   process.exitCode = 1;
 }

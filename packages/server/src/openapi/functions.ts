@@ -21,6 +21,10 @@ export function functionPaths(functions: [packageName: string, FunctionDescripti
   return Object.fromEntries(paths);
 }
 
+const UPLOAD_NOTE =
+  'To pass a CSV, a workbook or Parquet as a data frame, post `multipart/form-data` with the file, and with this JSON in ' +
+  'a part named `request`. Write `{"$table": "FILE NAME"}` as the argument.';
+
 function toOperation(description: FunctionDescription): object {
   const parameters = parametersOf(description);
   const required = parameters.filter(({ isRequired }) => isRequired);
@@ -37,9 +41,11 @@ function toOperation(description: FunctionDescription): object {
     allOf: [component('schemas', 'RunDetails'), { type: 'object', properties: { value }, required: ['value'] }],
   };
   const tables = type.kind === 'frame' ? TABLE_TYPES.map((name) => [name, { schema: { type: 'string' } }]) : [];
+  const takesTable = parameters.some((parameter) => parameter.type.kind === 'frame');
   return {
     summary: description.title ?? description.name,
-    description: asMarkdown(description.description),
+    description:
+      [asMarkdown(description.description), takesTable && UPLOAD_NOTE].filter(Boolean).join('\n\n') || undefined,
     parameters: [component('parameters', 'idempotencyKey')],
     requestBody: { required: required.length > 0, content: { 'application/json': { schema: body, example } } },
     responses: {
