@@ -25,6 +25,13 @@ afterAll(async () => {
 const json = async (response) => (await response).json();
 const put = (name, body) => server.post(`/v1/schedules/${name}`, body, { method: 'PUT' });
 
+test("a step's exact value is still served as CSV", async () => {
+  const job = await context.R.submit('stats', 'na.omit', [[{ x: 1 }, { x: null }]], EXACT);
+  await job.result();
+  const response = await server.send(`/v1/jobs/${job.id}/result`, { headers: { accept: 'text/csv' } });
+  expect((await response.text()).trim().split(/\r?\n/)).toEqual(['x', '1']);
+});
+
 test('a pipeline is sent over HTTP', async () => {
   const rows = [1, 2, 3].map((x) => ({ x, y: 2 * x }));
   const stored = await json(server.post('/v1/values', { value: rows, options: { ttl: 60_000 } }));

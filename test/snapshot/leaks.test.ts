@@ -39,10 +39,12 @@ describe.each([
       // With nothing put back in between, it shows.
       expect(await R.eval(`${leave}\n${look}`)).not.toEqual(before);
       await R.eval('1');
-      const reasons = Object.entries(await ended()).filter(
-        ([name, count]) => name !== 'cost' && count !== counts[name],
-      );
-      if (!reason?.includes('unless')) expect(reasons.map(([name]) => name)).toEqual(reason ? [reason] : []);
+      const reasons = async () =>
+        Object.entries(await ended()).flatMap(([name, count]) =>
+          name !== 'cost' && count !== counts[name] ? name : [],
+        );
+      // A thread's report of an end and its answer to the next call come by different ports.
+      if (!reason?.includes('unless')) await expect.poll(reasons).toEqual(reason ? [reason] : []);
       await R.eval(leave, {}, { output: 'none' });
       expect(await R.eval(look)).toEqual(before);
     }

@@ -4,6 +4,8 @@ import Negotiator from 'negotiator';
 import type { Job, Result } from '#client/api.js';
 import { withSerializedValue } from '#client/typed-results.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import { isRValue } from '#protocol/values/r-value.js';
+import { toPlain } from '#protocol/values/to-plain.js';
 import { isTypedFormat, TYPED_FORMATS, type TypedFormat } from '#tables/write/formats.js';
 import type { Context } from '../routes/route.js';
 import { sendDownload } from './download.js';
@@ -45,7 +47,9 @@ export async function sendTable(
   throw new HttpError(406, 'INVALID_CALL', `The value of job '${id}' is not a data frame: ask for application/json.`);
 }
 
-async function csvOf(value: unknown): Promise<Uint8Array | undefined> {
+async function csvOf(given: unknown): Promise<Uint8Array | undefined> {
+  // A job's output may be 'exact'.
+  const value = typeof given === 'object' && given && isRValue(given) ? toPlain(given) : given;
   if (!Array.isArray(value) || !value.every(isRecord)) return undefined;
   return Buffer.from((await import('#tables/csv.js')).toCsv(value));
 }
