@@ -8,6 +8,7 @@ request_fields <- c(
 
 # A batch's next items may follow in the same request. R goes on to them without waiting for Node, until one leaves
 # something for Node to collect, or they have taken long enough for Node to reconsider.
+ahead_seconds <- 0.5
 run_job <- function(request) {
   names(request) <- request_fields
   following <- request$following
@@ -15,7 +16,7 @@ run_job <- function(request) {
   timed_from <- request$sent
   for (done in 0:length(following)) {
     outcome <- attempt(request)
-    now <- answer(request, outcome, began, if (done < length(following)) first + 0.1 else 0)
+    now <- answer(request, outcome, began, if (done < length(following)) first + ahead_seconds else 0)
     if (is.null(now) || is_too_late(request, timed_from)) break
     request[1:5] <- following[[done + 1L]]
     timed_from <- began <- now

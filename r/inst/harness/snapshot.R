@@ -99,7 +99,7 @@ why_not_back <- function(request, is_bare, going_on) {
   if (!on_webr() && !(going_on && request$reset)) .Call(native$check_snapshot)
 }
 
-has_time_for_next <- function(note, now) note[["item"]] < note[["items"]] && now < note[["first"]] + 0.1
+has_time_for_next <- function(note, now) note[["item"]] < note[["items"]] && now < note[["first"]] + ahead_seconds
 
 # Node ends it. webR runs nothing more by itself.
 await_end <- function() while (!on_webr()) Sys.sleep(60)

@@ -100,10 +100,10 @@ async function exchange(slot: Slot, session: Session, step: Step, log: OutputLog
   } finally {
     runtime.channel.onOutput = undefined;
   }
-  step.onAnswer?.();
   const [status, reusable, payload, microseconds, goingOn, leftNothing] = reply;
-  const durationMs =
-    begun || step.following?.length ? Math.max(0, Number(microseconds) / 1000) : performance.now() - started;
+  const countedMs = Math.max(0, Number(microseconds) / 1000);
+  step.onAnswer?.(countedMs);
+  const durationMs = begun || step.following?.length ? countedMs : performance.now() - started;
   const completed = status === 'ok' || status === 'needy';
   const isBare = leftNothing === 'TRUE';
   // R may have failed before it stored the batch's shared arguments.

@@ -33,8 +33,8 @@ export interface Step {
   napMs?: number;
   /** Whether the same work has more for R, which then resets itself even under `'process'`. */
   hasMore?: boolean;
-  /** Called when R has read the request, and before its value is. */
-  onAnswer?(): void;
+  /** Called when R has read the request, and before its value is, with the milliseconds that R counted. */
+  onAnswer?(ms: number): void;
   /** What to ask of R instead of the call's own target. */
   kind?: 'identify' | 'document' | 'share';
   /** The types of its arguments and value, if it has any. */

@@ -14,8 +14,10 @@ import type { Slot } from './slot.js';
 
 /** A chunk ends early once its results are this large. */
 const CHUNK_BYTES = 16 * MIB;
-/** After an item that is quick and small, this many that are small are sent at once, so that R need not wait for each. */
+/** After an item that is quick and small, at least this many that are small are sent at once, so that R need not wait. */
 const LIGHT = { ms: 5, bytes: 8192, ahead: 96 };
+/** As many as c/snapshot.c can keep. */
+const MOST_AHEAD = 1000;
 const LONGEST_NAP_MS = 20;
 
 type ChunkItem = ChunkWork['items'][number];
@@ -39,7 +41,19 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
     const vet = ({ args, inputs }: ChunkItem): Vetted =>
       vetArguments(args, settings, { needs: new Needs([], shared.needs), hooks, inputs });
     let bytes = 0;
-    let sentUpTo = 0;
+    let [sentFrom, sentUpTo] = [0, 0];
+    /** R's own time for the last item. Node's has the wait for R to be put back, which is longer after many items. */
+    let lastMs = 0;
+    const onAnswer = (ms: number): void => {
+      lastMs = ms;
+    };
+    const countAhead = (at: number): number => {
+      // Only quick items make a chunk this large, unless its size is fixed.
+      if (at === 0) return work.batch !== undefined && items.length > LIGHT.ahead ? MOST_AHEAD : 0;
+      if (lastMs >= LIGHT.ms || !isSmall(result.runs[at - 1])) return 0;
+      // Those that R does not get to are sent again.
+      return Math.min(MOST_AHEAD, Math.max(LIGHT.ahead, 2 * (at - sentFrom)));
+    };
     for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !stop.stopped); tries++) {
       const at = result.runs.length;
       const log = new OutputLog(settings.maxOutput);
@@ -48,12 +62,13 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
         const itemCall = { ...call, seed: items[at].seed };
         if (slot.isAhead) {
           // Short of the time that R needs for the rest, so that it never waits for Node.
-          const napMs = Math.min(LONGEST_NAP_MS, call.timeout / 20, (0.7 * (sentUpTo - at) * result.runMs) / at);
-          return { call: itemCall, args: shared, packages: [], shared, napMs };
+          const restMs = (Math.min(LIGHT.ahead, sentUpTo - at) * result.runMs) / at;
+          const napMs = Math.min(LONGEST_NAP_MS, call.timeout / 20, 0.7 * restMs);
+          return { call: itemCall, args: shared, packages: [], shared, napMs, onAnswer };
         }
         const args = vet(items[at]);
-        const following = goesAhead && isLight(result.runs.at(-1)) ? lightItems(items, at + 1, vet, args.packages) : [];
-        sentUpTo = at + following.length;
+        const following = goesAhead ? lightItems(items.slice(at + 1, at + 1 + countAhead(at)), vet, args.packages) : [];
+        [sentFrom, sentUpTo] = [at, at + following.length];
         return {
           call: itemCall,
           args,
@@ -62,6 +77,7 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
           shared,
           hasMore,
           signature,
+          onAnswer,
         };
       };
       const outcome = await runItem(slot, step, log, stop);
@@ -88,24 +104,19 @@ async function runItem(slot: Slot, step: () => Step, log: OutputLog, stop: Stop)
   }
 }
 
-function isLight(run: Run | undefined): boolean {
-  if (!run || 'failure' in run.outcome) return false;
-  const { durationMs, files, plots } = run.outcome;
-  return durationMs < LIGHT.ms && files.length + plots.length === 0 && sizeOfRun(run) < LIGHT.bytes;
+function isSmall(run: Run): boolean {
+  if ('failure' in run.outcome) return false;
+  const { files, plots } = run.outcome;
+  return files.length + plots.length === 0 && sizeOfRun(run) < LIGHT.bytes;
 }
 
 /**
- * The items from `from` on, up to the first that is large, is refused or names other `packages`. That one gets a
+ * The items up to the first that is large, is refused or names other `packages`. That one gets a
  * request, or an error, of its own.
  */
-function lightItems(
-  items: ChunkWork['items'],
-  from: number,
-  vet: (item: ChunkItem) => Vetted,
-  packages: string[],
-): Item[] {
+function lightItems(items: ChunkWork['items'], vet: (item: ChunkItem) => Vetted, packages: string[]): Item[] {
   const light: Item[] = [];
-  for (const item of items.slice(from, from + LIGHT.ahead)) {
+  for (const item of items) {
     const { args, inputs, seed } = item;
     if (inputs || args.reduce((sum, [, bytes]) => sum + bytes.length, 0) > LIGHT.bytes) break;
     try {

@@ -29,7 +29,7 @@ static struct snapshot {
   /* What R hands from one call to the next: a few numbers, and serialized values end to end. */
   R_xlen_t note_length;
   double note[8];
-  size_t kept_ends[256];
+  size_t kept_ends[1024];
   char kept[16 * MIB];
   char stack[MIB / 4];
   struct memory memory;
