@@ -5,8 +5,9 @@ on_webr <- function() R.version$os == "emscripten"
 imitate_rscript <- function() {
   # webR allows 400 expressions, of which the harness takes a share. Its stack overflows well before native R's 5000.
   options(expressions = 1000L, warn = 0L, pager = show_files)
-  # webR opens two for its own capturing of output.
-  closeAllConnections()
+  # webR opens two for its own capturing of output. `closeAllConnections` would also collect garbage, which is slow.
+  end_diversions()
+  for (number in open_connections()) close(getConnection(number))
 }
 
 # A script has had all of the host's files while it loaded.

@@ -5,6 +5,7 @@ import { PACKAGE_NAME } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import type { RuntimeName } from '#protocol/outcome.js';
 import { removeFolder } from '../runtime/remove-folder.js';
+import { R_PACKAGE } from '../runtime/runtime.js';
 import type { SourcePackage } from '../thread/messages.js';
 import { decode, decodeScript } from './decode.js';
 import { dependenciesOf, parseDcf } from './description.js';
@@ -121,6 +122,8 @@ function snapshot(given: string, folder: string, path: string, runtime: RuntimeN
       file === 'NAMESPACE' || CODE.test(file) || file.startsWith('man/') ? Buffer.from(decode(bytes)) : bytes;
     if (CODE.test(file)) sources.set(`${description.Package}/${file}`, decodeScript(data));
     if (isHashed) hash.update(`${file}\0${data.length}\0`).update(data);
+    // R runs the harness where it is.
+    if (folder === R_PACKAGE && file.startsWith('inst/harness/')) return;
     mkdirSync(dirname(join(path, file)), { recursive: true });
     writeFileSync(join(path, file), data, { mode: statSync(join(folder, file)).mode | 0o600 });
   };

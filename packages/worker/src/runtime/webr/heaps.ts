@@ -6,7 +6,7 @@ import type { SnapshotOrder } from './snapshots.js';
 /** The number of the snapshot that has what the prologue left. */
 const ROOT = 0;
 /** About the size of R's heap once it has started. */
-const BOOTED_BYTES = 54 * MIB;
+const BOOTED_BYTES = 60 * MIB;
 
 /** A warm state on webR: a copy of R's heap, which webR's worker holds under this number. */
 export interface Heap extends Holder {
