@@ -17,13 +17,16 @@ const COMMANDS = {
     console.log(await webR.evalRNumber('1')); webR.close();`),
 };
 
+// Node reads this file as it starts, whatever the program, which takes as long as the rest of its start.
+const { NODE_EXTRA_CA_CERTS: _certificates, ...env } = process.env;
+
 /** From starting a process to its first answer. */
 export async function cold() {
   const measures = Object.fromEntries(
     Object.entries(COMMANDS).map(([name, command]) => [name, () => firstAnswer(command)]),
   );
   await inTurn(measures, 1);
-  const times = await inTurn(measures, 7);
+  const times = await inTurn(measures, 15);
   table('Cold start to the first result', ['', 'Median, ms'], Object.entries(times));
   atMost('Cold start, native: against `Rscript -e 1`', 4, times['Drover, native'] / times['`Rscript -e 1`']);
   atMost("Cold start, webR: against bare webR's", 1.3, times['Drover, webR'] / times['Bare webR']);
@@ -31,7 +34,7 @@ export async function cold() {
 
 async function firstAnswer([command, ...args]) {
   const began = performance.now();
-  const child = spawn(command, args, { stdio: ['ignore', 'pipe', 'inherit'] });
+  const child = spawn(command, args, { env, stdio: ['ignore', 'pipe', 'inherit'] });
   const ended = once(child, 'exit');
   let text = '';
   while (!text.endsWith('\n')) text += (await once(child.stdout, 'data'))[0];

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import type { Output, PlotFormat } from '#protocol/call.js';
-import { bytes, output, plotFields, seed } from '#protocol/call-schema.js';
+import { bytes, output, plotFields, seed } from '#protocol/call-fields.js';
 import { inputOf } from '#protocol/inputs.js';
 import { MOST_TRACESTATE, TRACEPARENT, type TraceContext } from '#protocol/tracing.js';
 import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';

@@ -1,5 +1,6 @@
-import { type ClientOptions, connectToQueue } from '#client/connect.js';
-import { type Connection, createConnection } from '#client/connection.js';
+import { availableParallelism } from 'node:os';
+import type { ClientOptions } from '#client/connect.js';
+import type { Connection } from '#client/connection.js';
 import { defaultsSchema } from '#client/options.js';
 import { DroverError } from '#protocol/errors.js';
 import { parseOptions, settings } from '#protocol/validate.js';
@@ -16,8 +17,7 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
   const { redis, queue, redisTimeout, storage, defaults, ...runtime } = parseOptions(schema, options);
   if (redis === undefined) {
     warnOfMissingRedis(options);
-    const { EmbeddedBackend } = await import('./embedded.js');
-    return createConnection(await EmbeddedBackend.start(runtime), defaults);
+    return connectEmbedded(runtime, defaults);
   }
   const [misplaced] = Object.entries(runtime).find(([, value]) => value !== undefined) ?? [];
   if (misplaced) {
@@ -26,7 +26,20 @@ export async function connect(options: ConnectOptions = {}): Promise<Connection>
       `With 'redis', calls run on workers: give '${misplaced}' to them, not to the client.`,
     );
   }
+  const { connectToQueue } = await import('#client/connect.js');
   return connectToQueue({ redis, queue, redisTimeout, storage, defaults });
+}
+
+/** All but the pool is loaded while R starts. */
+async function connectEmbedded(options: RuntimeOptions, defaults: ClientOptions['defaults']): Promise<Connection> {
+  const { Pool } = await import('#worker/pool/pool.js');
+  const { threads } = options;
+  const [pool, { EmbeddedBackend }, { createConnection }] = await Promise.all([
+    Pool.start(options, threads ?? Math.min(4, availableParallelism()), threads ?? 1),
+    import('./embedded.js'),
+    import('#client/connection.js'),
+  ]);
+  return createConnection(new EmbeddedBackend(pool, options), defaults);
 }
 
 /** `redis: undefined` alone is a fair way to ask for embedded R. Beside an option that needs Redis, it is a slip. */

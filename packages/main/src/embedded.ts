@@ -1,5 +1,4 @@
 import { randomUUID } from 'node:crypto';
-import { availableParallelism } from 'node:os';
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '#queue/backend.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
@@ -10,7 +9,7 @@ import { Activity } from '#worker/lifecycle/context.js';
 import type { RuntimeOptions } from '#worker/options.js';
 import { Courier } from '#worker/pipelines/courier.js';
 import { Links } from '#worker/pipelines/links.js';
-import { Pool } from '#worker/pool/pool.js';
+import type { Pool } from '#worker/pool/pool.js';
 
 /** A store in memory and its one worker, behind the interface that Redis and its workers stand behind. */
 export class EmbeddedBackend implements Backend {
@@ -27,15 +26,9 @@ export class EmbeddedBackend implements Backend {
   readonly #courier: Courier;
   #closed = false;
 
-  static async start(options: RuntimeOptions): Promise<EmbeddedBackend> {
-    const { threads } = options;
-    const pool = await Pool.start(options, threads ?? Math.min(4, availableParallelism()), threads ?? 1);
+  constructor(pool: Pool, options: RuntimeOptions) {
     pool.on('trouble', (message) => process.emitWarning(message, 'DroverWarning'));
     warnOfSickThreads(pool);
-    return new EmbeddedBackend(pool, options);
-  }
-
-  private constructor(pool: Pool, options: RuntimeOptions) {
     this.#pool = pool;
     this.#store = new MemoryStore(options.resultTtl ?? DEFAULT_RESULT_TTL);
     this.jobs = this.#store.jobs;

@@ -1,22 +1,12 @@
-import { types } from 'node:util';
 import { z } from 'zod';
 import { type Call, checkCall, PACKAGE_NAME } from './call.js';
+import { bytes, output, plotFields, seed } from './call-fields.js';
 import { DroverError, ERROR_CODES, type Failure } from './errors.js';
 import { NODE } from './inputs.js';
 import { LIMITS } from './limits.js';
 import { unpack } from './pack.js';
-import { milliseconds, oneOf, timeLimit, wholeNumber } from './validate.js';
+import { milliseconds, timeLimit } from './validate.js';
 import type { Argument } from './values/arguments.js';
-
-export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
-export const output = oneOf('plain', 'exact', 'text', 'none');
-export const seed = wholeNumber(-(2 ** 31) + 1, 2 ** 31 - 1);
-export const plotFields = {
-  format: oneOf('png', 'svg', 'pdf'),
-  width: wholeNumber(16, 16_000, 'pixels'),
-  height: wholeNumber(16, 16_000, 'pixels'),
-  dpi: wholeNumber(10, 2400),
-};
 
 const packageName = z.string().regex(PACKAGE_NAME);
 const args = z.array(z.tuple([z.string(), bytes]));

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { bytes, output } from './call-schema.js';
+import { bytes, output } from './call-fields.js';
 import { DroverError, ERROR_CODES } from './errors.js';
 import type { Outcome, Run } from './outcome.js';
 import { unpack } from './pack.js';

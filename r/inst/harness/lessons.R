@@ -78,7 +78,7 @@ clear_reads <- function() {
 
 loaded_modules <- function() modules[modules %in% names(.Internal(getLoadedDLLs()))]
 
-# A lesson is a module, "compile", or a database's number and an offset in it.
+# A lesson is a module, "compile", or a database's number and an offset in it. "watch" asks for nothing beyond `warm`.
 learn <- function(lessons, most_bytes) {
   if ("compile" %in% lessons) warming_step("compile", compile_all())
   for (module in intersect(lessons, modules)) warming_step(module, load_module(module))

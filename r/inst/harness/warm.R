@@ -10,7 +10,7 @@ warm <- function(order) {
   limit_memory(lifted = TRUE)
   spoiled <- tryCatch(drover_spoiled = function(condition) condition$step, {
     covered <- load_named(order$packages, order$banned)
-    if (!"reads" %in% order$banned) warming_step("reads", watch_reads())
+    if (!"reads" %in% c(order$banned, order$deferred)) warming_step("reads", watch_reads())
     learn(setdiff(order$lessons, order$banned), order$most_bytes)
     NULL
   })

@@ -3,12 +3,11 @@
 import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { toFailure } from '#protocol/errors.js';
 import type { Run } from '#protocol/outcome.js';
+import { createRuntime } from '../runtime/create.js';
 import { Stop } from '../stop.js';
 import { dropInputsLater, holdInputs } from './input-values.js';
 import type { Command, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
-import { runCall } from './run.js';
-import { runItems } from './run-items.js';
 import { Slot } from './slot.js';
 import { Standby } from './standby.js';
 import { NOTHING_RUN, Turn } from './turn.js';
@@ -36,6 +35,8 @@ const standby = new Standby(slot, data.code);
 const cancelled = new Set<number>();
 let current: Current | undefined;
 let closing = false;
+let runCall: typeof import('./run.js').runCall;
+let runItems: typeof import('./run-items.js').runItems;
 
 new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
   const command = (message as { data: Command }).data;
@@ -132,5 +133,13 @@ async function perform({ id, stop }: Current, work: Work, turn: Turn): Promise<T
   return { runs: [await runCall(slot, work.call, log, stop)], runMs: 0, totalMs: 0 };
 }
 
+/** What runs calls is loaded while R starts. */
+async function start(): Promise<typeof handle> {
+  // The start reports a runtime that cannot be loaded.
+  await createRuntime(data.settings).catch(() => {});
+  [, { runCall }, { runItems }] = await Promise.all([standby.prepare(), import('./run.js'), import('./run-items.js')]);
+  return handle;
+}
+
 // Piscina counts a new thread as ready when this resolves. A failed start is reported to the first task.
-export default standby.prepare().then(() => handle);
+export default start();

@@ -25,7 +25,8 @@ type PageOf = (name: string | undefined) => Topic[];
 
 /** `sources` are by file name, as problems are to name them. */
 export function readRoxygen(sources: Map<string, string>, isTyped: boolean): Docs {
-  const topics = [...sources].flatMap(([file, source]) => outline(source).map((block) => toTopic(block, file)));
+  const commented = [...sources].filter(([, source]) => source.includes("#'"));
+  const topics = commented.flatMap(([file, source]) => outline(source).map((block) => toTopic(block, file)));
   const byName = new Map(topics.flatMap((topic) => topic.names.map((name) => [name, topic] as const)));
   const pages = new Map<string | undefined, Topic[]>();
   for (const topic of topics) if (topic.page && !pages.get(topic.page)?.push(topic)) pages.set(topic.page, [topic]);

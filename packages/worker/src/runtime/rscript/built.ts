@@ -19,8 +19,9 @@ import { text } from 'node:stream/consumers';
 import pTimeout from 'p-timeout';
 import { messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
+import { encodeRequest } from '../exchange.js';
 import { removeFolder } from '../remove-folder.js';
-import { encodeRequest, HARNESS, type Launch, type Runtime } from '../runtime.js';
+import { HARNESS, type Launch, type Runtime } from '../runtime.js';
 import { kill } from './process-table.js';
 
 const BUILD_MS = 60_000;

@@ -1,5 +1,6 @@
 import pTimeout from 'p-timeout';
-import { encodeRequest, type Runtime } from '../runtime.js';
+import { encodeRequest } from '../exchange.js';
+import type { Runtime } from '../runtime.js';
 import { childrenMark } from './family.js';
 
 const FENCE_MS = 5000;

@@ -1,7 +1,8 @@
 import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Aftermath } from '../../thread/session.js';
 import { Channel } from '../channel.js';
-import { greet, type Launch, type Runtime } from '../runtime.js';
+import { greet } from '../exchange.js';
+import type { Launch, Runtime } from '../runtime.js';
 import { builtPrefix, compileHarness } from './built.js';
 import { endCallChildren, type Runner } from './call-children.js';
 import { childrenMark } from './family.js';

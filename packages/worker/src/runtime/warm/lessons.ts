@@ -11,11 +11,14 @@ export class Lessons {
   readonly #known = new Set<string>();
   readonly #pending = new Set<string>();
   #callsToCompile: number;
+  #isWatching: boolean;
   #turns = 0;
   #wastedMs = 0;
   #lastTurnMs = 0;
 
-  constructor(compiles: boolean) {
+  /** A state that is not yet watching what its calls read begins to after the first. */
+  constructor(compiles: boolean, isWatching: boolean) {
+    this.#isWatching = isWatching;
     this.#callsToCompile = compiles ? COMPILE_AFTER_CALLS : Infinity;
   }
 
@@ -25,9 +28,9 @@ export class Lessons {
   }
 
   noteCall(): void {
-    if (--this.#callsToCompile !== 0) return;
-    this.#pending.add('compile');
-    this.#wastedMs = Infinity;
+    if (!this.#isWatching) this.#demand('watch');
+    this.#isWatching = true;
+    if (--this.#callsToCompile === 0) this.#demand('compile');
   }
 
   add(lessons: string[]): void {
@@ -50,5 +53,10 @@ export class Lessons {
 
   noteTurn(milliseconds: number): void {
     this.#lastTurnMs = milliseconds;
+  }
+
+  #demand(lesson: string): void {
+    this.#pending.add(lesson);
+    this.#wastedMs = Infinity;
   }
 }

@@ -3,7 +3,8 @@ import { MIB } from '#protocol/limits.js';
 import { timeOf } from '../../libraries/time-of.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Channel } from '../channel.js';
-import { encodeRequest, type Launch } from '../runtime.js';
+import { encodeRequest } from '../exchange.js';
+import type { Launch } from '../runtime.js';
 import { Lessons } from './lessons.js';
 import { standingPackages } from './standing.js';
 import { followWarming, type Patience, type Warmed } from './warming.js';
@@ -128,10 +129,13 @@ export class WarmStates<Held extends Holder> {
     const stamp = stampOf(folders);
     const { settings, code } = this.#launch;
     const hasSource = code.packages.length > 1 || settings.prologue !== undefined;
-    const lessons = new Lessons(settings.runtime === 'rscript' && (hasSource || !this.#info.isCompiled));
+    const packages = [...this.#standing, ...named];
+    // Getting ready to watch is slow on webR, and its start waits for the state that has no packages.
+    const watches = settings.runtime === 'rscript' || packages.length > 0;
+    const lessons = new Lessons(settings.runtime === 'rscript' && (hasSource || !this.#info.isCompiled), watches);
     for (;;) {
       const holder = await this.#create();
-      const order = { packages: [...this.#standing, ...named] };
+      const order = { packages, deferred: watches ? [] : ['reads'] };
       const warmed = await this.#warm(holder, key, order, patience).catch(async (error) => {
         await holder.end();
         throw error;

@@ -25,25 +25,29 @@ export function installSnapshots(Module: Emscripten): null {
   runScript(Module.allocateUTF8('Module.inner = { LDSO, GOT, SYSCALLS, MEMFS, imports: wasmImports }'));
   const { LDSO, GOT, SYSCALLS, MEMFS, imports } = Module.inner;
 
-  const replace = (target: Record<string, unknown>, source: Record<string, unknown>): void => {
-    for (const key of Object.keys(target)) if (!(key in source)) delete target[key];
-    Object.assign(target, source);
+  /** Spreading one of these tables, which have some 10,000 entries, takes several times as long. */
+  const saveTable = <Entry>(table: Record<string, Entry>): { entries: Entry[]; restore(): void } => {
+    const keys = Object.keys(table);
+    const entries = keys.map((key) => table[key]);
+    const restore = (): void => {
+      const saved = new Set(keys);
+      for (const key of Object.keys(table)) if (!saved.has(key)) delete table[key];
+      for (const [at, key] of keys.entries()) table[key] = entries[at];
+    };
+    return { entries, restore };
   };
   const loadMark = (): string =>
     Object.values(LDSO.loadedLibsByHandle).length + Object.keys(LDSO.loadedLibsByName).join();
 
   const saveLibraries = (): (() => void) => {
-    const [byName, byHandle] = [{ ...LDSO.loadedLibsByName }, { ...LDSO.loadedLibsByHandle }];
-    const flags = Object.values(byName).map((library) => ({ ...library }));
-    const [entries, functions] = [{ ...GOT }, { ...imports }];
-    const values = Object.values(entries).map(({ value }) => value);
+    const [byName, got] = [saveTable(LDSO.loadedLibsByName), saveTable(GOT)];
+    const tables = [byName, got, saveTable(LDSO.loadedLibsByHandle), saveTable(imports)];
+    const flags = byName.entries.map((library) => ({ ...library }));
+    const values = got.entries.map(({ value }) => value);
     return () => {
-      replace(LDSO.loadedLibsByName, byName);
-      replace(LDSO.loadedLibsByHandle, byHandle);
-      for (const [at, library] of Object.values(byName).entries()) Object.assign(library, flags[at]);
-      replace(GOT, entries);
-      replace(imports, functions);
-      for (const [at, entry] of Object.values(entries).entries()) entry.value = values[at];
+      for (const table of tables) table.restore();
+      for (const [at, library] of byName.entries.entries()) Object.assign(library, flags[at]);
+      for (const [at, entry] of got.entries.entries()) entry.value = values[at];
     };
   };
 

@@ -5,9 +5,8 @@ import { DroverError, messageOf } from '#protocol/errors.js';
 import type { RuntimeInfo } from '../../thread/messages.js';
 import type { Aftermath } from '../../thread/session.js';
 import { Channel } from '../channel.js';
-import { greet, HARNESS, type Launch, type Runtime } from '../runtime.js';
-import { standingPackages } from '../warm/standing.js';
-import { WarmStates } from '../warm/states.js';
+import { HARNESS, type Launch, type Runtime } from '../runtime.js';
+import type { WarmStates } from '../warm/states.js';
 import type { Patience } from '../warm/warming.js';
 import { type Bridge, type BridgeMessage, type BridgeRequest, installBridge, REQUESTS_DEVICE } from './bridge.js';
 import { type Heap, Heaps, prepareRoom } from './heaps.js';
@@ -65,7 +64,14 @@ export class WebRRuntime implements Runtime {
 
   async start(): Promise<RuntimeInfo> {
     // No frame has this type: the wait ends only if the runtime is closed while it boots.
-    await Promise.race([this.#boot(), this.channel.expect('none')]);
+    const booting = Promise.race([this.#boot(), this.channel.expect('none')]);
+    // These are loaded meanwhile.
+    const [{ greet }, { standingPackages }, { WarmStates }] = await Promise.all([
+      import('../exchange.js'),
+      import('../warm/standing.js'),
+      import('../warm/states.js'),
+      booting,
+    ]);
     // In an environment of its own, so that no frame of the global one lies under the calls.
     const harness = this.#webR.evalRVoid(`eval(parse("${HARNESS_IN_R}/main.R"))`, { ...RAW, env: {} });
     Promise.race([harness, this.#untilClosed()]).then(
@@ -99,6 +105,10 @@ export class WebRRuntime implements Runtime {
       throw error;
     });
     await this.#heaps?.untilSaved();
+  }
+
+  noteCall(): void {
+    this.#states?.noteCall();
   }
 
   async share(exchange: () => Promise<boolean>): Promise<boolean> {

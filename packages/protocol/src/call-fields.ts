@@ -1,0 +1,14 @@
+// The fields that a call's options share with the stored call.
+import { types } from 'node:util';
+import { z } from 'zod';
+import { oneOf, wholeNumber } from './validate.js';
+
+export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
+export const output = oneOf('plain', 'exact', 'text', 'none');
+export const seed = wholeNumber(-(2 ** 31) + 1, 2 ** 31 - 1);
+export const plotFields = {
+  format: oneOf('png', 'svg', 'pdf'),
+  width: wholeNumber(16, 16_000, 'pixels'),
+  height: wholeNumber(16, 16_000, 'pixels'),
+  dpi: wholeNumber(10, 2400),
+};
