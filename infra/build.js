@@ -22,6 +22,10 @@ rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [tsc, '--build', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);
 
+const zod = join(root, 'dist/protocol/src/zod.js');
+buildSync({ entryPoints: [zod], outfile: zod, allowOverwrite: true, bundle: true, format: 'esm' });
+copyFileSync(join(root, 'node_modules/zod/LICENSE'), `${zod}.LICENSE.txt`);
+
 // The viewer of /docs. Its package is ten times the size of these, so users do not install it.
 const viewer = dirname(createRequire(import.meta.url).resolve('swagger-ui-dist/package.json'));
 for (const name of [

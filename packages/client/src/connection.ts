@@ -1,10 +1,10 @@
-import { z } from 'zod';
 import type { Call, Output, Target } from '#protocol/call.js';
 import type { PackageDescription } from '#protocol/description.js';
 import { DroverError } from '#protocol/errors.js';
 import { JOB_STATES, type JobState } from '#protocol/events.js';
 import { flag, oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { Arguments, Fields } from '#protocol/values/arguments.js';
+import * as z from '#protocol/zod.js';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
 import type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
 import { type Batch, createBatch } from './batch/batch.js';

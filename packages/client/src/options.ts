@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import type { Output, PlotFormat } from '#protocol/call.js';
 import { bytes, output, plotFields, seed } from '#protocol/call-fields.js';
 import { inputOf } from '#protocol/inputs.js';
@@ -8,6 +7,7 @@ import type { Fields } from '#protocol/values/arguments.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import type { RValue } from '#protocol/values/r-value.js';
 import { parseWebhook } from '#protocol/webhook-url.js';
+import * as z from '#protocol/zod.js';
 import type { Backoff } from '#queue/backend.js';
 import type { Batch } from './batch/batch.js';
 import type { Job } from './job.js';

@@ -1,7 +1,7 @@
-import { z } from 'zod';
 import type { Call } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { parseOptions, settings, wholeNumber } from '#protocol/validate.js';
+import * as z from '#protocol/zod.js';
 import type { Backend } from '#queue/backend.js';
 import type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
 import type { ScheduleOptions } from './options.js';

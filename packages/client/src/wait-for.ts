@@ -1,9 +1,9 @@
 import { types } from 'node:util';
 import pTimeout, { TimeoutError } from 'p-timeout';
-import { z } from 'zod';
 import { DroverError } from '#protocol/errors.js';
 import type { JobEvent } from '#protocol/events.js';
 import { parseOptions, settings, timeLimit } from '#protocol/validate.js';
+import * as z from '#protocol/zod.js';
 import type { JobBackend } from '#queue/backend.js';
 import { finalRun, follow } from './follow.js';
 import { outputOf, toValue } from './result.js';

@@ -1,7 +1,7 @@
 // The fields that a call's options share with the stored call.
 import { types } from 'node:util';
-import { z } from 'zod';
 import { oneOf, wholeNumber } from './validate.js';
+import * as z from './zod.js';
 
 export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
 export const output = oneOf('plain', 'exact', 'text', 'none');

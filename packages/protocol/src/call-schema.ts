@@ -1,4 +1,3 @@
-import { z } from 'zod';
 import { type Call, checkCall, PACKAGE_NAME } from './call.js';
 import { bytes, output, plotFields, seed } from './call-fields.js';
 import { DroverError, ERROR_CODES, type Failure } from './errors.js';
@@ -7,6 +6,7 @@ import { LIMITS } from './limits.js';
 import { unpack } from './pack.js';
 import { milliseconds, timeLimit } from './validate.js';
 import type { Argument } from './values/arguments.js';
+import * as z from './zod.js';
 
 const packageName = z.string().regex(PACKAGE_NAME);
 const args = z.array(z.tuple([z.string(), bytes]));

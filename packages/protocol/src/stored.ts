@@ -1,8 +1,8 @@
-import { z } from 'zod';
 import { bytes, output } from './call-fields.js';
 import { DroverError, ERROR_CODES } from './errors.js';
 import type { Outcome, Run } from './outcome.js';
 import { unpack } from './pack.js';
+import * as z from './zod.js';
 
 const outcome = z.union([
   z.object({

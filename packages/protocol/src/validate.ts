@@ -1,7 +1,7 @@
 import { inspect } from 'node:util';
-import { z } from 'zod';
 import { DroverError } from './errors.js';
 import { didYouMean } from './nearest.js';
+import * as z from './zod.js';
 
 /** The longest delay that a timer takes. */
 export const MAX_MS = 2 ** 31 - 1;

@@ -1,9 +1,9 @@
-import { z } from 'zod';
 import { type Connection, DroverError } from '#client/api.js';
 import { withDefaults } from '#client/options.js';
 import { ALLOW_ENTRY } from '#protocol/allow.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import { flag, milliseconds, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
+import * as z from '#protocol/zod.js';
 
 export interface ServerOptions {
   /** Where calls run: what `connect()` resolved to. The plugin never closes it. Required. */

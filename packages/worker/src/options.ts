@@ -1,9 +1,9 @@
-import { z } from 'zod';
 import { ALLOW_ENTRY } from '#protocol/allow.js';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { LIMITS, MIB } from '#protocol/limits.js';
 import { flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
 import { isOrigin } from '#protocol/webhook-url.js';
+import * as z from '#protocol/zod.js';
 import type { Isolation } from '#queue/backend.js';
 import { type QueueOptions, queueFields } from '#queue/redis/location.js';
 

@@ -1,7 +1,7 @@
 import { existsSync, readFileSync } from 'node:fs';
-import { z } from 'zod';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
+import * as z from '#protocol/zod.js';
 import type { Release } from './repository-index.js';
 import { VERSION } from './versions.js';
 import { R_SERIES } from './webr-release.js';

@@ -1,6 +1,6 @@
-import { z } from 'zod';
 import { milliseconds } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import * as z from '#protocol/zod.js';
 import { checkStorageUrl } from '../storage/open-storage.js';
 
 /**

@@ -2,13 +2,13 @@
 // that is never used again. So once its owner has let it go, it can be removed with no race against a new use.
 
 import { randomUUID } from 'node:crypto';
-import { z } from 'zod';
 import { digestOf } from '#protocol/digest.js';
 import { checkSize, fromSegments, toSegments } from '#protocol/envelope.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { pack, unpack } from '#protocol/pack.js';
 import { takeMemory } from '#protocol/spare-memory.js';
 import { malformed } from '#protocol/stored.js';
+import * as z from '#protocol/zod.js';
 import { StorageError } from '../faults.js';
 import type { ObjectStore } from '../storage/object-store.js';
 import { openStorage } from '../storage/open-storage.js';

@@ -1,4 +1,4 @@
-import { z } from 'zod';
+import * as z from '#protocol/zod.js';
 import { PROBLEM_TYPE } from '../reply/problem.js';
 import { problem, result } from '../reply/schemas.js';
 import { EVENTS_TYPE } from '../reply/stream.js';

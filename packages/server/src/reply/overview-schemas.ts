@@ -1,5 +1,5 @@
 // The shapes of the answers that a dashboard is made from.
-import { z } from 'zod';
+import * as z from '#protocol/zod.js';
 import { problem, progress, result, status } from './schemas.js';
 
 const text = z.string();

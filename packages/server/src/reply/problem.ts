@@ -1,10 +1,10 @@
 // Errors as application/problem+json (RFC 9457).
 import { STATUS_CODES } from 'node:http';
 import type { FastifyError, FastifyReply, FastifyRequest } from 'fastify';
-import type { z } from 'zod';
 import { DroverError, type ErrorCode, type RError } from '#client/api.js';
 import { toJson } from '#client/json.js';
 import { tooLarge } from '#protocol/limits.js';
+import type * as z from '#protocol/zod.js';
 import { sendAndLinger } from './linger.js';
 import type { problem } from './schemas.js';
 

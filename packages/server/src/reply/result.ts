@@ -1,6 +1,6 @@
-import type { z } from 'zod';
 import type { Result } from '#client/api.js';
 import { toJson } from '#client/json.js';
+import type * as z from '#protocol/zod.js';
 import type * as schemas from './schemas.js';
 
 /** Plots and files are given as links beneath `url`, the job's own. */

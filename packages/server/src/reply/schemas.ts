@@ -1,7 +1,8 @@
 // The shapes of answers, for the OpenAPI document and for the types of what builds them.
-import { z } from 'zod';
+
 import { ERROR_CODES } from '#protocol/errors.js';
 import { JOB_STATES } from '#protocol/events.js';
+import * as z from '#protocol/zod.js';
 
 const text = z.string();
 const code = z.enum(ERROR_CODES);

@@ -1,10 +1,10 @@
 // From a validated request to what the client takes. All that a request can run or refer to passes through here.
 
 import type { FastifyRequest } from 'fastify';
-import type { z } from 'zod';
 import { type Arguments, type BatchOptions, type CallOptions, DroverError } from '#client/api.js';
 import { fromJson } from '#client/json.js';
 import { requireAllowed } from '#protocol/allow.js';
+import type * as z from '#protocol/zod.js';
 import type { Context } from '../routes/route.js';
 import { traceOf } from '../tracing.js';
 import type { Body } from './body.js';

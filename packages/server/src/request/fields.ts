@@ -1,8 +1,8 @@
-import { z } from 'zod';
 import { DroverError } from '#client/api.js';
 import { didYouMean } from '#protocol/nearest.js';
 import { parseOptions } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import * as z from '#protocol/zod.js';
 
 /** Parses a body that has `options` among its fields. A key at the wrong level is told where it belongs. */
 export function parseFields<Json>(schema: z.ZodType<Json>, json: Record<string, unknown>): Json {

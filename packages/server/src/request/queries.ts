@@ -1,7 +1,8 @@
 // The query strings of the routes that list things.
-import { z } from 'zod';
+
 import { JOB_STATES } from '#protocol/events.js';
 import { oneOf, settings } from '#protocol/validate.js';
+import * as z from '#protocol/zod.js';
 
 const LIMIT = 'a whole number from 1 to 1000';
 const CURSOR = "the 'next' of the page before";

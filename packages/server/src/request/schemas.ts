@@ -1,8 +1,9 @@
 // The shapes of requests, which both validate them and make the OpenAPI document.
 // The client checks ranges, except where its refusal would give advice that suits only JavaScript.
-import { z } from 'zod';
+
 import { flag, MAX_MS, oneOf, settings } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import * as z from '#protocol/zod.js';
 
 const ID = 'from 1 to 100 printable ASCII characters, not all of them dots';
 const COUNT = 'a whole number from 0';

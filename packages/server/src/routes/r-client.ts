@@ -1,8 +1,8 @@
 // What the R client needs beyond the JSON routes: results as R values, and a job's progress without a stream.
 import { Readable } from 'node:stream';
-import { z } from 'zod';
 import type { Batch } from '#client/api.js';
 import { JOB_STATES } from '#protocol/events.js';
+import * as z from '#protocol/zod.js';
 import { sendDownload } from '../reply/download.js';
 import { explain } from '../reply/problem.js';
 import {

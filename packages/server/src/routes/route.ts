@@ -1,10 +1,10 @@
 // A route is data: the same schemas check its requests and describe it in the OpenAPI document.
 
 import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
-import type { z } from 'zod';
 import { DroverError } from '#client/api.js';
 import { parseOptions } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
+import type * as z from '#protocol/zod.js';
 import type { Backend } from '#queue/backend.js';
 import { guardAccess } from '../guard/access.js';
 import type { Backlog } from '../guard/backlog.js';

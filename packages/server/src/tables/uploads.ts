@@ -1,5 +1,5 @@
 // `{"$table": "sales.xlsx"}` among a request's arguments stands for an upload, read as a table.
-import { z } from 'zod';
+
 import { DroverError } from '#client/api.js';
 import { requireAllowed } from '#protocol/allow.js';
 import { checkDepth, LIMITS, tooLarge } from '#protocol/limits.js';
@@ -9,6 +9,7 @@ import { flag, oneOf, parseOptions, settings, wholeNumber } from '#protocol/vali
 import { isRecord } from '#protocol/values/from-js.js';
 import { brand, setKey } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import * as z from '#protocol/zod.js';
 import { declaredColumnsOf, matchParameters } from '#tables/declared.js';
 import { DATE_ORDERS, INPUT_FORMATS } from '#tables/table.js';
 import type { Context, Exchange } from '../routes/route.js';

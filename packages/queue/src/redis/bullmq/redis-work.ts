@@ -1,10 +1,10 @@
 import type { JobsOptions } from 'bullmq';
 import { LRUCache } from 'lru-cache';
-import { z } from 'zod';
 import { type Call, sizeOf } from '#protocol/call.js';
 import { messageOf } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { FORMAT } from '#protocol/pack.js';
+import * as z from '#protocol/zod.js';
 import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../../work.js';
 import { RedisAttempt } from '../attempt.js';
 import { FINISHED_TICKETS } from '../constants.js';
