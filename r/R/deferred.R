@@ -1,5 +1,5 @@
 # A worker loads this package from source, for each job that reports progress. Reading the client too would double that
-# time, so the harness leaves out the files named client-*.R, and calls `defer_client` in their place.
+# time, so the worker leaves out the files named client-*.R, and calls `defer_client` in their place.
 
 deferred <- new.env(parent = emptyenv())
 

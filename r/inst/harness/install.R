@@ -135,10 +135,7 @@ code_files <- function(folder, description) {
 write_code <- function(source, built, description) {
   name <- description[["Package"]]
   files <- code_files(file.path(source, "R"), description)
-  # Few jobs use the HTTP client of Drover's own package. See deferred.R in that package.
-  deferred <- files[name == "drover" & startsWith(files, "client-")]
-  file.copy(file.path(source, "R", deferred), file.path(built, "R"))
-  code <- lapply(setdiff(files, deferred), function(file) {
+  code <- lapply(files, function(file) {
     lines <- readLines(file.path(source, "R", file), warn = FALSE)
     parse(text = lines, srcfile = paste0(name, "/R/", file), keep.source = FALSE)
     marker <- structure(list(file = paste0(name, "/R/", file)), class = c("drover_source_file", "condition"))
@@ -150,7 +147,6 @@ write_code <- function(source, built, description) {
     file.copy(sysdata, file.path(built, "R"))
     preamble[[2L]] <- bquote(load(file.path(getNamespaceInfo(.(name), "path"), "R", "sysdata.rda"), environment()))
   }
-  if (length(deferred) > 0L) code <- c(code, "defer_client(environment())")
   writeLines(c(unlist(lapply(preamble, deparse)), unlist(code)), file.path(built, "R", name))
 }
 

@@ -1,6 +1,6 @@
 import { createHash } from 'node:crypto';
 import { EventEmitter } from 'node:events';
-import { mkdirSync, mkdtempSync, readFileSync, statSync } from 'node:fs';
+import { mkdtempSync, readFileSync, statSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { DroverError } from '#protocol/errors.js';
 import type { RuntimeOptions } from '../options.js';
@@ -8,6 +8,7 @@ import { requireFolder } from '../pool/settings.js';
 import { removeFolder } from '../runtime/remove-folder.js';
 import { R_PACKAGE } from '../runtime/runtime.js';
 import type { Code, RuntimeInfo, Settings } from '../thread/messages.js';
+import { stageOwnPackage } from './own-package.js';
 import { hasStaleSources, sourcedFiles, sourcedTexts } from './scripts.js';
 import { checkSource, checkTypes, snapshotPackages } from './source-packages.js';
 import { namesIn, timeOf } from './time-of.js';
@@ -141,7 +142,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
       checkTypes(packages);
       const last = this.code.packages;
       if (packages.every(({ hash }, index) => hash === last[index]?.hash) && !last.some(hasStaleSources)) return false;
-      mkdirSync(staged);
+      stageOwnPackage(packages[0], staged);
       Object.assign(this.code, { packages, staged });
       return true;
     } finally {
