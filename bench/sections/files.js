@@ -2,6 +2,7 @@ import assert from 'node:assert/strict';
 import { statSync } from 'node:fs';
 import { join } from 'node:path';
 import { shareLargeMemory } from '../../dist/protocol/src/spare-memory.js';
+import { serialize } from '../../dist/protocol/src/values/serialize.js';
 import { readArgument } from '../../dist/tables/src/read-table.js';
 import { drover, start, startDrover, tempFolder } from '../../test/support/processes.js';
 import { open } from '../../test/support/workers.js';
@@ -13,6 +14,8 @@ const SHAPES = { keyed: 'with a text key', unkeyed: 'with no text key' };
 const CSV_ROWS = 150_000;
 const TIME_IN_R = `loadNamespace("nanoparquet"); began <- Sys.time(); rows <- nrow(nanoparquet::read_parquet(path))
   c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
+const UNSERIALIZE_IN_R = `bytes <- serialize(nanoparquet::read_parquet(path), NULL, xdr = FALSE); invisible(gc())
+  began <- Sys.time(); rows <- nrow(unserialize(bytes)); c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
 
 /** Users' files on their way to R, embedded. It shares memory as `drover call` does, for good, so it runs last. */
 export async function files() {
@@ -28,11 +31,13 @@ export async function files() {
       (count) => assert.equal(count, rows),
     );
 
-  const inR = (path, rows) => async () => {
-    const [count, ms] = await R.eval(TIME_IN_R, { path });
-    assert.equal(count, rows);
-    return ms;
-  };
+  const inR =
+    (path, rows, source = TIME_IN_R) =>
+    async () => {
+      const [count, ms] = await R.eval(source, { path });
+      assert.equal(count, rows);
+      return ms;
+    };
 
   const parquet = [];
   for (const [shape, name] of Object.entries(SHAPES)) {
@@ -52,10 +57,19 @@ export async function files() {
   }
   table('A million rows of Parquet', ['', 'Drover, ms', 'nanoparquet, ms', 'Ratio'], parquet);
 
+  table('The parts of that, with no text key', ['', 'ms'], await partsOf(R, pathOf('unkeyed', MILLION, 'parquet')));
+
   const growth = [];
   for (const [name, measure, shape, rows, format] of [
     ['Parquet with a text key', reachR, 'keyed', MILLION / 10, 'parquet'],
     ['The same, by nanoparquet', inR, 'keyed', MILLION / 10, 'parquet'],
+    [
+      "The same, by R's `unserialize`",
+      (path, rows) => inR(path, rows, UNSERIALIZE_IN_R),
+      'keyed',
+      MILLION / 10,
+      'parquet',
+    ],
     ['Parquet with no text key', reachR, 'unkeyed', MILLION / 10, 'parquet'],
     ['CSV', reachR, 'keyed', CSV_ROWS, 'csv'],
     ['xlsx', reachR, 'keyed', 10_000, 'xlsx'],
@@ -73,6 +87,40 @@ export async function files() {
   const [fileMb, peakMb] = [statSync(csv).size / 1e6, await peakOf(['call', 'base::nrow', `@${csv}`])];
   table('A large CSV', ['File, MB', "Node's and R's peak together, MB", 'Ratio'], [[fileMb, peakMb, peakMb / fileMb]]);
   atMost("A CSV of 100 MB: peak memory, against the file's size", 6, peakMb / fileMb);
+}
+
+async function partsOf(R, path) {
+  let frame;
+  let job;
+  const steps = {
+    'Reading and decoding the file': () =>
+      time(
+        () => readArgument(path, { mayCode: true }),
+        (value) => {
+          frame = value;
+        },
+      ),
+    'Copying its columns into the call': () =>
+      time(
+        () => R.submit('base', 'nrow', [frame]),
+        (sent) => {
+          job = sent;
+        },
+      ),
+    'The pipe to R, and its answer': () =>
+      time(
+        () => job.result(),
+        ({ value }) => assert.equal(value, MILLION),
+      ),
+    'A bare copy of as many bytes into new memory': () => {
+      const bytes = serialize(frame);
+      return time(
+        () => Buffer.from(new SharedArrayBuffer(bytes.length)).fill(bytes),
+        (copy) => assert.ok(copy.equals(bytes)),
+      );
+    },
+  };
+  return Object.entries(await inTurn(steps, 9));
 }
 
 /** The most MB that the command and its R held at one time. */

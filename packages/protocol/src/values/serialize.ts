@@ -16,7 +16,8 @@ export function serialize(value: RValue, inputs?: InputList): Buffer {
   const bytes = takeMemory(lengthOfParts(parts));
   let at = 0;
   for (const part of parts) {
-    bytes.set(part, at);
+    // `set` copies into shared memory a byte at a time.
+    bytes.fill(part, at, at + part.length);
     at += part.length;
   }
   return bytes;
