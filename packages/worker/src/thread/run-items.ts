@@ -11,6 +11,7 @@ import { checkTarget, type Vetted, type VettedHooks, vetArguments } from './poli
 import { type Item, packagesOf, type Step } from './request.js';
 import { signatureOf } from './signature.js';
 import type { Slot } from './slot.js';
+import { timeoutOf } from './supervise.js';
 
 /** A chunk ends early once its results are this large. */
 const CHUNK_BYTES = 16 * MIB;
@@ -18,6 +19,8 @@ const CHUNK_BYTES = 16 * MIB;
 const LIGHT = { ms: 5, bytes: 8192, ahead: 96 };
 /** As many as c/snapshot.c can keep. */
 const MOST_AHEAD = 1000;
+/** R reads them all within the first one's timeout and memory. Each takes far less than this. */
+const ROOM_AN_ITEM = { ms: 1, bytes: MIB / 4 };
 const LONGEST_NAP_MS = 20;
 
 type ChunkItem = ChunkWork['items'][number];
@@ -47,12 +50,17 @@ export async function runItems(slot: Slot, work: ChunkWork, stop: Stop): Promise
     const onAnswer = (ms: number): void => {
       lastMs = ms;
     };
+    const room = Math.min(
+      timeoutOf(call, settings) / ROOM_AN_ITEM.ms,
+      (settings.maxMemory ?? Infinity) / ROOM_AN_ITEM.bytes,
+    );
+    const mostAhead = Math.min(MOST_AHEAD, Math.max(LIGHT.ahead, Math.floor(room)));
     const countAhead = (at: number): number => {
       // Only quick items make a chunk this large, unless its size is fixed.
-      if (at === 0) return work.batch !== undefined && items.length > LIGHT.ahead ? MOST_AHEAD : 0;
+      if (at === 0) return work.batch !== undefined && items.length > LIGHT.ahead ? mostAhead : 0;
       if (lastMs >= LIGHT.ms || !isSmall(result.runs[at - 1])) return 0;
       // Those that R does not get to are sent again.
-      return Math.min(MOST_AHEAD, Math.max(LIGHT.ahead, 2 * (at - sentFrom)));
+      return Math.min(mostAhead, Math.max(LIGHT.ahead, 2 * (at - sentFrom)));
     };
     for (let tries = 1; slot.isAhead || (result.runs.length < items.length && !stop.stopped); tries++) {
       const at = result.runs.length;
