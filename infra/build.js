@@ -22,9 +22,18 @@ rmSync(join(root, 'dist'), { recursive: true, force: true });
 const { status } = spawnSync(process.execPath, [tsc, '--build', root], { stdio: ['ignore', 2, 2] });
 if (status !== 0) process.exit(status ?? 1);
 
+// See zod.ts.
 const zod = join(root, 'dist/protocol/src/zod.js');
-buildSync({ entryPoints: [zod], outfile: zod, allowOverwrite: true, bundle: true, format: 'esm' });
-copyFileSync(join(root, 'node_modules/zod/LICENSE'), `${zod}.LICENSE.txt`);
+const banner = { js: `/*! zod\n${readFileSync(join(root, 'node_modules/zod/LICENSE'), 'utf8')}*/` };
+buildSync({
+  entryPoints: [zod],
+  outfile: zod,
+  allowOverwrite: true,
+  bundle: true,
+  minifyWhitespace: true,
+  format: 'esm',
+  banner,
+});
 
 // The viewer of /docs. Its package is ten times the size of these, so users do not install it.
 const viewer = dirname(createRequire(import.meta.url).resolve('swagger-ui-dist/package.json'));
