@@ -1,10 +1,12 @@
+import { availableParallelism } from 'node:os';
+import { setTimeout as sleep } from 'node:timers/promises';
 import pMap from 'p-map';
 import pTimeout from 'p-timeout';
 import { expect, test } from 'vitest';
 import { randomGraphs } from '../pipelines/model.js';
 import { descendantsOf, isRunning, megabytesOf } from '../support/processes.js';
 import { Faults, planFaults, startTarget } from './fault-run/faults.js';
-import { runBatch, runGraph, runSingle } from './fault-run/work.js';
+import { runBatch, runCaught, runGraph, runSingle } from './fault-run/work.js';
 import { range, report } from './fleet.js';
 
 const SEED = Number(process.env.FAULT_SEED ?? 1);
@@ -49,12 +51,25 @@ test.for(RUNS)(
         runBatch(R, faults, round, ITEMS_A_ROUND),
         runGraph(R, faults, round, graphs[round]),
       ];
-      const work = pTimeout(Promise.all(parts), { milliseconds: ROUND_MS, message: `Round ${round} hangs.` });
+      const inTime = (promise) => pTimeout(promise, { milliseconds: ROUND_MS, message: `Round ${round} hangs.` });
+      const work = inTime(Promise.all(parts));
       work.catch(() => {});
-      // What is left of the last round meets this fault too.
       await Promise.race([busy, work]);
-      await Promise.all([faults.strike(target, fault), earlier]);
-      earlier = work;
+      let onOver;
+      // A worker that comes back has this long to write what it must not.
+      const late = new Promise((resolve) => {
+        onOver = resolve;
+      }).then(() => sleep(1000));
+      const caught = runCaught(R, faults, round, workers.length * availableParallelism(), late);
+      const counted = inTime(caught.ended).then((count) => {
+        runAgain += count;
+      });
+      counted.catch(() => {});
+      await Promise.race([caught.running, counted]);
+      // What is left of the last round meets this fault too.
+      await Promise.all([faults.strike(target, fault).then(onOver), earlier]);
+      earlier = Promise.all([work, counted]);
+      earlier.catch(() => {});
       samples.push({
         workerMb: megabytesOf(workers[0].pid),
         rMb: Math.max(0, ...descendantsOf(workers[0].pid).map(({ pid }) => megabytesOf(pid))),

@@ -18,6 +18,24 @@ async function untilAccepted(send) {
   }
 }
 
+/** Each run draws anew, so a result or output from a second run would differ from the first. */
+async function follow(R, n, id, seconds, onOutput) {
+  const source = 'draw <- sample(1e9, 1); cat(draw); Sys.sleep(seconds); c(n * 2, draw)';
+  const job = await untilAccepted(() => R.submitEval(source, { n, seconds }, { id }));
+  const events = [];
+  for await (const event of job.events()) {
+    events.push(event);
+    if (event.type === 'stdout') onOutput?.();
+  }
+  expect(events.map((event) => event.id - 1)).toEqual(range(events.length));
+  expect(events.filter(({ state }) => /completed|failed|cancelled/.test(state))).toEqual([events.at(-1)]);
+  const { value, stdout } = await job.result();
+  expect([value[0], Number(stdout)]).toEqual([n * 2, value[1]]);
+  const checkAgain = async () => expect((await (await untilAccepted(() => R.job(id))).result()).value).toEqual(value);
+  await checkAgain();
+  return { ranAgain: events.at(-1).attempt > 1, checkAgain };
+}
+
 const SINGLES = {
   async call(R, n, id) {
     expect(await untilAccepted(() => R.call('base', 'sum', [n, 0.5], { id }))).toBe(n + 0.5);
@@ -28,19 +46,7 @@ const SINGLES = {
       2 * m,
     );
   },
-  /** Each run draws anew, so a result or output from a second run would differ from the first. */
-  async followed(R, n, id) {
-    const source = 'draw <- sample(1e9, 1); cat(draw); if (n %% 5 == 0) Sys.sleep(0.02); c(n * 2, draw)';
-    const job = await untilAccepted(() => R.submitEval(source, { n }, { id }));
-    const events = [];
-    for await (const event of job.events()) events.push(event);
-    expect(events.map((event) => event.id - 1)).toEqual(range(events.length));
-    expect(events.filter(({ state }) => /completed|failed|cancelled/.test(state))).toEqual([events.at(-1)]);
-    const { value, stdout } = await job.result();
-    expect([value[0], Number(stdout)]).toEqual([n * 2, value[1]]);
-    expect((await (await untilAccepted(() => R.job(id))).result()).value).toEqual(value);
-    return events.at(-1).attempt > 1;
-  },
+  followed: async (R, n, id) => (await follow(R, n, id, n % 5 === 0 ? 0.02 : 0)).ranAgain,
   async files(R, n, id) {
     const options = { id, files: { 'in.txt': `${n}\n` } };
     const job = await untilAccepted(() =>
@@ -61,6 +67,30 @@ export function runSingle(R, faults, n) {
   const kind = n % 199 === 0 ? 'stored' : n % 17 === 0 ? 'files' : ['call', 'cached', 'followed'][n % 3];
   const sentAt = Date.now();
   return SINGLES[kind](R, n, `job-${n}`).catch((error) => faults.excuse(error, sentAt));
+}
+
+/**
+ * Slow jobs for a fault to catch, as the others are over too soon. `running` resolves when that is likeliest. `ended`
+ * resolves to how many ran again, once they are seen to be unchanged after `late`.
+ */
+export function runCaught(R, faults, round, count, late) {
+  const sentAt = Date.now();
+  const [starts, ends] = [[], []];
+  for (const n of range(count)) {
+    const start = (onOutput) => ends.push(follow(R, n, `caught-${round}-${n}`, 0.6, onOutput));
+    starts.push(new Promise(start));
+  }
+  const check = async (end) => {
+    const { ranAgain, checkAgain } = await end;
+    await late;
+    await checkAgain();
+    return ranAgain;
+  };
+  const checks = ends.map((end) => check(end).catch((error) => faults.excuse(error, sentAt)));
+  return {
+    running: Promise.race([Promise.all(starts), Promise.race(ends).catch(() => {})]),
+    ended: Promise.all(checks).then((all) => all.filter(Boolean).length),
+  };
 }
 
 export async function runBatch(R, faults, round, size) {
