@@ -23,10 +23,9 @@ export function start(command, args, { input, env, ...options } = {}) {
     });
   }
   child.stdin.on('error', () => {}).end(input);
-  const exited = once(child, 'close').then(([code, signal]) => {
-    running.delete(handle);
-    return { code, signal, ...output };
-  });
+  const exited = once(child, 'close')
+    .finally(() => running.delete(handle))
+    .then(([code, signal]) => ({ code, signal, ...output }));
   const handle = {
     pid: child.pid,
     output,
