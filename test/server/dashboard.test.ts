@@ -160,7 +160,8 @@ describe.each(['embedded', 'redis'])('%s', (store) => {
       batches: ['batches', /base::sqrtcompleted.*300 of 300/],
       schedules: ['schedules', /nightlyserved::report0 3 \* \* \* Europe\/Osloin \d+/],
       workers: ['workers', /healthy\d of 2R 4\./],
-      overview: ['', /Completed in 1h[1-9].*Throughput.*each minute3\d\d.*Workers.*Latest failures/],
+      // The items may fall on either side of a minute's end, so the larger bar has half of them or more.
+      overview: ['', /Completed in 1h[1-9].*Throughput.*jobs, [12]\d\d batch items.*Waits.*Workers.*Latest failures/],
       list: ['jobs', /served::forecast/],
       job: [`jobs/${job.id}`, /12 rows/],
     };
