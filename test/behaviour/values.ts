@@ -160,6 +160,16 @@ export function values(context) {
     expect((await context.R.eval('strrep("ab", 1e7)')) === 'ab'.repeat(1e7)).toBe(true);
   });
 
+  test('keeps large arguments apart, though their memory is used again', async () => {
+    const sumOf = (value) => context.R.call('base', 'sum', [new Float64Array(300_000).fill(value)]);
+    const lanes = [0, 10, 20].map(async (from) => [
+      await sumOf(from + 1),
+      await sumOf(from + 2),
+      await sumOf(from + 3),
+    ]);
+    expect((await Promise.all(lanes)).flat()).toEqual([1, 2, 3, 11, 12, 13, 21, 22, 23].map((each) => each * 300_000));
+  });
+
   test('keeps a large argument out of the call', async () => {
     const rows = Array.from({ length: 500 }, (_, x) => ({ x, y: x % 7 }));
     expect((await context.R.call('stats', 'lm', [r.formula('y ~ x'), rows])).call).toBe(

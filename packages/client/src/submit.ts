@@ -2,6 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { type Call, cacheKey, callDigest, isLinked, mayReuse } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
 import { asCached } from '#protocol/outcome.js';
+import { giveUpMemory } from '#protocol/spare-memory.js';
 import type { Span } from '#protocol/tracing.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
 import { decodeOnce, finalRun, rethrowFor } from './follow.js';
@@ -48,6 +49,8 @@ async function submitAndWait<Value>(backend: Backend, call: Call, options: CallO
     rethrowFor(id, error);
   }
   const run = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
+  // Redis's store has done this as it sent them. A call that failed may be in a thread's hands still.
+  if (!backend.durable && 'value' in run.outcome) for (const [, bytes] of call.args) giveUpMemory(bytes);
   return decodeOnce(run, (outcome, events) => toValue<Value>(outcome, events, id));
 }
 

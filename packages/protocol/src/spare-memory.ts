@@ -5,7 +5,7 @@ import { MIB } from './limits.js';
 const LEAST_BYTES = MIB;
 const KEEP_MS = 10_000;
 
-let spare: ArrayBuffer | undefined;
+let spare: ArrayBufferLike | undefined;
 let timer: NodeJS.Timeout | undefined;
 let shares = false;
 
@@ -14,17 +14,18 @@ let shares = false;
  * process, as the garbage collector does not count such memory.
  */
 export function shareLargeMemory(): void {
+  if (!shares) spare = undefined;
   shares = true;
 }
 
 /** A buffer that shares its memory with no other. It may hold earlier values, so write all of it. */
 export function takeMemory(size: number): Buffer {
   if (size < LEAST_BYTES) return Buffer.allocUnsafeSlow(size);
-  if (shares) return Buffer.from(new SharedArrayBuffer(size));
   const memory = spare;
   if (!memory || memory.byteLength < size || memory.byteLength > 2 * size) {
     // With room for a value that is only a little larger.
-    return Buffer.allocUnsafeSlow(size + 4096).subarray(0, size);
+    const room = size + 4096;
+    return shares ? Buffer.from(new SharedArrayBuffer(room), 0, size) : Buffer.allocUnsafeSlow(room).subarray(0, size);
   }
   spare = undefined;
   return Buffer.from(memory, 0, size);
@@ -32,8 +33,9 @@ export function takeMemory(size: number): Buffer {
 
 /** Gives up all the memory that `bytes` is a view of. Nothing may read or write any of it afterwards. */
 export function giveUpMemory(bytes: Uint8Array): void {
-  if (bytes.length < LEAST_BYTES || bytes.buffer instanceof SharedArrayBuffer) return;
-  spare = bytes.buffer as ArrayBuffer;
+  // Shared memory is for the thread that made it to use again.
+  if (bytes.length < LEAST_BYTES || bytes.buffer instanceof SharedArrayBuffer !== shares) return;
+  spare = bytes.buffer;
   clearTimeout(timer);
   timer = setTimeout(() => {
     spare = undefined;

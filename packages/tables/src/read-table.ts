@@ -1,4 +1,4 @@
-import { open } from 'node:fs/promises';
+import { type FileHandle, open } from 'node:fs/promises';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
 import type { RValue } from '#protocol/values/r-value.js';
@@ -32,7 +32,9 @@ async function readBytes(path: string): Promise<Buffer> {
     try {
       const stats = await file.stat();
       if (stats.size > MAX_TABLE) throw tooLong();
-      return await (stats.isFile() ? file.readFile() : readStream(file.createReadStream()));
+      return await (stats.isFile() && stats.size > 0
+        ? readWhole(file, stats.size)
+        : readStream(file.createReadStream()));
     } finally {
       await file.close();
     }
@@ -43,6 +45,14 @@ async function readBytes(path: string): Promise<Buffer> {
     const reason = code === 'EISDIR' ? 'it is a folder' : messageOf(cause);
     throw new DroverError('INVALID_CALL', `cannot be read: ${reason}.`, { cause });
   }
+}
+
+/** `readFile` takes half a MiB at a time, with a trip to another thread for each. */
+async function readWhole(file: FileHandle, size: number): Promise<Buffer> {
+  const bytes = Buffer.allocUnsafeSlow(size);
+  let filled = 0;
+  for (let count = 1; count > 0 && filled < size; filled += count) count = (await file.read(bytes, filled)).bytesRead;
+  return bytes.subarray(0, filled);
 }
 
 async function readStream(stream: AsyncIterable<Buffer>): Promise<Buffer> {

@@ -104,6 +104,7 @@ run_prologue <- function(source, directory) {
 }
 
 serve <- function(requests) {
+  call_native("widen_pipe", requests)
   repeat {
     request <- read_request(requests)
     switch(if (is.null(names(request))) "job" else request$kind,

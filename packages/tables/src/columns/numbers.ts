@@ -26,7 +26,7 @@ export function numericVector(numbers: Numbers, { kind, per = 1 }: Meaning): RVa
   if (isWhole && values instanceof Int32Array) {
     if (present) for (let row = 0; row < values.length; row++) if (!present[row]) values[row] = 0;
     // R has no such integer, as it is the code of NA.
-    if (kind.type === 'logical' || !values.includes(NA_INTEGER)) {
+    if (kind.type === 'logical' || values.indexOf(NA_INTEGER) < 0) {
       if (present) for (let row = 0; row < values.length; row++) if (!present[row]) values[row] = NA_INTEGER;
       return { type: kind.type === 'logical' ? 'logical' : 'integer', values };
     }

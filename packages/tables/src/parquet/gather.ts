@@ -47,12 +47,24 @@ function spread({ rows, present, values, dictionary }: Page, source: Words, targ
   }
 }
 
-/** The commonest case, in a loop of its own. */
+/** The commonest case, in a loop of its own. It goes four at a time for the same reason as `unpack`. */
 function lookUp(indices: Int32Array, source: Words, target: Words): void {
-  for (let row = 0, rows = indices.length, entries = source.length; row < rows; row++) {
-    const at = indices[row];
-    if (at < 0 || at >= entries) throw new Error('a value is not in its page');
-    target[row] = source[at];
+  const rows = indices.length;
+  let row = 0;
+  for (; row + 4 <= rows; row += 4) {
+    const first = source[indices[row]];
+    const second = source[indices[row + 1]];
+    const third = source[indices[row + 2]];
+    const fourth = source[indices[row + 3]];
+    if (first === undefined || second === undefined || third === undefined || fourth === undefined) break;
+    target[row] = first;
+    target[row + 1] = second;
+    target[row + 2] = third;
+    target[row + 3] = fourth;
+  }
+  for (; row < rows; row++) {
+    if (source[indices[row]] === undefined) throw new Error('a value is not in its page');
+    target[row] = source[indices[row]];
   }
 }
 

@@ -1,15 +1,19 @@
 // A column's pages, through hyparquet's own decoders. Its public reader makes a JavaScript value of every cell, which
 // alone takes several times as long as R's readers do. So its version is exact.
-import type { ColumnMetaData, DecodedArray, SchemaTree } from 'hyparquet';
+import type { ColumnMetaData, Compressors, DecodedArray, SchemaTree } from 'hyparquet';
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
 import { decompressPage, readDataPage, readDataPageV2 } from 'hyparquet/src/datapage.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import type { Budget } from '../budget.js';
 import { CODECS } from './codecs.js';
-import { readRuns } from './runs.js';
+import { isAllOnes, readRuns } from './runs.js';
+import { Scratch } from './scratch.js';
+import { unpackSnappy } from './snappy.js';
 
 type Header = ReturnType<typeof parquetHeader>;
+
+const NUMBER_BYTES: Record<string, number> = { INT32: 4, FLOAT: 4, INT64: 8, DOUBLE: 8 };
 
 /** The part of a column that is in one group of rows. */
 export interface Chunk {
@@ -52,14 +56,20 @@ export function findPages(file: Buffer, meta: ColumnMetaData, budget: Budget): C
 
 /**
  * The pages of a column that is not nested. A dictionary is given once by itself too, in a page of no rows. With
- * `keepsPlain`, values that are stored one after another are left so.
+ * `keepsPlain`, values that are stored one after another are left so. A page's values hold only until the next is read.
  */
 export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[], keepsPlain = false): Generator<Page> {
   const { element, path: pathInSchema } = schemaPath[1];
+  const [indices, unpacked] = [new Scratch(), new Scratch()];
+  // Other callers keep views of a page.
+  const codecs: Compressors = keepsPlain
+    ? { ...CODECS, SNAPPY: (input, size) => unpackSnappy(input, size, unpacked) }
+    : CODECS;
   for (const { meta, pages } of chunks) {
     const { type, codec } = meta;
     const decoder = { pathInSchema, type, element, schemaPath, codec, parsers: DEFAULT_PARSERS, compressors: CODECS };
-    let dictionary: DecodedArray | undefined;
+    const unpackValues = (part: Uint8Array, size: number): Uint8Array => decompressPage(part, size, codec, codecs);
+    let dictionary: DecodedArray = [];
     for (const { header, bytes } of pages) {
       const unpack = (): Uint8Array => decompressPage(bytes, header.uncompressed_page_size, codec, CODECS);
       const { dictionary_page_header: entries, data_page_header: first, data_page_header_v2: second } = header;
@@ -76,11 +86,12 @@ export function* readPages(chunks: Chunk[], schemaPath: SchemaTree[], keepsPlain
         yield { rows, present, values: page.dataPage };
         continue;
       }
-      const { levels, body } = splitPage(header, bytes, codec, element.repetition_type !== 'REQUIRED');
+      const { levels, body } = splitPage(header, bytes, unpackValues, element.repetition_type !== 'REQUIRED');
       const { present, count } = presenceOf(levels, rows);
-      if (isIndexed) yield { rows, present, values: indicesOf(body, count), dictionary: dictionary ?? [] };
-      else if (type === 'BOOLEAN') yield { rows, present, values: bitsOf(body, count) };
+      if (isIndexed) yield { rows, present, values: indicesOf(body, indices.words(count)), dictionary };
+      else if (type === 'BOOLEAN') yield { rows, present, values: bitsOf(body, indices.words(count)) };
       else if (keepsPlain && (type === 'BYTE_ARRAY' || !present)) yield { rows, present, values: [], plain: body };
+      else if (body.length < count * (NUMBER_BYTES[type] ?? 0)) throw new Error('a page is shorter than it says');
       else yield { rows, present, values: readPlain(readerOf(body), type, count, element.type_length) };
     }
   }
@@ -99,24 +110,24 @@ export function repeats(chunks: Chunk[], rows: number): boolean {
 function splitPage(
   { data_page_header_v2: second, uncompressed_page_size: size }: Header,
   bytes: Uint8Array,
-  codec: ColumnMetaData['codec'],
+  unpack: (bytes: Uint8Array, size: number) => Uint8Array,
   hasLevels: boolean,
 ): { levels?: Uint8Array; body: Uint8Array } {
   if (second) {
     const { repetition_levels_byte_length: start, definition_levels_byte_length: length, is_compressed } = second;
     const [rest, restSize] = [bytes.subarray(start + length), size - start - length];
     if (start < 0 || length < 0) throw new Error('a page does not fit its column');
-    const body = is_compressed && restSize > 0 ? decompressPage(rest, restSize, codec, CODECS) : rest;
+    const body = is_compressed && restSize > 0 ? unpack(rest, restSize) : rest;
     return { levels: hasLevels ? bytes.subarray(start, start + length) : undefined, body };
   }
-  const page = decompressPage(bytes, size, codec, CODECS);
+  const page = unpack(bytes, size);
   if (!hasLevels) return { body: page };
   const end = 4 + readerOf(page).view.getUint32(0, true);
   return { levels: page.subarray(4, end), body: page.subarray(end) };
 }
 
 function presenceOf(levels: Uint8Array | undefined, rows: number): { present?: Uint8Array; count: number } {
-  if (!levels) return { count: rows };
+  if (!levels || isAllOnes(levels, rows)) return { count: rows };
   const present = new Uint8Array(rows);
   readRuns(levels, 1, present);
   if (!present.includes(0)) return { count: rows };
@@ -126,17 +137,22 @@ function presenceOf(levels: Uint8Array | undefined, rows: number): { present?: U
 }
 
 /** The first byte is their width in bits. */
-function indicesOf(body: Uint8Array, count: number): Int32Array {
-  const indices = new Int32Array(count);
-  if (count > 0 && body[0] > 0) readRuns(body.subarray(1), body[0], indices);
-  return indices;
+function indicesOf(body: Uint8Array, output: Int32Array): Int32Array {
+  if (output.length > 0 && body[0] > 0) readRuns(body.subarray(1), body[0], output);
+  else output.fill(0);
+  return output;
 }
 
-function bitsOf(body: Uint8Array, count: number): Int32Array {
-  if (body.length * 8 < count) throw new Error('a page is shorter than it says');
-  const bits = new Int32Array(count);
-  for (let at = 0; at < count; at++) bits[at] = (body[at >> 3] >> (at & 7)) & 1;
-  return bits;
+function bitsOf(body: Uint8Array, output: Int32Array): Int32Array {
+  if (body.length * 8 < output.length) throw new Error('a page is shorter than it says');
+  for (let at = 0; at < output.length; at += 4) {
+    const four = body[at >> 3] >> (at & 7);
+    output[at] = four & 1;
+    output[at + 1] = (four >> 1) & 1;
+    output[at + 2] = (four >> 2) & 1;
+    output[at + 3] = (four >> 3) & 1;
+  }
+  return output;
 }
 
 function readerOf({ buffer, byteOffset, length }: Uint8Array): { view: DataView; offset: number } {

@@ -7,8 +7,8 @@ const MOST_BITS = 25;
 
 /** Fills `output`. hyparquet's own decoder goes a byte at a time, and takes four times as long. */
 export function readRuns(bytes: Uint8Array, width: number, output: Uint8Array | Int32Array): void {
-  // With room to read a whole word at the end.
-  const padded = new Uint8Array(bytes.length + 4);
+  // With room for `unpack` to read past the end.
+  const padded = new Uint8Array(bytes.length + 16);
   padded.set(bytes);
   const reader = { view: new DataView(padded.buffer), offset: 0 };
   if (width > MOST_BITS) return void readRleBitPackedHybrid(reader, width, output, bytes.length);
@@ -25,6 +25,17 @@ export function readRuns(bytes: Uint8Array, width: number, output: Uint8Array | 
   }
 }
 
+/** Whether they start with a run of `count` ones or more, of one bit each. */
+export function isAllOnes(bytes: Uint8Array, count: number): boolean {
+  const reader = { view: new DataView(bytes.buffer, bytes.byteOffset, bytes.length), offset: 0 };
+  const header = readVarInt(reader) >>> 0;
+  return (header & 1) === 0 && header >>> 1 >= count && bytes[reader.offset] === 1;
+}
+
+/**
+ * Four at a time, as some processors hold each read until the writes before it are placed. Only the end of `output`
+ * cuts a run short of a multiple of eight, and what is written past that is dropped.
+ */
 function unpack(
   view: DataView,
   offset: number,
@@ -34,7 +45,17 @@ function unpack(
   end: number,
 ): void {
   const mask = (1 << width) - 1;
-  for (let at = start, bit = 0; at < end; at++, bit += width) {
-    output[at] = (view.getInt32(offset + (bit >>> 3), true) >>> (bit & 7)) & mask;
+  for (let at = start, bit = 0; at < end; at += 4, bit += 4 * width) {
+    const bit2 = bit + width;
+    const bit3 = bit2 + width;
+    const bit4 = bit3 + width;
+    const first = view.getInt32(offset + (bit >>> 3), true) >> (bit & 7);
+    const second = view.getInt32(offset + (bit2 >>> 3), true) >> (bit2 & 7);
+    const third = view.getInt32(offset + (bit3 >>> 3), true) >> (bit3 & 7);
+    const fourth = view.getInt32(offset + (bit4 >>> 3), true) >> (bit4 & 7);
+    output[at] = first & mask;
+    output[at + 1] = second & mask;
+    output[at + 2] = third & mask;
+    output[at + 3] = fourth & mask;
   }
 }

@@ -1,10 +1,18 @@
 import { compressors } from 'hyparquet-compressors';
+import { Scratch } from './scratch.js';
 
 /** Snappy leaves what it cannot shorten, such as most doubles, as literals. Those need one copy, and no decoder. */
-export function unpackSnappy(input: Uint8Array, size: number): Uint8Array {
+export function unpackSnappy(input: Uint8Array, size: number, scratch = new Scratch()): Uint8Array {
   const literals = input.length > size && literalsOf(input, size);
-  if (literals) return literals.length === 1 ? literals[0] : Buffer.concat(literals);
-  return (compressors.SNAPPY as typeof unpackSnappy)(input, size);
+  if (!literals) return (compressors.SNAPPY as typeof unpackSnappy)(input, size);
+  if (literals.length === 1) return literals[0];
+  const output = scratch.bytes(size);
+  let at = 0;
+  for (const literal of literals) {
+    output.set(literal, at);
+    at += literal.length;
+  }
+  return output;
 }
 
 /** `undefined` unless the input is nothing but literals, of `size` bytes in all. */
