@@ -6,6 +6,7 @@ import { createRequire } from 'node:module';
 import { createInterface } from 'node:readline';
 import { json } from 'node:stream/consumers';
 import { promisify } from 'node:util';
+import { Piscina } from 'piscina';
 import { WebR } from 'webr';
 import { freePort, start, until } from '../../test/support/processes.js';
 import { CALLERS, GAP_MS } from '../measure.js';
@@ -80,6 +81,13 @@ export async function bareWebR(name) {
   await webR.init();
   const call = () => webR[name === 'lm' ? 'evalRString' : 'evalRNumber'](WORKLOADS[name].source);
   return { call, close: () => webR.close() };
+}
+
+/** The least that any call through a pool thread costs: no job, no check and no value but a line of text. */
+export function bareThread(name) {
+  const filename = new URL('bare-thread.js', import.meta.url).href;
+  const pool = new Piscina({ filename, minThreads: 2, maxThreads: 2, atomics: 'disabled', recordTiming: false });
+  return { call: () => pool.run(WORKLOADS[name].source), close: () => pool.destroy() };
 }
 
 /** `'mirai'` is a host with two daemons; anything else, a bare R process. */

@@ -1,7 +1,7 @@
 import { open } from '../../test/support/workers.js';
 import { latencies, median, quantile, ROUNDS, throughput } from '../measure.js';
 import { emptyBullJob } from '../peers/bullmq.js';
-import { bareWebR, driven, plumber, rscript, rserve } from '../peers/peers.js';
+import { bareThread, bareWebR, driven, plumber, rscript, rserve } from '../peers/peers.js';
 import { atLeast, atMost, table } from '../report.js';
 import { WORKLOADS } from '../workloads.js';
 
@@ -52,7 +52,10 @@ async function contenders(name, redis) {
       'Drover, embedded, webR, reset': await drover({ runtime: 'webr', isolation: 'reset' }),
       'Bare webR': await bareWebR(name),
     }),
-    ...(name === 'empty' && { 'An empty BullMQ job': await emptyBullJob(redis) }),
+    ...(name === 'empty' && {
+      'An empty BullMQ job': await emptyBullJob(redis),
+      'A Piscina thread and a bare R': bareThread(name),
+    }),
   };
 }
 

@@ -17,7 +17,7 @@ const TIME_IN_R = `loadNamespace("nanoparquet"); began <- Sys.time(); rows <- nr
 const UNSERIALIZE_IN_R = `bytes <- serialize(nanoparquet::read_parquet(path), NULL, xdr = FALSE); invisible(gc())
   began <- Sys.time(); rows <- nrow(unserialize(bytes)); c(rows, 1000 * as.double(Sys.time() - began, units = "secs"))`;
 
-/** Users' files on their way to R, embedded. It shares memory as `drover call` does, for good, so it runs last. */
+/** Users' files on their way to R, embedded. It shares memory as `drover call` does. */
 export async function files() {
   shareLargeMemory();
   const folder = tempFolder();
