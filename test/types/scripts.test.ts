@@ -19,7 +19,7 @@ const SAVED = {
 describe.each(RUNTIMES)('on %s', (runtime) => {
   test('a script runs as under Rscript, in its folder, and exports its own functions alone', async () => {
     const analysis = writeScript({
-      'app/churn_model.R': `
+      'app/02_churn_model.R': `
         rm(list = ls(all.names = TRUE))
         plot(1); sink(tempfile())
         library(splines)
@@ -116,7 +116,7 @@ test.each([
   [{ 'a.R': '\nlibrary(nothere)' }, 'a.R:2: there is no package called'],
   [{ 'a.R': '\nsource("nope.R")' }, 'a.R:2: cannot open'],
   [{ 'a.R': "\n#' @return (`numerc`)\nf <- function() 1" }, "a.R:2: 'numerc' is not a type"],
-  [{ '01_a.R': '' }, 'must start with a letter'],
+  [{ '2024.R': '' }, 'must start with a letter'],
   [{ 'tools.R': '' }, "'tools.R' has the name of one of R's own packages"],
   [{ 'MASS.R': 'f <- function() MASS::ginv(1)' }, "'MASS.R' has the name of a package that it needs"],
   [{ 'a.R': '1\n"C:\\Users"\n2' }, "a.R:2: '\\U' used without hex digits"],

@@ -6,9 +6,15 @@ import type { Argument } from './values/arguments.js';
 
 export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
 
-/** `churn_model.R` is the package `churn.model`, as R allows no `_` or `-` in a package's name. */
+/**
+ * `churn_model.R` is the package `churn.model`, as R allows no `_` or `-` in a package's name. Nor may one start with
+ * a digit, so `01_clean.R` is `clean`.
+ */
 export function scriptPackageName(file: string): string {
-  return file.replace(/\.r$/i, '').replace(/[\s_-]+/g, '.');
+  return file
+    .replace(/\.r$/i, '')
+    .replace(/[\s_-]+/g, '.')
+    .replace(/^(\d+[a-z]?\.+)+(?=[A-Za-z])/, '');
 }
 
 /** Linux takes 4096 bytes, with the path of the job's directory. */

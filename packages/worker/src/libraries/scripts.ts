@@ -18,7 +18,7 @@ export function snapshotScript(file: string, path: string): SourcePackage {
   if (!PACKAGE_NAME.test(name)) {
     throw new DroverError(
       'INVALID_CALL',
-      `The script '${file}' names its package, so its name must start with a letter, and use only A to Z, digits, '.', '_' and '-'. Rename it.`,
+      `The script '${file}' names its package, so its name must start with a letter, after any number such as '01_', and use only A to Z, digits, '.', '_' and '-'. Rename it.`,
     );
   }
   const copiedAt = Date.now();
