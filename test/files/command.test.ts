@@ -69,6 +69,24 @@ test('text that repeats in Parquet reaches R as text, typed or not, in a small t
   expect([typed.stdout, untyped.stdout]).toEqual(['[{"day":"2024-03-01","zip":"é"}]\n', 'true\n']);
 });
 
+test('text that repeats in a long CSV is the same text in R, and dates are still read', async () => {
+  const zips = ['007', '', 'é', 'NA', "'007"];
+  const rows = Array.from({ length: 6000 }, (_, at) => `2024-03-0${1 + (at % 3)},${zips[at % 5]},k${at}`);
+  writeFileSync(path('many.csv'), ['day,zip,key', ...rows].join('\n'));
+  const [coded, plain] = [await read('many.csv', { mayCode: true }), await read('many.csv')];
+  expect(coded.attributes.drover_strings.values.map(({ type }) => type)).toEqual(['character', 'character', 'null']);
+  expect(await run('c(identical(x, y), x$zip[1:5])', { x: coded, y: plain })).toEqual([
+    'TRUE',
+    '007',
+    null,
+    'é',
+    null,
+    '007',
+  ]);
+  const dated = await read('many.csv', { mayCode: true, date: ['day'] });
+  expect(await run('format(max(x$day) + 1)', { x: dated })).toBe('2024-03-04');
+});
+
 test('a declared type reads dates, from gzip on stdin', async () => {
   const input = gzipSync('day,zip\n01/02/2024,11\n13/01/2024,12\n');
   const { stdout } = await here(['call', 'ledger::latest', '@-', '--json', ...LEDGER], { input });

@@ -1,9 +1,11 @@
 // Chooses a reader by the file's content. Each reader's libraries are loaded only for a file of its format.
+
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
 import { applyOptions, withTextColumns } from './apply-options.js';
 import { type BinaryFormat, binaryFormatOf } from './binary-format.js';
 import { checkOptions } from './check-options.js';
+import { mayCodeColumn } from './columns/coded.js';
 import { frameOf, tableOf } from './columns/frame.js';
 import { gunzip } from './gunzip.js';
 import { refusal } from './refusal.js';
@@ -65,8 +67,7 @@ async function readBinary(
   if (format === 'gzip') throw refusal('it is compressed with gzip more than twice. Unpack it first.');
   if (format === 'xlsx') return (await import('./xlsx/read-xlsx.js')).readXlsx(bytes, limit, options);
   if (format === 'Parquet') {
-    const dates = [...(options.date ?? []), ...(options.declared?.date ?? [])];
-    const mayCode = (name: string): boolean => options.mayCode === true && !dates.includes(name);
+    const mayCode = (name: string): boolean => mayCodeColumn(options, name);
     return (await import('./parquet/read-parquet.js')).readParquet(bytes, limit, mayCode);
   }
   if (format === 'Arrow') return (await import('./arrow/read-arrow.js')).readArrow(bytes, limit);

@@ -66,6 +66,10 @@ export class TextCells {
     }
   }
 
+  free(): void {
+    for (const block of this.#blocks) release(block);
+  }
+
   #block(index: number): string[] {
     return this.#blocks[index]?.toString().split('\0') ?? this.#pending;
   }

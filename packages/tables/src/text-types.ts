@@ -1,5 +1,6 @@
 import { setDouble, wordsOf } from '#protocol/values/doubles.js';
 import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
+import { codedText, mayCodeColumn } from './columns/coded.js';
 import { StringsBuilder } from './columns/strings.js';
 import { findDecimal, type NumberColumn } from './find-decimal.js';
 import { type DecimalMark, isCode, isDecorated, isNumber, isPlaceholder, toNumber } from './numbers.js';
@@ -9,6 +10,9 @@ import type { TableOptions } from './table.js';
 import type { TextCells } from './text-cells.js';
 import { hasTextMark, LOGICAL_WORDS } from './text-mark.js';
 
+/** Codes are for long columns that repeat, with few enough strings for a quick lookup. */
+const CODED = { leastRows: 4096, mostStrings: 32_768 };
+
 /** Makes each column of text all numbers, all booleans or all strings. It uses up the table's cells. */
 export function typeTextColumns(table: DelimitedTable, options: TableOptions): RValue[] {
   const missing = new Set(['', ...(options.na ?? ['NA'])]);
@@ -16,9 +20,10 @@ export function typeTextColumns(table: DelimitedTable, options: TableOptions): R
   const vectors = table.columns.map((cells, at): RValue | undefined => {
     const name = table.names[at];
     cells.setMissing(missing);
-    if (options.text?.includes(name)) return textVector(cells);
+    const asText = (): RValue => (mayCodeColumn(options, name) && codedVector(cells)) || textVector(cells);
+    if (options.text?.includes(name)) return asText();
     if (cells.findIndex((cell) => !LOGICAL_WORDS.has(cell)) === -1) return logicalVector(cells);
-    if (!holdsNumbers(name, cells, table)) return textVector(cells);
+    if (!holdsNumbers(name, cells, table)) return asText();
     numeric.push({ name, cells });
     return undefined;
   });
@@ -70,6 +75,24 @@ function textVector(cells: TextCells): RValue {
   const strings = new StringsBuilder();
   cells.drain((cell) => (cell === null ? strings.addMissing() : strings.addText(markedText(cell) ?? cell)));
   return strings.finish();
+}
+
+/** None, and the cells are as they were, unless they repeat. */
+function codedVector(cells: TextCells): RValue | undefined {
+  if (cells.length < CODED.leastRows) return undefined;
+  const most = Math.min(CODED.mostStrings, cells.length / 2);
+  const codes = new Int32Array(cells.length);
+  const known = new Map<string, number>();
+  const isPastMost = (cell: string, row: number): boolean => {
+    codes[row] = known.get(cell) ?? known.set(cell, known.size + 1).size;
+    return known.size > most;
+  };
+  if (cells.findIndex(isPastMost) !== -1) return undefined;
+  cells.free();
+  for (let row = codes.indexOf(0); row !== -1; row = codes.indexOf(0, row)) codes[row] = NA_INTEGER;
+  const strings = new StringsBuilder();
+  for (const cell of known.keys()) strings.addText(markedText(cell) ?? cell);
+  return codedText(codes, strings.finish());
 }
 
 function logicalVector(cells: TextCells): RValue {
