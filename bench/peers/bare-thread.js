@@ -2,7 +2,7 @@
 import { spawn } from 'node:child_process';
 
 const LOOP = `input <- file("stdin", "r")
-  while (length(line <- readLines(input, 1L)) > 0L) cat(eval(str2lang(line)), "\\n", sep = "")`;
+  while (length(line <- readLines(input, 1L)) > 0L) cat(paste0(eval(str2lang(line)), "\\n"))`;
 
 const child = spawn('Rscript', ['-e', LOOP], { stdio: ['pipe', 'pipe', 'inherit'] });
 let answer;
