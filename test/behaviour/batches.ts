@@ -88,7 +88,7 @@ export function batches(context) {
     // The error waits until the last item is running, so that there is something to cancel.
     const lists = sources(
       '1',
-      `while (is.na(${started.runs})) Sys.sleep(0.01); stop('boom')`,
+      `while (${started.runs} == 0) Sys.sleep(0.01); stop('boom')`,
       `${started.mark}; ${hold}; ${mark}`,
     );
     await expect(R.map('base', 'identity', lists, { chunkSize: 1 })).rejects.toMatchObject({
