@@ -1,5 +1,4 @@
 // Chooses a reader by the file's content. Each reader's libraries are loaded only for a file of its format.
-
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
 import { applyOptions, withTextColumns } from './apply-options.js';

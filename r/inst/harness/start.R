@@ -22,6 +22,7 @@ start <- function() {
     isCompiled = state$harness_jit != 0L && !is.null(native), bundled = I(list.files(.Library[on_webr()]))
   )
   send_frame("started", encode_payload(pack(info), settings$value_file))
+  if (!settings$fork) call_native("widen_pipe", requests)
   if (settings$fork) serve_as_root() else if (settings$snapshot) serve_from_javascript(requests) else serve(requests)
 }
 
@@ -104,7 +105,6 @@ run_prologue <- function(source, directory) {
 }
 
 serve <- function(requests) {
-  call_native("widen_pipe", requests)
   repeat {
     request <- read_request(requests)
     switch(if (is.null(names(request))) "job" else request$kind,
