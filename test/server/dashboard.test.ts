@@ -161,7 +161,10 @@ describe.each(['embedded', 'redis'])('%s', (store) => {
       schedules: ['schedules', /nightlyserved::report0 3 \* \* \* Europe\/Osloin \d+/],
       workers: ['workers', /healthy\d of 2R 4\./],
       // The items may fall on either side of a minute's end, so the larger bar has half of them or more.
-      overview: ['', /Completed in 1h[1-9].*Throughput.*jobs, [12]\d\d batch items.*Waits.*Workers.*Latest failures/],
+      overview: [
+        '',
+        /Completed in 1h[1-9].*Throughput.*each minute[1-3]\d\d.*jobs, [12]\d\d batch items.*Waits.*Workers.*Latest failures/,
+      ],
       list: ['jobs', /served::forecast/],
       job: [`jobs/${job.id}`, /12 rows/],
     };
