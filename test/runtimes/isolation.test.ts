@@ -1,6 +1,10 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { connect } from 'drover';
-import { expect, test } from 'vitest';
+import { expect, test, vi } from 'vitest';
 import { expectNoTrace } from '../behaviour/isolation.js';
+import { tempFolder } from '../support/processes.js';
 
 test.each([
   ['a fork', { runtime: 'rscript', isolation: 'process' }, 2],
@@ -57,4 +61,38 @@ test('a fork that is slow to die does not take the next call with it', async () 
   // At the lowest priority, it gets no CPU while the others have work.
   const calls = Array.from({ length: 120 }, () => R.eval('tools::psnice(value = 19); 1', {}, { timeout: 30_000 }));
   expect(await Promise.all(calls)).toEqual(Array(120).fill(1));
+});
+
+test.each(['snapshot', 'reset'])(
+  'under %s, a call runs once although its idle R has just been killed',
+  async (isolation) => {
+    await using R = await connect({ runtime: 'rscript', threads: 1, isolation });
+    const log = join(tempFolder(), 'runs');
+    const rounds = 8;
+    for (let round = 0; round < rounds; round++) {
+      // A warm state that has learned something replaces its process.
+      const killIdle = async () => {
+        const pid = await R.call('base', 'Sys.getpid');
+        await sleep(50);
+        expect(readFileSync(`/proc/${pid}/stat`, 'utf8')).toContain(') S');
+        process.kill(pid, 'SIGKILL');
+        return pid;
+      };
+      const pid = await vi.waitFor(killIdle, 30_000);
+      expect(await R.eval("cat('x', file = log, append = TRUE); Sys.getpid()", { log })).not.toBe(pid);
+    }
+    expect(readFileSync(log, 'utf8')).toHaveLength(rounds);
+  },
+);
+
+test('a call whose thread ends fails, and a new thread takes the next', async () => {
+  const threads = [];
+  const note = (thread) => threads.push(thread);
+  process.on('worker', note);
+  await using R = await connect({ runtime: 'rscript', threads: 1 }).finally(() => process.off('worker', note));
+  const job = await R.submitEval("cat('begun'); Sys.sleep(60)");
+  await job.waitFor('begun');
+  await threads[0].terminate();
+  await expect(job.result()).rejects.toMatchObject({ code: 'CRASHED', message: expect.stringContaining('thread') });
+  expect(await R.call('base', 'identity', [1])).toBe(1);
 });

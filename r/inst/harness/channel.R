@@ -9,6 +9,7 @@ piece_bytes <- 4000L
 
 # The connection is opened each time, as a call may close every connection.
 read_request <- function(path) {
+  if (!is.null(native)) return(.Call(native$read_request, path))
   connection <- open_for_reading(path)
   on.exit(.Internal(close(connection, "rw")))
   .Internal(unserialize(connection, NULL))

@@ -43,7 +43,6 @@ serve_as_root <- function() {
 serve_as_parent <- function(orders, requests) {
   after_fork()
   count_own_threads()
-  call_native("widen_pipe", requests)
   send_fence()
   send_frame("forked", state$pid)
   child <- NULL

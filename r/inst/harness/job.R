@@ -3,8 +3,12 @@
 # Reading their names with each request would take as long as the rest of it. An item has the first five.
 request_fields <- c(
   "args", "needs", "data_only", "seed", "shared", "following", "kind", "package", "name", "source", "batched", "output",
-  "plots", "reset", "sent", "timeout", "directory", "directory_time", "plot_folder", "value_file", "signature"
+  "plots", "reset", "sent", "timeout", "directory", "directory_time", "signature"
 )
+
+# As packages/worker/src/thread/job-folder.ts names them.
+value_file <- function(request) paste0(request$directory, "-value")
+plot_folder <- function(request) paste0(request$directory, "-plots")
 
 # A batch's next items may follow in the same request. R goes on to them without waiting for Node, until one leaves
 # something for Node to collect, or they have taken long enough for Node to reconsider.
@@ -38,7 +42,7 @@ answer <- function(request, outcome, began, until) {
   is_bare <- is_traceless || (reusable && left_nothing(outcome, request))
   now <- .Internal(Sys.time())
   going_on <- is_bare && now < until && rides_in_frame(outcome$bytes)
-  send_done(outcome, request$value_file, reusable, 1e6 * (now - began), going_on, is_bare)
+  send_done(outcome, value_file(request), reusable, 1e6 * (now - began), going_on, is_bare)
   # What is left concerns only the next call, so the answer has not waited for this.
   if (is_traceless) leave_quickly()
   if (going_on) now
@@ -109,7 +113,7 @@ perform <- function(request) {
     result <- list(value = NULL, visible = FALSE)
   }
   if (!is.null(request$signature$value) && request$kind != "share") result <- typed_result(result, request)
-  encode_result(result, request$output, request$value_file)
+  encode_result(result, request$output, value_file(request))
 }
 
 send_progress <- function(fraction, message) {

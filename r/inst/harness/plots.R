@@ -3,8 +3,9 @@
 open_plot_device <- function(...) {
   plots <- state$request$plots
   if (is.null(plots)) return(grDevices::pdf(NULL))
+  names(plots) <- c("format", "width", "height", "dpi")
   state$devices <- state$devices + 1L
-  folder <- state$request$plot_folder
+  folder <- plot_folder(state$request)
   dir.create(folder, showWarnings = FALSE)
   # A call's forks count their devices apart, so the name has the process too.
   name <- sprintf("%05d-%010d-%%06d.%s", state$devices, Sys.getpid(), plots$format)

@@ -83,7 +83,7 @@ run_once <- function(request, note) {
     reusable <- change
     is_bare <- going_on <- FALSE
   }
-  send_done(outcome, request$value_file, reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
+  send_done(outcome, value_file(request), reusable, 1e6 * (now - note[["began"]]), going_on, is_bare)
   if (!is.null(change)) return(await_end())
   if (request$kind == "share") return(settle_shared())
   if (going_on) next_note(request, note, now)

@@ -22,7 +22,6 @@ start <- function() {
     isCompiled = state$harness_jit != 0L && !is.null(native), bundled = I(list.files(.Library[on_webr()]))
   )
   send_frame("started", encode_payload(pack(info), settings$value_file))
-  if (!settings$fork) call_native("widen_pipe", requests)
   if (settings$fork) serve_as_root() else if (settings$snapshot) serve_from_javascript(requests) else serve(requests)
 }
 
@@ -111,7 +110,7 @@ serve <- function(requests) {
       compile = {
         compile_harness()
         load_native()
-        send_frame("compiled")
+        send_frame("compiled", !is.null(native))
       },
       fence = fence(),
       job = run_job(request)

@@ -22,6 +22,11 @@ export class ByteWriter {
     this.#end = this.#buffer.writeInt32LE(value, this.#end);
   }
 
+  double(value: number): void {
+    this.#reserve(8);
+    this.#end = this.#buffer.writeDoubleLE(value, this.#end);
+  }
+
   bytes(view: ArrayBufferView): void {
     const size = view.byteLength;
     const bytes = view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, size);

@@ -37,6 +37,20 @@ export function writeData(out: ByteWriter, value: RValue): void {
   new Serializer(false, out).value(value, 0);
 }
 
+/** Writes one element of a character vector. */
+export function writeString(out: ByteWriter, text: string | null): void {
+  if (text === null) {
+    out.int(TYPE.string);
+    out.int(-1);
+    return;
+  }
+  if (typeof text !== 'string') throw malformed('a character vector holds something that is not a string');
+  if (text.includes('\0')) throw new DroverError('INVALID_CALL', 'R cannot hold a string with a NUL character.');
+  if (!text.isWellFormed()) throw new DroverError('INVALID_CALL', 'R cannot hold a string with a lone surrogate.');
+  out.int(TYPE.string | FLAG.utf8);
+  out.text(text);
+}
+
 export const MAX_SERIALIZED = LIMITS.call + 16 * MIB;
 
 const ARRAYS = {
@@ -117,7 +131,7 @@ class Serializer {
       case 'character':
         if (writePacked(out, value)) break;
         out.int(value.values.length);
-        for (const text of value.values) this.#string(text);
+        for (const text of value.values) writeString(out, text);
         break;
       case 'list':
       case 'expression':
@@ -135,25 +149,12 @@ class Serializer {
     }
   }
 
-  #string(text: string | null): void {
-    if (text === null) {
-      this.out.int(TYPE.string);
-      this.out.int(-1);
-      return;
-    }
-    if (typeof text !== 'string') throw malformed('a character vector holds something that is not a string');
-    if (text.includes('\0')) throw new DroverError('INVALID_CALL', 'R cannot hold a string with a NUL character.');
-    if (!text.isWellFormed()) throw new DroverError('INVALID_CALL', 'R cannot hold a string with a lone surrogate.');
-    this.out.int(TYPE.string | FLAG.utf8);
-    this.out.text(text);
-  }
-
   #symbol(name: string): void {
     if (name === '') this.out.int(TYPE.missing);
     else if (!this.#recall(name)) {
       this.#remember(name);
       this.out.int(TYPE.symbol);
-      this.#string(name);
+      writeString(this.out, name);
     }
   }
 
@@ -203,7 +204,7 @@ class Serializer {
   #named(type: number, strings: string[]): void {
     this.#remember({});
     for (const int of [type, 0, strings.length]) this.out.int(int);
-    for (const text of strings) this.#string(text);
+    for (const text of strings) writeString(this.out, text);
   }
 
   #remember(key: unknown): void {

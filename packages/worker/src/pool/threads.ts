@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import { BroadcastChannel } from 'node:worker_threads';
+import { BroadcastChannel, type MessagePort } from 'node:worker_threads';
 import pTimeout from 'p-timeout';
 import { Piscina, queueOptionsSymbol } from 'piscina';
 import {
@@ -11,6 +11,7 @@ import {
   type Task,
   type ThreadData,
 } from '../thread/messages.js';
+import { DirectLine } from './direct-line.js';
 import type { Health } from './health.js';
 import { TaskLine } from './task-line.js';
 
@@ -45,6 +46,9 @@ export class Threads {
   readonly #loaded = new Map<number, number | undefined>();
   /** For each thread, the inputs of its last task that had any. */
   readonly #inputs = new Map<number, { keys: Set<string>; sentAt: number }>();
+  readonly #lines = new Map<number, DirectLine>();
+  /** For each thread, the task that it has from Piscina. */
+  readonly #fromPiscina = new Map<number, Sending>();
   #closing = false;
 
   constructor(options: ThreadsOptions) {
@@ -70,7 +74,10 @@ export class Threads {
     });
     this.#piscina.on('workerCreate', ({ id }) => this.#loaded.set(id, undefined));
     this.#piscina.on('workerDestroy', () => queueMicrotask(() => this.#forgetEnded()));
-    this.#piscina.on('message', options.onReport);
+    this.#piscina.on('message', (report: Report) => {
+      if (report.type === 'line') this.#addLine(report.thread, report.port);
+      else options.onReport(report);
+    });
     this.#piscina.on('error', options.onError);
   }
 
@@ -85,14 +92,20 @@ export class Threads {
 
   /** Resolves to the thread's last report of the task, unless the thread has sent that itself. */
   run(sending: Sending, transferList?: ArrayBuffer[]): Promise<Report | undefined> {
-    return this.#piscina.run(Object.assign(sending.task, { [queueOptionsSymbol]: sending }), { transferList });
+    if (this.#queue.size > 0) return this.#runOnPiscina(sending, transferList);
+    for (const [thread, line] of this.#lines) {
+      if (line.isBusy || this.#fromPiscina.has(thread) || this.#options.health.isSick(thread)) continue;
+      this.#address(sending, thread);
+      return line.run(sending.task, transferList);
+    }
+    return this.#runOnPiscina(sending, transferList);
   }
 
-  /** For when it has changed which threads may take a task: Piscina looks at its queue only when a task ends. */
+  /** For when it has changed which threads may take a task: Piscina looks at its queue only when a task of its own ends. */
   reconsider(): void {
-    if (this.#queue.size === 0) return;
+    if (this.#queue.size === 0 || this.#closing) return;
     const task: Task = { id: 0, work: undefined, ahead: [], code: undefined, sentAt: 0, handBack: false };
-    this.#queue.bypass(() => void this.run({ task, taken: false }).catch(() => {}));
+    this.#queue.bypass(() => void this.#runOnPiscina({ task, taken: false }).catch(() => {}));
   }
 
   command(command: Command): void {
@@ -118,21 +131,44 @@ export class Threads {
     this.#commands.close();
   }
 
+  #addLine(id: number, port: MessagePort): void {
+    const thread = this.#piscina.threads.find(({ threadId }) => threadId === id);
+    if (thread) this.#lines.set(id, new DirectLine(thread, port, () => this.reconsider()));
+  }
+
+  #runOnPiscina(sending: Sending, transferList?: ArrayBuffer[]): Promise<Report | undefined> {
+    return this.#piscina
+      .run(Object.assign(sending.task, { [queueOptionsSymbol]: sending }), { transferList })
+      .finally(() => {
+        for (const [thread, held] of this.#fromPiscina) if (held === sending) this.#fromPiscina.delete(thread);
+      });
+  }
+
   /** Piscina's own balancer would give a task to a thread whose R is still starting, or cannot. */
   #choose(...[queued, threads]: Parameters<Balancer>): ReturnType<Balancer> {
     const sending = queued[queueOptionsSymbol] as Sending;
     const { task } = sending;
     const loaded = this.#loaded;
-    const free = threads.filter(({ id, currentUsage }) => currentUsage === 0 && (loaded.has(id) || loaded.size === 0));
+    const free = threads.filter(
+      ({ id, currentUsage }) =>
+        currentUsage === 0 && !this.#lines.get(id)?.isBusy && (loaded.has(id) || loaded.size === 0),
+    );
     const well = free.find(({ id }) => !this.#options.health.isSick(id));
     const thread = well ?? (!task.work || task.work.kind === 'start' || !this.hasWellThread ? free[0] : undefined);
     if (!thread) return null;
-    const code = this.#options.code();
-    task.code = loaded.get(thread.id) === code.generation ? undefined : code;
-    if (loaded.has(thread.id)) loaded.set(thread.id, code.generation);
-    if (sending.values) task.values = this.#unlessHeld(thread.id, sending.values);
-    sending.taken = true;
+    this.#address(sending, thread.id);
+    this.#fromPiscina.set(thread.id, sending);
     return thread;
+  }
+
+  /** Fills in what this thread lacks. */
+  #address(sending: Sending, thread: number): void {
+    const { task, values } = sending;
+    const code = this.#options.code();
+    task.code = this.#loaded.get(thread) === code.generation ? undefined : code;
+    if (this.#loaded.has(thread)) this.#loaded.set(thread, code.generation);
+    if (values) task.values = this.#unlessHeld(thread, values);
+    sending.taken = true;
   }
 
   #unlessHeld(thread: number, values: InputValue[]): Task['values'] {
@@ -145,7 +181,8 @@ export class Threads {
   #forgetEnded(): void {
     // An ended thread no longer knows its id.
     const live = new Set(this.#piscina.threads.map(({ threadId }) => threadId));
-    for (const id of this.#inputs.keys()) if (!live.has(id)) this.#inputs.delete(id);
+    for (const byThread of [this.#inputs, this.#lines])
+      for (const id of byThread.keys()) if (!live.has(id)) byThread.delete(id);
     for (const id of this.#loaded.keys()) if (!live.has(id) && this.#loaded.delete(id)) this.#options.health.record(id);
   }
 }

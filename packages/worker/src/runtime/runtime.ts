@@ -28,6 +28,10 @@ export interface Runtime {
   send(request: Uint8Array[]): void;
   /** If R has died, this also fails the channel with the cause. */
   isAlive(): boolean;
+  /** Like `isAlive`, and quicker: it may be true of an R that is dying, if that is sure to leave a request unread. */
+  canBeSentTo(): boolean;
+  /** Whether R died before it read the last request, and so has not begun it. */
+  hasUnreadRequest(): boolean;
   /** Bytes in use, or 0 where that cannot be told. */
   memory(): number;
   /** Starts to stop the running call, and all that it started. */
@@ -51,8 +55,6 @@ export interface Runtime {
   noteCall?(): void;
   /** Whether `renew` would make the state quicker. */
   readonly wantsToLearn?: boolean;
-  /** Whether R died before it read the last request, and so has not begun it. */
-  hasUnreadRequest?(): boolean;
   /** Why R cannot go back to its snapshot, where R itself cannot tell. */
   readonly spoiledBy?: string | undefined;
   /** Until `renew`, R goes back to what `exchange` leaves, if that resolves to true. Resolves to the same. */

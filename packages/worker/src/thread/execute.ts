@@ -41,7 +41,7 @@ export async function execute(slot: Slot, step: Step, log: OutputLog, stop: Stop
     return await exchange(slot, session, step, log, stop);
   } catch (error) {
     // R died between calls, which is no fault of this one.
-    if ((error as DroverError).code !== 'CRASHED' || !session.runtime.hasUnreadRequest?.()) throw error;
+    if ((error as DroverError).code !== 'CRASHED' || !session.runtime.hasUnreadRequest()) throw error;
     return exchange(slot, await acquire(), step, log, stop);
   }
 }

@@ -1,4 +1,5 @@
 // What crosses between the main thread and a pool thread.
+import type { MessagePort } from 'node:worker_threads';
 import type { Call } from '#protocol/call.js';
 import type { Failure } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
@@ -166,4 +167,9 @@ export type Report =
   | { type: 'health'; thread: number; failure?: Failure }
   /** A process that ran calls had to be ended. If it `restarts`, R starts anew, with its prologue. */
   | { type: 'ended'; reason: string; restarts: boolean }
+  /** The other end of a port on which the thread takes tasks too. */
+  | { type: 'line'; thread: number; port: MessagePort }
   | { type: 'closed'; thread: number };
+
+/** What a thread answers a task with on that port. */
+export type Reply = Report | { type: 'threw'; error: unknown } | undefined;

@@ -14,10 +14,11 @@ import { inputAt, parseInput } from './input-values.js';
 import type { InputValue, Settings } from './messages.js';
 import { Needs } from './needs/needs.js';
 import { type Written, write, writeAsRaw } from './request-writer.js';
+import { asSmallVector, SMALL_BYTES } from './small-vector.js';
 
 type Policy = Pick<Settings, 'allow' | 'allowCode' | 'maxMemory'>;
 
-/** Arguments that have been parsed, checked and written anew: R never sees a client's own bytes. */
+/** Arguments that have been parsed and checked: R reads no byte of a client's that this has not accounted for. */
 export interface Vetted {
   names: string[];
   values: Written[];
@@ -59,8 +60,6 @@ interface Traits extends Omit<VettedArgument, 'written'> {
 /** Inputs that are only data, which are written once for all the calls that take them. */
 const vettedInputs = new WeakMap<InputValue, VettedArgument>();
 
-/** A plain vector of up to this size stands in the call itself, and is bound to no name. */
-const SMALL_BYTES = 256;
 const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
@@ -75,7 +74,15 @@ export function vetArguments(
   { needs = new Needs(), hooks, inputs }: Vetting = {},
 ): Vetted {
   const all: Vetted = { names: [], values: [], dataOnly: [], needs, packages: [], isPlain: true, bytes: 0 };
-  for (const [index, [name, bytes]] of args.entries()) {
+  for (let index = 0; index < args.length; index++) {
+    const [name, bytes] = args[index];
+    const small = asSmallVector(bytes);
+    all.names.push(name);
+    all.bytes += bytes.length;
+    if (small) {
+      all.values.push(small);
+      continue;
+    }
     try {
       const known = hooks?.[index];
       let vetted = known && Buffer.compare(known.bytes, bytes) === 0 ? known.vetted : undefined;
@@ -84,19 +91,18 @@ export function vetArguments(
         vetted = vetValue(value, bytes.length, policy, needs, inputs);
         if (hooks && 'source' in value && value.type !== 'input') hooks[index] = { bytes, vetted };
       }
-      all.names.push(name);
       all.values.push(vetted.written);
       all.dataOnly.push(...vetted.dataOnly);
       for (const each of vetted.packages) if (!all.packages.includes(each)) all.packages.push(each);
       all.isPlain &&= vetted.isPlain;
-      all.bytes += bytes.length + vetted.inputBytes;
+      all.bytes += vetted.inputBytes;
       if (vetted.inputBytes > 0 && all.bytes > MAX_SERIALIZED) throw tooLarge('the inputs', LIMITS.call);
     } catch (error) {
       const code = error instanceof DroverError ? error.code : 'INVALID_CALL';
       throw new DroverError(code, `Argument ${name ? `'${name}'` : index + 1}: ${messageOf(error)}`);
     }
   }
-  all.packages.push(...needs.packages.filter(isWarmable));
+  for (const name of needs.packages) if (isWarmable(name)) all.packages.push(name);
   all.isPlain &&= all.packages.length === 0;
   return all;
 }

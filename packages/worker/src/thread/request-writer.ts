@@ -2,7 +2,7 @@
 import { ByteWriter, lengthOfParts } from '#protocol/values/byte-writer.js';
 import { FLAG, HEADER, TYPE } from '#protocol/values/format.js';
 import { character, type RValue } from '#protocol/values/r-value.js';
-import { MAX_SERIALIZED, serializeToParts, writeData } from '#protocol/values/serialize.js';
+import { MAX_SERIALIZED, serializeToParts, writeData, writeString } from '#protocol/values/serialize.js';
 
 /** One serialized element of a list. */
 export type Written = Uint8Array[];
@@ -36,8 +36,7 @@ export class RequestWriter {
 
   /** `elements` must write `length` of them. */
   list(length: number, names: Written | undefined, elements: () => void): void {
-    this.#out.int(names ? TYPE.list | FLAG.attributes : TYPE.list);
-    this.#out.int(length);
+    this.#start(names ? TYPE.list | FLAG.attributes : TYPE.list, length);
     elements();
     if (names) this.written(names);
   }
@@ -47,7 +46,47 @@ export class RequestWriter {
   }
 
   data(value: RValue): void {
-    writeData(this.#out, value);
+    if (value.type === 'null') this.null();
+    else writeData(this.#out, value);
+  }
+
+  // The rest write what `data` would, with no value to build and check. `undefined` is NULL.
+
+  flag(value: boolean): void {
+    this.#start(TYPE.logical, 1);
+    this.#out.int(value ? 1 : 0);
+  }
+
+  number(value: number | undefined): void {
+    if (value === undefined) this.null();
+    else {
+      this.#start(TYPE.double, 1);
+      this.#out.double(value);
+    }
+  }
+
+  text(value: string | undefined): void {
+    if (value === undefined) this.null();
+    else this.texts([value]);
+  }
+
+  texts(values: string[]): void {
+    this.#start(TYPE.character, values.length);
+    for (const value of values) writeString(this.#out, value);
+  }
+
+  integers(values: Int32Array): void {
+    this.#start(TYPE.integer, values.length);
+    this.#out.bytes(values);
+  }
+
+  null(): void {
+    this.#out.int(TYPE.null);
+  }
+
+  #start(type: number, length: number): void {
+    this.#out.int(type);
+    this.#out.int(length);
   }
 
   finish(): Uint8Array[] {

@@ -1,6 +1,6 @@
 import { randomFillSync } from 'node:crypto';
 import type { Call } from '#protocol/call.js';
-import { character, integer, NA_INTEGER, NULL, namedList, type RValue } from '#protocol/values/r-value.js';
+import { NA_INTEGER } from '#protocol/values/r-value.js';
 import { isWarmable, packagesIn, reachedBy } from '../runtime/warm/named.js';
 import type { JobPaths } from './job-folder.js';
 import type { Vetted } from './policy.js';
@@ -11,8 +11,8 @@ import type { Session } from './session.js';
 const STATE_WORDS = 624;
 const USUAL_ITEM_BYTES = 4000;
 
-/** How many fields an item has, and a request. They are sent in the order of job.R's `request_fields`, without names. */
-const FIELDS = { item: 5, request: 21 };
+/** How many fields each list has. They are sent without names, in the order that job.R and plots.R name them. */
+const FIELDS = { item: 5, request: 19, plots: 4 };
 const SHARED_NAMES = writeNames(['args', 'needs']);
 
 export interface Item {
@@ -42,10 +42,15 @@ export interface Step {
 }
 
 export function packagesOf({ target }: Call, ...args: Vetted[]): string[] {
-  const ofArguments = args.flatMap(({ packages }) => packages);
-  if (target.kind === 'eval') return [...new Set([...ofArguments, ...packagesIn(target.source)])];
-  const reached = target.kind === 'call' ? reachedBy(target.name) : [];
-  return [...new Set([target.package, ...reached, ...ofArguments])].filter(isWarmable);
+  const names: string[] = [];
+  const add = (name: string): void => {
+    if (isWarmable(name) && !names.includes(name)) names.push(name);
+  };
+  if (target.kind !== 'eval') add(target.package);
+  if (target.kind === 'call') for (const name of reachedBy(target.name)) add(name);
+  for (const { packages } of args) for (const name of packages) add(name);
+  if (target.kind === 'eval') for (const name of packagesIn(target.source)) add(name);
+  return names;
 }
 
 /** The list that the harness's `run_job` takes. */
@@ -56,34 +61,26 @@ export function buildRequest(step: Step, session: Session, paths: JobPaths, time
   const { target, plots } = call;
   const sendsShared = !session.holdsShared && session.shared !== shared;
   if (shared && isolation !== 'snapshot') session.shared = shared;
-  const path = (hostPath: string): RValue => text(session.runtime.pathInR(hostPath));
   const out = new RequestWriter(USUAL_ITEM_BYTES * (1 + following.length));
   out.list(FIELDS.request, undefined, () => {
     writeItem(out, { args: step.args, seed: call.seed }, shared, sendsShared);
     out.list(following.length, undefined, () => {
       for (const item of following) out.list(FIELDS.item, undefined, () => writeItem(out, item, shared, false));
     });
-    const rest = [
-      text(kind ?? target.kind),
-      'package' in target ? text(target.package) : NULL,
-      'name' in target && target.name !== undefined ? text(target.name) : NULL,
-      'source' in target ? text(target.source) : NULL,
-      shared ? TRUE : FALSE,
-      text(call.output),
-      plots
-        ? namedList(PLOT_FIELDS, [text(plots.format), ...[plots.width, plots.height, plots.dpi].map(number)])
-        : NULL,
-      reset ? TRUE : FALSE,
-      number(Date.now() / 1000),
-      number(timeoutMs / 1000),
-      path(paths.directory),
-      paths.directoryTime === undefined ? NULL : number(paths.directoryTime),
-      path(paths.plots),
-      path(paths.value),
-    ];
-    for (const value of rest) out.data(value);
+    out.text(kind ?? target.kind);
+    out.text(target.kind === 'eval' ? undefined : target.package);
+    out.text(target.kind === 'eval' ? undefined : target.name);
+    out.text(target.kind === 'eval' ? target.source : undefined);
+    out.flag(shared !== undefined);
+    out.text(call.output);
+    writePlots(out, plots);
+    out.flag(reset === true);
+    out.number(Date.now() / 1000);
+    out.number(timeoutMs / 1000);
+    out.text(session.runtime.pathInR(paths.directory));
+    out.number(paths.directoryTime);
     if (step.signature) out.written(step.signature);
-    else out.data(NULL);
+    else out.null();
   });
   return out.finish();
 }
@@ -94,28 +91,29 @@ function leavesNothing({ call: { target }, args, shared, following = [] }: Step)
   return shared.isPlain && args.isPlain && following.every((item) => item.args.isPlain);
 }
 
-const PLOT_FIELDS = ['format', 'width', 'height', 'dpi'];
-const [FALSE, TRUE] = [0, 1].map((flag): RValue => ({ type: 'logical', values: Int32Array.of(flag) }));
-
-function text(value: string): RValue {
-  return character([value]);
-}
-
-function number(value: number): RValue {
-  return { type: 'double', values: Float64Array.of(value) };
+function writePlots(out: RequestWriter, plots: Call['plots']): void {
+  if (!plots) out.null();
+  else {
+    out.list(FIELDS.plots, undefined, () => {
+      out.text(plots.format);
+      out.number(plots.width);
+      out.number(plots.height);
+      out.number(plots.dpi);
+    });
+  }
 }
 
 function writeItem(out: RequestWriter, { args, seed }: Item, shared: Vetted | undefined, sendsShared: boolean): void {
   const names = shared ? [...args.names, ...shared.names] : args.names;
   out.list(names.length, names.some(Boolean) ? writeNames(names) : undefined, () => {
     for (const value of args.values) out.written(value);
-    shared?.values.forEach((_, index) => void out.data(integer([index + 1])));
+    shared?.values.forEach((_, index) => void out.integers(Int32Array.of(index + 1)));
   });
   out.data(args.needs.encode());
-  out.data(character(shared ? [...args.dataOnly, ...shared.dataOnly] : args.dataOnly));
-  out.data(seed === null ? randomState() : integer([seed].flat()));
+  out.texts(shared ? [...args.dataOnly, ...shared.dataOnly] : args.dataOnly);
+  out.integers(seed === null ? randomState() : Int32Array.from([seed].flat()));
   if (shared && sendsShared) writeShared(out, shared);
-  else out.data(NULL);
+  else out.null();
 }
 
 function writeShared(out: RequestWriter, shared: Vetted): void {
@@ -134,12 +132,12 @@ let wordsUsed = randomWords.length;
  * A whole state: a seed has 31 bits, so among 50,000 calls two would likely draw the same numbers.
  * It is a view, to be written at once.
  */
-function randomState(): RValue {
+function randomState(): Int32Array {
   if (wordsUsed === randomWords.length) {
     randomFillSync(randomWords);
     for (let at = 0; at < randomWords.length; at++) if (randomWords[at] === NA_INTEGER) randomWords[at] = 1;
     wordsUsed = 0;
   }
   wordsUsed += STATE_WORDS;
-  return { type: 'integer', values: randomWords.subarray(wordsUsed - STATE_WORDS, wordsUsed) };
+  return randomWords.subarray(wordsUsed - STATE_WORDS, wordsUsed);
 }

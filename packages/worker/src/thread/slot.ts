@@ -76,7 +76,7 @@ export class Slot {
     if (session.runtime.serves?.(packages) === false) return undefined;
     if (this.#aftermath === 'reset')
       return session.servesOneWork || !session.runtime.wantsToLearn ? session : undefined;
-    return !this.#aftermath && !this.#reasonToReplace(session) ? session : undefined;
+    return !this.#aftermath && !this.#reasonToReplace(session, session.runtime.canBeSentTo()) ? session : undefined;
   }
 
   async acquire(packages: string[] = [], patience?: Patience): Promise<Session> {
@@ -167,8 +167,8 @@ export class Slot {
     if (!isKept) session.noteFresh();
   }
 
-  #reasonToReplace(session: Session): string | undefined {
-    if (!session.runtime.isAlive()) return 'crashed';
+  #reasonToReplace(session: Session, isAlive = session.runtime.isAlive()): string | undefined {
+    if (!isAlive) return 'crashed';
     if (session.generation !== this.#code.generation) return 'reloaded';
     return this.#hasGrown(session) ? 'grown' : undefined;
   }

@@ -1,12 +1,13 @@
 // The entry of a pool thread.
 
-import { BroadcastChannel, parentPort, threadId, workerData } from 'node:worker_threads';
+import { BroadcastChannel, MessageChannel, parentPort, threadId, workerData } from 'node:worker_threads';
 import { toFailure } from '#protocol/errors.js';
 import type { Run } from '#protocol/outcome.js';
 import { createRuntime } from '../runtime/create.js';
 import { Stop } from '../stop.js';
+import { flattenReply, unflattenTask } from './flat.js';
 import { dropInputsLater, holdInputs } from './input-values.js';
-import type { Command, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
+import type { Command, Reply, Report, Task, TaskResult, ThreadData, Work } from './messages.js';
 import { OutputLog } from './output-log.js';
 import { Slot } from './slot.js';
 import { Standby } from './standby.js';
@@ -65,7 +66,7 @@ async function close(): Promise<void> {
   report({ type: 'closed', thread: threadId });
 }
 
-/** Settles only when R is ready for another call, so that Piscina gives the next one to a thread that can start it. */
+/** Settles only when R is ready for another call, so that the pool gives the next one to a thread that can start it. */
 function handle(task: Task): Promise<Report | undefined> {
   if (!task.values) return runTask(task);
   holdInputs(task.values);
@@ -138,7 +139,19 @@ async function start(): Promise<typeof handle> {
   // The start reports a runtime that cannot be loaded.
   await createRuntime(data.settings).catch(() => {});
   [, { runCall }, { runItems }] = await Promise.all([standby.prepare(), import('./run.js'), import('./run-items.js')]);
+  openLine();
   return handle;
+}
+
+function openLine(): void {
+  const { port1: line, port2: port } = new MessageChannel();
+  line.on('message', (message) =>
+    handle(unflattenTask(message)).then(
+      (reply) => line.postMessage(flattenReply(reply)),
+      (error) => line.postMessage({ type: 'threw', error } satisfies Reply),
+    ),
+  );
+  parentPort?.postMessage({ type: 'line', thread: threadId, port } satisfies Report, [port]);
 }
 
 // Piscina counts a new thread as ready when this resolves. A failed start is reported to the first task.

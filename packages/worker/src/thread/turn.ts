@@ -12,7 +12,7 @@ export class Turn {
   readonly #timer: NodeJS.Timeout | undefined;
   #ends: Finished[] = [];
   #runningAhead: number | undefined;
-  /** Whether any of it has been reported. Piscina's reply takes another port, and could overtake that. */
+  /** Whether any of it has been reported. The task's reply takes another port, and could overtake that. */
   reported = false;
 
   constructor({ ahead }: Task, report: (message: Report) => void) {

@@ -42,16 +42,17 @@ export function builtPrefix({ settings, root }: Launch): string {
   return join(settings.cacheFolder && canServe(settings.cacheFolder, prefix) ? settings.cacheFolder : root, prefix);
 }
 
-/** See `Runtime.compile`. Without a compiler, R does without the routines. */
+/** See `Runtime.compile`. Resolves to whether R has the routines, which it does without if there is no compiler. */
 export async function compileHarness(
   runtime: Runtime,
   launch: Launch,
   info: RuntimeInfo,
   signal: AbortSignal,
-): Promise<void> {
+): Promise<boolean> {
   if (process.platform === 'linux') await buildRoutines(info, launch, signal);
   runtime.send(encodeRequest({ kind: 'compile' }));
-  await runtime.channel.expect('compiled');
+  const [hasRoutines] = await runtime.channel.expect('compiled');
+  return hasRoutines === 'TRUE';
 }
 
 /** Builds the C routines, unless they are there. Resolves to why they are not. */

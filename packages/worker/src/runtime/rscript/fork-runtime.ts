@@ -111,6 +111,11 @@ export class ForkRuntime implements Runtime {
     return false;
   }
 
+  /** With snapshots, the child has the routines, and takes no request once it has been killed. See c/requests.c. */
+  canBeSentTo(): boolean {
+    return this.#takesSnapshots ? this.#root.alive && this.#states?.current !== undefined : this.isAlive();
+  }
+
   memory(): number {
     return anonymousBytes(this.#states?.current?.child ?? 0);
   }
@@ -124,8 +129,8 @@ export class ForkRuntime implements Runtime {
     return parent !== undefined && endCallChildren(this, parent, () => this.#killStrays(), reusable);
   }
 
-  compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
-    return compileHarness(this, this.#launch, info, signal);
+  async compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
+    await compileHarness(this, this.#launch, info, signal);
   }
 
   async renew(aftermath: Aftermath): Promise<boolean> {

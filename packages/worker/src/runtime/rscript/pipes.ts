@@ -14,6 +14,8 @@ export interface Pipes {
   /** Resolves when all who could write to stdout and stderr have ended. */
   attach(child: ChildProcess, channel: Channel): Promise<unknown>;
   send(request: Uint8Array[]): void;
+  /** See `RequestPipe.discardUnread`. */
+  discardUnread(): boolean;
   close(): void;
 }
 
@@ -109,6 +111,10 @@ export class NamedPipes implements Pipes {
     this.#requests.send(request);
   }
 
+  discardUnread(): boolean {
+    return this.#requests.discardUnread();
+  }
+
   close(): void {
     this.#requests.close();
     for (const reader of this.#readers) reader.destroy();
@@ -129,6 +135,10 @@ export class StandardPipes implements Pipes {
 
   send(request: Uint8Array[]): void {
     for (const part of request) this.#child?.stdin?.write(part);
+  }
+
+  discardUnread(): boolean {
+    return false;
   }
 
   close(): void {

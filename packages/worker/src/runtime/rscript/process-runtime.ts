@@ -15,6 +15,8 @@ export class ProcessRuntime implements Runtime {
   readonly #launch: Launch;
   readonly #process: RProcess;
   #runner: Runner | undefined;
+  /** With them, an R that has been killed takes no request. See c/requests.c. */
+  #hasRoutines = false;
 
   constructor(launch: Launch) {
     this.#launch = launch;
@@ -25,6 +27,7 @@ export class ProcessRuntime implements Runtime {
     const info = await greet(this, this.#launch, builtPrefix(this.#launch));
     const { family, pid } = this.#process;
     family.keepPrologues();
+    this.#hasRoutines = info.isCompiled;
     this.#runner = { child: pid, mark: childrenMark(pid) };
     return info;
   }
@@ -41,6 +44,14 @@ export class ProcessRuntime implements Runtime {
     return this.#process.alive;
   }
 
+  canBeSentTo(): boolean {
+    return this.#hasRoutines ? this.#process.running : this.#process.alive;
+  }
+
+  hasUnreadRequest(): boolean {
+    return this.#process.pipes.discardUnread();
+  }
+
   memory(): number {
     return residentBytes(this.#process.pid);
   }
@@ -54,8 +65,8 @@ export class ProcessRuntime implements Runtime {
     return this.#runner !== undefined && endCallChildren(this, this.#runner, killStrays, reusable);
   }
 
-  compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
-    return compileHarness(this, this.#launch, info, signal);
+  async compile(info: RuntimeInfo, signal: AbortSignal): Promise<void> {
+    this.#hasRoutines = await compileHarness(this, this.#launch, info, signal);
   }
 
   async renew(aftermath: Aftermath): Promise<boolean> {

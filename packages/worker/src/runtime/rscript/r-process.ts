@@ -65,6 +65,11 @@ export class RProcess {
     });
   }
 
+  /** As far as Node has heard. */
+  get running(): boolean {
+    return this.#running;
+  }
+
   get alive(): boolean {
     return this.#running && !this.#status.isDying();
   }

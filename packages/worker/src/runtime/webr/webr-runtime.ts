@@ -143,6 +143,14 @@ export class WebRRuntime implements Runtime {
     else this.#heaps.send(request, shared?.isTaken ? { from: shared.heap.id } : { from: state, into: shared?.heap.id });
   }
 
+  canBeSentTo(): boolean {
+    return this.isAlive();
+  }
+
+  hasUnreadRequest(): boolean {
+    return false;
+  }
+
   isAlive(): boolean {
     return !this.channel.failed;
   }

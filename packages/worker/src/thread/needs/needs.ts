@@ -55,7 +55,7 @@ export class Needs {
 
   /** Those that have the methods of the values. */
   get packages(): string[] {
-    return [...(this.#known?.packages ?? [])];
+    return this.#known ? [...this.#known.packages] : [];
   }
 
   /** Takes the needs out of an argument, and renames in it the variables whose names are taken. */
