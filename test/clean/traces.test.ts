@@ -84,6 +84,29 @@ describe.each(MODES)('on $name', ({ runtime, hasRoutines }) => {
     expect(await R.eval(look)).toEqual(before);
   });
 
+  test('gives short vectors of numbers and flags as they are', async () => {
+    const sources = [
+      'c(1.5, NA, NaN, -Inf)',
+      '1:3',
+      'c(TRUE, NA)',
+      'integer()',
+      'as.double(1:200)',
+      '1:201',
+      'c(a = 1)',
+    ];
+    for (const source of sources) {
+      const [listed] = (await R.eval(`list(${source})`, {}, { output: 'exact' })).values;
+      expect({ ...(await R.eval(source, {}, { output: 'exact' })) }).toEqual(listed);
+    }
+  });
+
+  test('gives the next call a new R if a setting cannot be put back', async () => {
+    for (let call = 0; call < 3; call++) await R.call('base', 'identity', [call]);
+    const spoil = `unlockBinding('Sys.unsetenv', baseenv()); assign('Sys.unsetenv', function(x) stop('no'), baseenv())
+      Sys.setenv(MINE = 'x')`;
+    expect([await R.eval(spoil), await R.eval("Sys.getenv('MINE')")]).toEqual([true, '']);
+  });
+
   test('gives each call a path of its own, which is gone for the next', async () => {
     const paths = [];
     for (let call = 0; call < 5; call++) {

@@ -2,6 +2,10 @@
 
 # Returns a `status`, and the `bytes` unless they are in `file`.
 encode_result <- function(result, output, file) {
+  if (!is.null(native) && (output == "plain" || output == "exact") && is.null(attributes(result$value))) {
+    bytes <- .Call(native$pack_numbers, result$value)
+    if (!is.null(bytes)) return(list(status = "ok", bytes = bytes))
+  }
   value <- switch(output,
     plain = without_code(result$value),
     exact = result$value,

@@ -11,9 +11,11 @@
 #include <unistd.h>
 
 #include <Rinternals.h>
+#include <Rversion.h>
 
 /* A write of up to this size reaches a pipe whole. */
 #define PIECE_BYTES 4096
+#define FEW_NUMBERS 200
 
 static const char *text_of(SEXP string) { return CHAR(STRING_ELT(string, 0)); }
 
@@ -48,6 +50,26 @@ SEXP is_childless(void) {
   return Rf_ScalarLogical(has_none && is_same);
 }
 
+/* What `pack` gives for a short logical, integer or double vector that has no attributes. For the rest, NULL. */
+SEXP pack_numbers(SEXP value) {
+  const int type = TYPEOF(value);
+  if ((type != LGLSXP && type != INTSXP && type != REALSXP) || XLENGTH(value) > FEW_NUMBERS) return R_NilValue;
+  const int start[] = {2, R_VERSION, R_Version(2, 3, 0), type, XLENGTH(value)};
+  const size_t size = XLENGTH(value) * (type == REALSXP ? sizeof(double) : sizeof(int));
+  const void *numbers = type == REALSXP ? (const void *) REAL(value) : type == INTSXP ? INTEGER(value) : LOGICAL(value);
+  SEXP bytes = Rf_allocVector(RAWSXP, 2 + sizeof start + size);
+  void *end = mempcpy(mempcpy(RAW(bytes), "B\n", 2), start, sizeof start);
+  if (size > 0) memcpy(end, numbers, size);
+  return bytes;
+}
+
+/* `sprintf` would take longer than all the rest of a frame. */
+static char *put_number(char *end, unsigned long long number) {
+  if (number >= 10) end = put_number(end, number / 10);
+  *end = '0' + number % 10;
+  return end + 1;
+}
+
 static void write_whole(int descriptor, const char *bytes, size_t size) {
   while (write(descriptor, bytes, size) < 0 && errno == EINTR) continue;
 }
@@ -58,18 +80,20 @@ SEXP send_bare_done(SEXP token, SEXP pid, SEXP status, SEXP bytes, SEXP microsec
   const char *mark = text_of(token);
   R_xlen_t size = XLENGTH(bytes);
   if (2 * size > PIECE_BYTES - 256) return Rf_ScalarLogical(FALSE);
-  char *end = frame + sprintf(frame, "%s=%d done\037%s\037TRUE\037", mark, INTEGER(pid)[0], text_of(status));
+  char *end = put_number(stpcpy(stpcpy(frame, mark), "="), INTEGER(pid)[0]);
+  end = stpcpy(stpcpy(stpcpy(end, " done\037"), text_of(status)), "\037TRUE\037");
   const Rbyte *payload = RAW(bytes);
   for (R_xlen_t at = 0; at < size; at++) {
     end[at] = 64 | payload[at] >> 4;
     end[size + at] = 64 | (payload[at] & 15);
   }
-  end += 2 * size;
-  const char *goes_on = Rf_asLogical(going_on) ? "TRUE" : "FALSE";
-  end += sprintf(end, "\037%lld\037%s\037TRUE%s.", (long long) REAL(microseconds)[0], goes_on, mark);
+  /* The clock may have been set back. */
+  end = put_number(stpcpy(end + 2 * size, "\037"), REAL(microseconds)[0] > 0 ? REAL(microseconds)[0] : 0);
+  end = stpcpy(end, Rf_asLogical(going_on) ? "\037TRUE\037TRUE" : "\037FALSE\037TRUE");
+  end = stpcpy(stpcpy(end, mark), ".");
   char marker[64];
   fflush(stdout);
-  write_whole(STDERR_FILENO, marker, sprintf(marker, "%s|", mark));
+  write_whole(STDERR_FILENO, marker, stpcpy(stpcpy(marker, mark), "|") - marker);
   write_whole(STDOUT_FILENO, frame, end - frame);
   return Rf_ScalarLogical(TRUE);
 }
