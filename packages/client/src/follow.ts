@@ -53,7 +53,8 @@ export async function finalRun(jobs: JobBackend, id: string, early?: Watch): Pro
   try {
     if (early) await watch.next();
     for (; ; await watch.next()) {
-      if (watch.enclosed) return { outcome: readOutcome(watch.enclosed), events: [] };
+      const { enclosed } = watch;
+      if (enclosed) return { outcome: enclosed instanceof Uint8Array ? readOutcome(enclosed) : enclosed, events: [] };
       const { outcome, events, isDisposable } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
       if (outcome) return { outcome, events, isDisposable };
     }

@@ -1,9 +1,10 @@
 import { DroverError } from '#protocol/errors.js';
+import type { Success } from '#protocol/outcome.js';
 
 /** A subscription to changes of one job or batch. A wake-up says that it is worth reading again. */
 export interface Watch {
-  /** A copy of the stored outcome of a job that completed with no output, if a wake-up brought one. */
-  enclosed?: Buffer;
+  /** The outcome of a job that completed, as it is or as it is stored, if a wake-up brought it. */
+  enclosed?: Success | Buffer;
   /** Resolves at the next wake-up, or at once if one came since the last call; to `true` for a routine check. */
   next(): Promise<boolean>;
   wake(routine?: boolean): void;
@@ -48,7 +49,7 @@ export class Wakeups {
     return watch;
   }
 
-  wake(key: string, enclosed?: Buffer): void {
+  wake(key: string, enclosed?: Watch['enclosed']): void {
     for (const missed of this.#gathering) missed.add(key);
     for (const watch of this.#watches.get(key) ?? []) {
       watch.enclosed ??= enclosed;

@@ -37,24 +37,15 @@ is_too_late <- function(request, timed_from) {
 
 # Ends a call, and tells Node. If R is to go on to the next item, which it may `until` then, returns the time.
 answer <- function(request, outcome, began, until) {
-  seems_traceless <- left_no_open_trace(outcome, request)
-  # What is left concerns only the next call, so the answer need not wait for it. A batch's next item must.
-  tidies_later <- seems_traceless && !is.null(native) && until == 0 && rides_in_frame(outcome$bytes)
-  reusable <- tidies_later || tidy(request, seems_traceless)
-  is_bare <- reusable && (seems_traceless || left_nothing(outcome, request))
+  is_traceless <- left_no_trace(outcome, request)
+  reusable <- is_traceless || isTRUE(guarded(leave(request$reset))$value)
+  is_bare <- is_traceless || (reusable && left_nothing(outcome, request))
   now <- .Internal(Sys.time())
   going_on <- is_bare && now < until && rides_in_frame(outcome$bytes)
   send_done(outcome, value_file(request), reusable, 1e6 * (now - began), going_on, is_bare)
-  # Node then finds its next request unread, and sends it to a new R.
-  if (tidies_later && !tidy(request, TRUE)) tools::pskill(state$pid, tools::SIGKILL)
+  # What is left concerns only the next call, so the answer has not waited for this.
+  if (is_traceless) leave_quickly()
   if (going_on) now
-}
-
-# Returns whether R may be used again.
-tidy <- function(request, seems_traceless) {
-  if (!seems_traceless || !left_no_setting()) return(isTRUE(guarded(leave(request$reset))$value))
-  leave_quickly()
-  TRUE
 }
 
 send_done <- function(outcome, file, reusable, microseconds, going_on, is_bare) {
@@ -73,12 +64,12 @@ left_nothing <- function(outcome, request) {
     is_unchanged_since(request$directory, request$directory_time) && !started_processes()
 }
 
-# Whether the call has also left nothing open, and nothing loaded or attached.
-left_no_open_trace <- function(outcome, request) {
+# Whether the call has also changed no setting, and left nothing open and no temporary file.
+left_no_trace <- function(outcome, request) {
   state$has_started <- FALSE
-  if (!request$reset || outcome$status != "ok" || !identical(holdings_now(), state$holdings)) return(FALSE)
+  if (!request$reset || outcome$status != "ok" || !has_same_settings()) return(FALSE)
   print_pending_warnings()
-  left_nothing(outcome, request)
+  is_unchanged_since(state$baseline$temp, state$temp_time) && left_nothing(outcome, request)
 }
 
 attempt <- function(request) {

@@ -2,7 +2,7 @@
 
 # Returns whether the process has been reset, and may be used again.
 leave <- function(reset) {
-  state$holdings <- state$found <- NULL
+  state$settings <- state$found <- NULL
   reusable <- leave_thoroughly(reset)
   # A cluster's unread answer is no setting. And Windows does not let Node move the folder that R is in.
   can_be_quick <- !any(vapply(state$baseline$connections, inherits, NA, "sockconn")) && .Platform$OS.type == "unix"

@@ -29,7 +29,7 @@ outermost_loader <- function() {
 
 keep_settings <- function(package, path) {
   before <- state$before_loading
-  state$holdings <- NULL
+  state$settings <- NULL
   if (is.null(before) || !identical(outermost_loader(), before$loader)) return()
   if (!dirname(path) %in% state$baseline$libraries) return()
   added <- setdiff(names(.Options), before$options)

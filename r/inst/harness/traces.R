@@ -1,14 +1,10 @@
 # Quick ways to tell that a call has left no trace. Most leave none, and looking closely takes longer than they do.
 
-# What completes a call's result as it is put back, or may keep R from being used again.
-holdings_now <- function() {
-  list(connections_now(), .Internal(search()), .Internal(environmentIsLocked(.GlobalEnv)), count_namespaces())
-}
-
-# With the options, all else that `leave_thoroughly` looks at and puts back.
+# With the options, all that `leave_thoroughly` looks at and puts back.
 settings_now <- function() {
   list(
-    globalCallingHandlers(), attributes(.GlobalEnv),
+    connections_now(), globalCallingHandlers(), .Internal(search()), attributes(.GlobalEnv),
+    .Internal(environmentIsLocked(.GlobalEnv)), count_namespaces(),
     if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
   )
 }
@@ -26,16 +22,13 @@ process_settings <- function() {
 }
 
 remember_settings <- function() {
-  state$holdings <- holdings_now()
   state$settings <- settings_now()
   # A copy, as R changes its own list in place.
   state$options <- as.pairlist(as.list(.Options))
 }
 
-# Nor any temporary file.
-left_no_setting <- function() {
-  identical(settings_now(), state$settings) && identical(.Options, state$options) &&
-    is_unchanged_since(state$baseline$temp, state$temp_time)
+has_same_settings <- function() {
+  !is.null(state$settings) && identical(settings_now(), state$settings) && identical(.Options, state$options)
 }
 
 # Whether a folder whose time was set back to `time` has had nothing added or removed, and can still be used.

@@ -2,16 +2,17 @@
 
 # Returns a `status`, and the `bytes` unless they are in `file`.
 encode_result <- function(result, output, file) {
-  if (!is.null(native) && (output == "plain" || output == "exact") && is.null(attributes(result$value))) {
-    bytes <- .Call(native$pack_numbers, result$value)
-    if (!is.null(bytes)) return(list(status = "ok", bytes = bytes))
-  }
   value <- switch(output,
     plain = without_code(result$value),
     exact = result$value,
     text = if (result$visible) console_text(result$value) else "",
     none = NULL
   )
+  bytes <- if (!is.null(native)) .Call(native$pack_numbers, value, attributes(value))
+  if (is.null(bytes)) encode_value(value, output, file) else list(status = "ok", bytes = bytes)
+}
+
+encode_value <- function(value, output, file) {
   size <- estimate_size(value)
   # The estimate spares serializing what is plainly too large, such as 1:1e10.
   if (size > 8 * state$max_result) refuse("RESULT", "")

@@ -219,7 +219,8 @@ export class MemoryJobs implements JobBackend {
     };
     if (isAhead) return attempt;
     begin();
-    this.#readers.wake(id);
+    // A submitter waits only for the end.
+    if (!record.transient) this.#readers.wake(id);
     return attempt;
   }
 
@@ -231,13 +232,15 @@ export class MemoryJobs implements JobBackend {
     record.settle(outcome);
     this.totals[record.status.state as keyof MemoryJobs['totals']]++;
     this.#parts.history.add({ [record.status.state]: 1 });
-    if (record.transient) this.#unread.set(id, record);
-    else {
+    // Its one reader wants only the value, which the wake-up can bring.
+    const value = record.transient && 'value' in outcome ? outcome : undefined;
+    if (record.transient && !value) this.#unread.set(id, record);
+    if (!record.transient) {
       const run = sizeOfRun({ outcome, events: record.events as OutputEvent[] });
       const size = Math.max(LEAST_BYTES, run + (record.call ? sizeOf(record.call) : 0));
       this.#finished.set(id, record, { size });
     }
-    this.#readers.wake(id);
+    this.#readers.wake(id, value);
     if (record.status.webhook) this.#parts.deliveries.add(record, record.status.webhook);
     this.#parts.graph.noteEnd(record);
   }

@@ -51,7 +51,8 @@ SEXP is_childless(void) {
 }
 
 /* What `pack` gives for a short logical, integer or double vector that has no attributes. For the rest, NULL. */
-SEXP pack_numbers(SEXP value) {
+SEXP pack_numbers(SEXP value, SEXP attributes) {
+  if (!Rf_isNull(attributes)) return R_NilValue;
   const int type = TYPEOF(value);
   if ((type != LGLSXP && type != INTSXP && type != REALSXP) || XLENGTH(value) > FEW_NUMBERS) return R_NilValue;
   const int start[] = {2, R_VERSION, R_Version(2, 3, 0), type, XLENGTH(value)};
