@@ -141,6 +141,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     given: CallOptions | undefined,
   ): [Backend, Call, CallOptions] => {
     const options = given === undefined ? defaults : withDefaults(defaults, parseOptions(callSchema, given));
+    if (!options.cache) backend.expectCall?.();
     return [backend, buildCall(target, args, options, backend.origin), options];
   };
   let closing: Promise<void> | undefined;

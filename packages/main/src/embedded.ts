@@ -57,6 +57,10 @@ export class EmbeddedBackend implements Backend {
     return this.#store.cache.get(this.#pool.installation.refresh(), key);
   }
 
+  expectCall(): void {
+    this.#pool.rouse();
+  }
+
   async clearCache(packageName?: string): Promise<number> {
     return this.#store.cache.clear(packageName);
   }

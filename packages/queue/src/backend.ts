@@ -23,6 +23,8 @@ export interface Backend {
   /** The cached run of a call, if the code that would run it now is the code that made it. */
   lookup(key: string): Promise<Run | undefined>;
   clearCache(packageName?: string): Promise<number>;
+  /** A hint that a call is about to be submitted. */
+  expectCall?(): void;
   workers(): Promise<WorkerInfo[]>;
   stats(): Promise<Stats>;
   close(): Promise<void>;

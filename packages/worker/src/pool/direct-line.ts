@@ -2,12 +2,16 @@ import type { MessagePort, Worker } from 'node:worker_threads';
 import { flattenTask, unflattenReply } from '../thread/flat.js';
 import type { Reply, Report, Task } from '../thread/messages.js';
 
+/** Calls that follow each other this closely find the thread as good as awake. */
+const AWAKE_MS = 2;
+
 /** A port to one thread, for a task that need not wait. Piscina's own steps take a tenth of a small call's time. */
 export class DirectLine {
   readonly #port: MessagePort;
   readonly #onFree: () => void;
   #waiter: { resolve(report: Report | undefined): void; reject(error: unknown): void } | undefined;
   #hasEnded = false;
+  #awakeAt = 0;
 
   constructor(thread: Worker, port: MessagePort, onFree: () => void) {
     this.#port = port;
@@ -23,6 +27,13 @@ export class DirectLine {
 
   get isBusy(): boolean {
     return this.#waiter !== undefined || this.#hasEnded;
+  }
+
+  /** Sends nothing, for which the thread wakes. */
+  rouse(): void {
+    const now = Date.now();
+    if (Math.abs(now - this.#awakeAt) > AWAKE_MS) this.#port.postMessage(null);
+    this.#awakeAt = now;
   }
 
   run(task: Task, transferList: ArrayBuffer[] | undefined): Promise<Report | undefined> {

@@ -110,6 +110,11 @@ export class Pool extends EventEmitter<PoolEvents> {
     return this.threads - this.health.sickThreads;
   }
 
+  /** Lets a thread wake up while its call is still being built. */
+  rouse(): void {
+    if (this.#pending.size === 0) this.#threads?.rouse();
+  }
+
   /** Runs calls in order on one thread. Those after the first are begun only while the ones before them prove quick. */
   runTurn([first, ...ahead]: CallToRun[]): void {
     // A pinned call must meet the package that is on disk now.

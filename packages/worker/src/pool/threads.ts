@@ -92,13 +92,14 @@ export class Threads {
 
   /** Resolves to the thread's last report of the task, unless the thread has sent that itself. */
   run(sending: Sending, transferList?: ArrayBuffer[]): Promise<Report | undefined> {
-    if (this.#queue.size > 0) return this.#runOnPiscina(sending, transferList);
-    for (const [thread, line] of this.#lines) {
-      if (line.isBusy || this.#fromPiscina.has(thread) || this.#options.health.isSick(thread)) continue;
-      this.#address(sending, thread);
-      return line.run(sending.task, transferList);
-    }
-    return this.#runOnPiscina(sending, transferList);
+    const thread = this.#freeLine();
+    if (thread === undefined) return this.#runOnPiscina(sending, transferList);
+    this.#address(sending, thread);
+    return (this.#lines.get(thread) as DirectLine).run(sending.task, transferList);
+  }
+
+  rouse(): void {
+    this.#lines.get(this.#freeLine() ?? -1)?.rouse();
   }
 
   /** For when it has changed which threads may take a task: Piscina looks at its queue only when a task of its own ends. */
@@ -129,6 +130,15 @@ export class Threads {
     clearInterval(asking);
     await this.#piscina.destroy();
     this.#commands.close();
+  }
+
+  /** The thread that the next task would go straight to. */
+  #freeLine(): number | undefined {
+    if (this.#queue.size > 0) return undefined;
+    for (const [thread, line] of this.#lines) {
+      if (!line.isBusy && !this.#fromPiscina.has(thread) && !this.#options.health.isSick(thread)) return thread;
+    }
+    return undefined;
   }
 
   #addLine(id: number, port: MessagePort): void {

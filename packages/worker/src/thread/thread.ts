@@ -50,12 +50,13 @@ new BroadcastChannel(data.channel).onmessage = (message: unknown): void => {
 
 /** These came by file, each in a buffer of its own, which can be handed over with no copy. */
 function largeValuesOf(message: Report): ArrayBuffer[] {
-  if (message.type !== 'finished') return [];
-  return message.ends
-    .flatMap(({ runs }) => runs)
-    .flatMap(({ outcome }) =>
-      'value' in outcome && outcome.value.length > 65_536 ? [outcome.value.buffer as ArrayBuffer] : [],
-    );
+  const buffers: ArrayBuffer[] = [];
+  for (const { runs } of message.type === 'finished' ? message.ends : []) {
+    for (const { outcome } of runs) {
+      if ('value' in outcome && outcome.value.length > 65_536) buffers.push(outcome.value.buffer as ArrayBuffer);
+    }
+  }
+  return buffers;
 }
 
 async function close(): Promise<void> {
@@ -145,12 +146,13 @@ async function start(): Promise<typeof handle> {
 
 function openLine(): void {
   const { port1: line, port2: port } = new MessageChannel();
-  line.on('message', (message) =>
+  line.on('message', (message) => {
+    if (message === null) return;
     handle(unflattenTask(message)).then(
       (reply) => line.postMessage(flattenReply(reply)),
       (error) => line.postMessage({ type: 'threw', error } satisfies Reply),
-    ),
-  );
+    );
+  });
   parentPort?.postMessage({ type: 'line', thread: threadId, port } satisfies Report, [port]);
 }
 
