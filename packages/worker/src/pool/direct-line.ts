@@ -5,7 +5,7 @@ import type { Reply, Report, Task } from '../thread/messages.js';
 /** Calls that follow each other this closely find the thread as good as awake. */
 const AWAKE_MS = 2;
 
-/** A port to one thread, for a task that need not wait. Piscina's own steps take a tenth of a small call's time. */
+/** A port to one thread, for a task that need not wait. It spares a small call Piscina's own steps. */
 export class DirectLine {
   readonly #port: MessagePort;
   readonly #onFree: () => void;

@@ -1,4 +1,4 @@
-// A lone small call and its bare value cross between threads as flat lists, which are copied in half the time.
+// A lone small call and its bare value cross between threads as flat lists, which are quicker to copy.
 import type { Call, Output, PlotFormat } from '#protocol/call.js';
 import type { RuntimeName } from '#protocol/outcome.js';
 import type { Argument } from '#protocol/values/arguments.js';

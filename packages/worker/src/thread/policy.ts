@@ -18,7 +18,7 @@ import { asSmallVector, SMALL_BYTES } from './small-vector.js';
 
 type Policy = Pick<Settings, 'allow' | 'allowCode' | 'maxMemory'>;
 
-/** Arguments that have been parsed and checked: R reads no byte of a client's that this has not accounted for. */
+/** Arguments whose structure has been checked, so that R can trust what it unserializes. */
 export interface Vetted {
   names: string[];
   values: Written[];
