@@ -18,7 +18,7 @@ const INTERRUPT_GRACE_MS = 150;
 const HARNESS_IN_R = '/drover/harness';
 const RAW = { captureStreams: false, captureConditions: false, captureGraphics: false, withHandlers: false };
 
-if (process.platform === 'win32') defineImportScripts();
+defineImportScripts();
 
 /** One webR instance. R itself runs in a worker that webR starts from this thread. */
 export class WebRRuntime implements Runtime {
