@@ -10,11 +10,11 @@ load_native <- function() {
   routines <- c(
     "process_settings", "is_unchanged_since", "is_childless", "send_bare_done", "note_offsets", "restore_offsets",
     "rest_threads_beyond", "pin_library", "take_snapshot", "check_snapshot", "rewind_to_snapshot", "keep_values",
-    "kept_value", "read_request", "pack_numbers"
+    "kept_value", "read_request", "pack_numbers", "begin_call", "are_same_settings", "is_untouched"
   )
   # The folder may not allow code to run from it.
   found <- tryCatch(getNativeSymbolInfo(routines, dyn.load(native_path())), error = function(error) NULL)
-  if (!is.null(found)) harness$native <- lapply(found, `[[`, "address")
+  if (!is.null(found)) harness$native <- list2env(lapply(found, `[[`, "address"), parent = emptyenv())
 }
 
 call_native <- function(routine, ...) if (!is.null(native)) .Call(native[[routine]], ...)

@@ -69,7 +69,7 @@ left_no_trace <- function(outcome, request) {
   state$has_started <- FALSE
   if (!request$reset || outcome$status != "ok" || !has_same_settings()) return(FALSE)
   print_pending_warnings()
-  is_unchanged_since(state$baseline$temp, state$temp_time) && left_nothing(outcome, request)
+  is_untouched(request) || (is_unchanged_since(state$baseline$temp, state$temp_time) && left_nothing(outcome, request))
 }
 
 attempt <- function(request) {
@@ -93,8 +93,7 @@ attempt <- function(request) {
 
 perform <- function(request) {
   if (request$reset && is.null(state$libraries)) watch_loading()
-  .Internal(setwd(request$directory))
-  seed_generator(request$seed)
+  begin_call(request)
   state$jit <- state$baseline$jit
   result <- switch(request$kind,
     call = withVisible(top_level(build_call(request))),
@@ -114,6 +113,13 @@ perform <- function(request) {
   }
   if (!is.null(request$signature$value) && request$kind != "share") result <- typed_result(result, request)
   encode_result(result, request$output, value_file(request))
+}
+
+begin_call <- function(request) {
+  header <- state$baseline$twister_header
+  if (!is.null(native) && .Call(native$begin_call, request$directory, request$seed, header)) return()
+  .Internal(setwd(request$directory))
+  seed_generator(request$seed)
 }
 
 send_progress <- function(fraction, message) {

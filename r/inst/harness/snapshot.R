@@ -36,16 +36,16 @@ serve_one <- function(request) {
   names(request) <- request_fields
   began <- .Internal(Sys.time())
   following <- request$following
-  if (length(following) > 0L) {
-    request["following"] <- list(NULL)
-    if (!.Call(native$keep_values, lapply(c(list(request), following), pack))) following <- NULL
-  }
-  note <- c(item = 0, items = length(following), first = began, began = began, timed_from = request$sent)
-  note <- run_once(request, note)
+  request["following"] <- list(NULL)
+  is_kept <- request$reset || length(following) == 0L ||
+    .Call(native$keep_values, lapply(c(list(request), following), pack))
+  items <- if (is_kept) length(following) else 0
+  note <- run_once(request, c(item = 0, items = items, first = began, began = began, timed_from = request$sent))
   # Node has found that these items can leave nothing but their variables, so R goes back only after the last.
   while (request$reset && is.numeric(note)) {
     restore_globals(state$baseline$globals)
-    note <- run_item(note)
+    request[1:5] <- following[[note[["item"]]]]
+    note <- run_once(request, note)
   }
   note
 }
@@ -90,7 +90,8 @@ run_once <- function(request, note) {
 }
 
 next_note <- function(request, note, now) {
-  if (!is_too_late(request, note[["timed_from"]])) c(note[["item"]] + 1, note[2:3], now, now)
+  if (is_too_late(request, note[["timed_from"]])) return()
+  c(item = note[["item"]] + 1, note[2:3], began = now, timed_from = now)
 }
 
 why_not_back <- function(request, is_bare, going_on) {

@@ -28,7 +28,16 @@ remember_settings <- function() {
 }
 
 has_same_settings <- function() {
-  !is.null(state$settings) && identical(settings_now(), state$settings) && identical(.Options, state$options)
+  settings <- state$settings
+  if (is.null(settings)) return(FALSE)
+  if (!is.null(native)) return(.Call(native$are_same_settings, settings_now(), settings, .Options, state$options))
+  identical(settings_now(), settings) && identical(.Options, state$options)
+}
+
+# TRUE if one look shows that the call has drawn nothing, started nothing, and written to neither of its folders.
+is_untouched <- function(request) {
+  !is.null(native) && state$devices == 0L &&
+    .Call(native$is_untouched, request$directory, request$directory_time, state$baseline$temp, state$temp_time)
 }
 
 # Whether a folder whose time was set back to `time` has had nothing added or removed, and can still be used.

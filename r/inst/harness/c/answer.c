@@ -16,6 +16,8 @@
 /* A write of up to this size reaches a pipe whole. */
 #define PIECE_BYTES 4096
 #define FEW_NUMBERS 200
+/* Of the flags of `R_compute_identical`, the one that compares the environments of closures. */
+#define AS_IDENTICAL 16
 
 static const char *text_of(SEXP string) { return CHAR(STRING_ELT(string, 0)); }
 
@@ -31,23 +33,47 @@ SEXP process_settings(SEXP wanted) {
   return settings;
 }
 
-SEXP is_unchanged_since(SEXP folder, SEXP time) {
-  struct stat info;
-  if (Rf_isNull(time) || lstat(text_of(folder), &info) != 0) return Rf_ScalarLogical(FALSE);
-  int is_usable = S_ISDIR(info.st_mode) && (info.st_mode & S_IRWXU) == S_IRWXU;
-  return Rf_ScalarLogical(is_usable && info.st_mtim.tv_sec == (time_t) REAL(time)[0] && info.st_mtim.tv_nsec == 0);
+/* `identical`, with its default flags, for both pairs. An option is seldom replaced, so its address mostly tells. */
+SEXP are_same_settings(SEXP settings, SEXP settings_before, SEXP options, SEXP options_before) {
+  while (options != R_NilValue && options_before != R_NilValue) {
+    if (TAG(options) != TAG(options_before) || CAR(options) != CAR(options_before)) break;
+    options = CDR(options);
+    options_before = CDR(options_before);
+  }
+  const int has_same_options = R_compute_identical(options, options_before, AS_IDENTICAL);
+  return Rf_ScalarLogical(has_same_options && R_compute_identical(settings, settings_before, AS_IDENTICAL));
 }
 
-/* Whether R has no child, and has waited for none since it last asked. */
-SEXP is_childless(void) {
-  static long known_faults = -1;
+static int has_time(SEXP folder, SEXP time) {
+  struct stat info;
+  if (Rf_isNull(time) || lstat(text_of(folder), &info) != 0) return 0;
+  int is_usable = S_ISDIR(info.st_mode) && (info.st_mode & S_IRWXU) == S_IRWXU;
+  return is_usable && info.st_mtim.tv_sec == (time_t) REAL(time)[0] && info.st_mtim.tv_nsec == 0;
+}
+
+SEXP is_unchanged_since(SEXP folder, SEXP time) { return Rf_ScalarLogical(has_time(folder, time)); }
+
+/* The page faults of the children that R had waited for when `is_childless` last asked. */
+static long known_faults = -1;
+
+static int has_no_news_of_children(long *faults) {
   siginfo_t child;
   struct rusage ended;
   int has_none = waitid(P_ALL, 0, &child, WEXITED | WNOHANG | WNOWAIT | __WALL) != 0 && errno == ECHILD;
-  if (getrusage(RUSAGE_CHILDREN, &ended) != 0) return Rf_ScalarLogical(FALSE);
+  if (getrusage(RUSAGE_CHILDREN, &ended) != 0) return 0;
   int is_same = ended.ru_minflt == known_faults;
-  known_faults = ended.ru_minflt;
-  return Rf_ScalarLogical(has_none && is_same);
+  *faults = ended.ru_minflt;
+  return has_none && is_same;
+}
+
+/* Whether R has no child, and has waited for none since it last asked. */
+SEXP is_childless(void) { return Rf_ScalarLogical(has_no_news_of_children(&known_faults)); }
+
+/* Both of the above at once. It leaves any news of children for `is_childless` to find. */
+SEXP is_untouched(SEXP directory, SEXP directory_time, SEXP temp, SEXP temp_time) {
+  long faults;
+  const int has_no_files = has_time(directory, directory_time) && has_time(temp, temp_time);
+  return Rf_ScalarLogical(has_no_files && has_no_news_of_children(&faults));
 }
 
 /* What `pack` gives for a short logical, integer or double vector that has no attributes. For the rest, NULL. */

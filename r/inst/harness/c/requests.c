@@ -1,4 +1,4 @@
-/* A quicker twin of `read_request` in ../channel.R, with no connection to make and close. */
+/* Quicker twins of what the harness does before every call. It works without them: see ../compiled.R. */
 #define _GNU_SOURCE
 #define R_NO_REMAP
 #include <errno.h>
@@ -11,6 +11,9 @@
 
 /* Four times the usual room, so that a large request wakes both sides less often. More gains nothing. */
 #define PIPE_BYTES (256 * 1024)
+/* A request that takes this many reads is large. */
+#define MANY_READS 3
+#define TWISTER_WORDS 624
 
 struct source {
   int descriptor, reads;
@@ -20,7 +23,7 @@ struct source {
 
 static size_t read_some(struct source *source, char *into, size_t room) {
   /* If the user's pipes have all the memory that they may, it stays as it is. */
-  if (source->reads < 3 && ++source->reads == 3) fcntl(source->descriptor, F_SETPIPE_SZ, PIPE_BYTES);
+  if (source->reads < MANY_READS && ++source->reads == MANY_READS) fcntl(source->descriptor, F_SETPIPE_SZ, PIPE_BYTES);
   for (;;) {
     const ssize_t size = read(source->descriptor, into, room);
     if (size > 0) return size;
@@ -63,10 +66,24 @@ static SEXP unserialize_from(void *data) {
 
 static void close_source(void *source) { close(((struct source *) source)->descriptor); }
 
+/* With no connection to make and close. */
 SEXP read_request(SEXP path) {
   struct source source;
   source.taken = source.filled = source.reads = 0;
   source.descriptor = open(CHAR(STRING_ELT(path, 0)), O_RDONLY | O_CLOEXEC);
   if (source.descriptor < 0) Rf_error("the pipe of requests cannot be opened: %s", strerror(errno));
   return R_ExecWithCleanup(unserialize_from, &source, close_source, &source);
+}
+
+/* For a call with no seed, on R's default generator. For any other it does nothing, and returns FALSE. */
+SEXP begin_call(SEXP directory, SEXP words, SEXP header) {
+  const int is_usual = !Rf_isNull(header) && XLENGTH(words) == TWISTER_WORDS;
+  if (!is_usual || chdir(CHAR(STRING_ELT(directory, 0))) != 0) return Rf_ScalarLogical(FALSE);
+  SEXP seed = PROTECT(Rf_allocVector(INTSXP, 2 + TWISTER_WORDS));
+  INTEGER(seed)[0] = INTEGER(header)[0];
+  INTEGER(seed)[1] = TWISTER_WORDS;
+  memcpy(INTEGER(seed) + 2, INTEGER(words), TWISTER_WORDS * sizeof(int));
+  Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
+  UNPROTECT(1);
+  return Rf_ScalarLogical(TRUE);
 }
