@@ -48,6 +48,20 @@ export function jobs(context) {
     expect(await states(hopeless)).toEqual(['queued 1', 'running 1', 'queued 2', 'running 2', 'failed 2']);
   });
 
+  test('lists the newest jobs of a state, whether or not they ever ran', async () => {
+    const { R } = context;
+    const newest = async (state) => (await R.jobs({ state, limit: 1 })).map(({ id }) => id);
+    await R.call('base', 'sqrt', [1764], { cache: true });
+    const hit = await R.submit('base', 'sqrt', [1764], { cache: true });
+    expect([(await hit.result()).cached, await newest('completed')]).toEqual([true, [hit.id]]);
+    const failing = await R.submitEval('stop("no")');
+    await expect(failing.result()).rejects.toMatchObject({ code: 'R_ERROR' });
+    await expect.poll(() => Date.now()).toBeGreaterThan((await failing.status()).createdAt);
+    const dependent = await R.submit('base', 'c', [1], { after: [failing] });
+    await expect(dependent.result()).rejects.toMatchObject({ code: 'DEPENDENCY_FAILED' });
+    expect(await newest('failed')).toEqual([dependent.id]);
+  });
+
   test('runs waiting jobs by priority, cancels one that waits, and does not count the wait as run time', async () => {
     const { R } = context;
     const [release, releaseOther] = await occupy(context);

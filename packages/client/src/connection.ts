@@ -206,7 +206,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
     },
     async jobs(options = {}) {
       const { state, limit = 50 } = parseOptions(jobsSchema, options);
-      const found = (await jobs.list(limit)).filter((status) => !state || status.state === state);
+      const found = (await jobs.list(limit, state)).filter((status) => !state || status.state === state);
       return found.sort((a, b) => b.createdAt - a.createdAt).slice(0, limit);
     },
     workers: () => backend.workers(),

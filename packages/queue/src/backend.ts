@@ -38,7 +38,8 @@ export interface JobBackend {
   watch(id: string): Watch;
   /** Resolves to whether the job was still unfinished. */
   cancel(id: string): Promise<boolean>;
-  list(limit: number): Promise<JobStatus[]>;
+  /** In no order. They include the newest `limit` that are in this state, and may include others. */
+  list(limit: number, state?: JobState): Promise<JobStatus[]>;
 }
 
 /** A wait in milliseconds between attempts, or BullMQ's description of one. */

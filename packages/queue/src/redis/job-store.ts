@@ -15,6 +15,7 @@ import {
   type Submission,
 } from '../backend.js';
 import { needsOf } from '../needs.js';
+import type { Overview } from '../overview.js';
 import type { Watch } from '../wakeups.js';
 import { jobTicket, type Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
@@ -32,10 +33,12 @@ const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 export class JobStore implements JobBackend {
   readonly #connection: RedisConnection;
   readonly #tickets: Tickets;
+  readonly #overview: Overview;
 
-  constructor(connection: RedisConnection, tickets: Tickets) {
+  constructor(connection: RedisConnection, tickets: Tickets, overview: Overview) {
     this.#connection = connection;
     this.#tickets = tickets;
+    this.#overview = overview;
   }
 
   async submit(submission: Submission): Promise<void> {
@@ -122,8 +125,10 @@ export class JobStore implements JobBackend {
     return reply !== null;
   }
 
-  async list(limit: number): Promise<JobStatus[]> {
+  async list(limit: number, state?: JobState): Promise<JobStatus[]> {
     const connection = this.#connection;
+    const { entries } = await this.#overview.find('job', { limit, state });
+    // These have the jobs that the index lacks, such as those of release 0.1.
     const lists = await connection.withDeadline(() =>
       Promise.all([
         this.#tickets.recentJobs(limit),
@@ -131,7 +136,7 @@ export class JobStore implements JobBackend {
         connection.redis.zrevrange(`${connection.prefix}waiting`, 0, limit - 1),
       ]),
     );
-    const ids = new Set(lists.flat());
+    const ids = new Set([...entries.map(({ id }) => id), ...lists.flat()]);
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }

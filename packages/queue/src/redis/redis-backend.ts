@@ -35,12 +35,12 @@ export class RedisBackend implements Backend {
   private constructor(connection: RedisConnection) {
     this.connection = connection;
     this.tickets = new Tickets(connection);
-    this.jobs = new JobStore(connection, this.tickets);
+    this.overview = new RedisOverview(connection);
+    this.jobs = new JobStore(connection, this.tickets, this.overview);
     this.batches = new BatchStore(connection, this.tickets);
     this.cache = new CacheStore(connection);
     this.fleet = new Fleet(connection, this.tickets);
     this.origin = connection.queue;
-    this.overview = new RedisOverview(connection);
     this.values = new ValueStore(connection);
     this.schedules = new ScheduleStore(connection, this.jobs);
   }
