@@ -26,7 +26,7 @@ export async function batch(redis) {
     'Two bare R loops': async () => Math.max(...(await Promise.all(bare.map((loop) => loop.loop(count / 2))))),
   });
   await inTurn(measures(2000), 1);
-  const times = await inTurn(measures(10_000), 5);
+  const times = await inTurn(measures(10_000), 7);
   for (const each of [...sessions, ...peers]) await each.close();
   const floor = times['Two bare R loops'];
   table(

@@ -1,5 +1,5 @@
 import { open } from '../../test/support/workers.js';
-import { latencies, median, quantile, ROUNDS, throughput } from '../measure.js';
+import { latencies, median, quantile, throughput } from '../measure.js';
 import { emptyBullJob } from '../peers/bullmq.js';
 import { bareThread, bareWebR, driven, plumber, rscript, rserve } from '../peers/peers.js';
 import { atLeast, atMost, table } from '../report.js';
@@ -8,6 +8,8 @@ import { WORKLOADS } from '../workloads.js';
 const NATIVE = { runtime: 'rscript', threads: 2 };
 /** V8 goes on optimising for seconds. */
 const WARM_UP_MS = 8000;
+/** Many short turns, as the machine's speed changes within seconds. */
+const TURNS = { count: 8, calls: 25, throughputMs: 500 };
 
 const measure = async (name, redis) => compare(name, await contenders(name, redis));
 
@@ -46,7 +48,7 @@ async function contenders(name, redis) {
     'Rserve, rehearsed': await rserve(name, true),
     'Two plumbers': await plumber(name),
     mirai: driven('mirai', name),
-    '`Rscript -e`': { ...rscript(name), samples: 4 },
+    '`Rscript -e`': { ...rscript(name), samples: 2 },
     ...(name !== 'dplyr' && {
       'Drover, embedded, webR': await drover({ runtime: 'webr' }),
       'Drover, embedded, webR, reset': await drover({ runtime: 'webr', isolation: 'reset' }),
@@ -69,10 +71,10 @@ async function compare(name, peers) {
     throughput: (ms) => peer.throughput?.(ms) ?? throughput(peer.call, check, ms, peer.samples && 2),
   }));
   for (const run of runs) await run.throughput(peers[run.label].samples ? 1 : WARM_UP_MS);
-  for (let round = 0; round < ROUNDS; round++) {
+  for (let round = 0; round < TURNS.count; round++) {
     for (const run of runs) {
-      run.times.push(...(await run.latencies(50)));
-      run.rates.push(await run.throughput(1000));
+      run.times.push(...(await run.latencies(TURNS.calls)));
+      run.rates.push(await run.throughput(TURNS.throughputMs));
     }
   }
   for (const peer of Object.values(peers)) await peer.close?.();

@@ -26,7 +26,7 @@ export async function cold() {
     Object.entries(COMMANDS).map(([name, command]) => [name, () => firstAnswer(command)]),
   );
   await inTurn(measures, 1);
-  const times = await inTurn(measures, 15);
+  const times = await inTurn(measures, 25);
   table('Cold start to the first result', ['', 'Median, ms'], Object.entries(times));
   atMost('Cold start, native: against `Rscript -e 1`', 4, times['Drover, native'] / times['`Rscript -e 1`']);
   atMost("Cold start, webR: against bare webR's", 1.3, times['Drover, webR'] / times['Bare webR']);
