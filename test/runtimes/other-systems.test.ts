@@ -46,7 +46,7 @@ test("Windows's line ends are undone in output and in frames, wherever the chunk
   }
 });
 
-test('webR starts with the importScripts that it is given on Windows, and loads R by it', async () => {
+test('webR starts with the importScripts that it is given, which Windows needs, and loads R by it', async () => {
   const source = `import { WebR } from 'webr';
     import { defineImportScripts } from '#worker/runtime/webr/import-scripts.js';
     defineImportScripts();
