@@ -1,4 +1,5 @@
 import { toNumber } from './numbers.js';
+import { delimiterOfR } from './r-text.js';
 import { type Row, sampleRows } from './records.js';
 import { refusal, show } from './refusal.js';
 import type { TableOptions } from './table.js';
@@ -12,6 +13,7 @@ interface Candidate {
 
 /** The delimiter that splits the first rows most evenly. */
 export function findDelimiter(head: string, format: 'csv' | 'tsv', { literalQuotes }: TableOptions): string {
+  if (!literalQuotes && delimiterOfR(head) === ' ') return ' ';
   const all = ['\t', ';', ',', '|'].map((delimiter) => candidate(head, delimiter, literalQuotes));
   if (all.some(({ delimiter, rows }) => delimiter === ',' && isOneColumnOfDecimals(rows))) return ';';
   const [best, second] = all.filter(({ fit }) => fit > 0).sort((a, b) => b.fit - a.fit);

@@ -3,6 +3,7 @@ import { findDelimiter } from './find-delimiter.js';
 import { findHeader } from './find-header.js';
 import { checkNoTotal, nameColumns } from './header.js';
 import { LineNumbers } from './line-numbers.js';
+import { hasRowNames } from './r-text.js';
 import { eachRow, type Row, sampleRows } from './records.js';
 import { refusal, show } from './refusal.js';
 import type { Place, TableOptions } from './table.js';
@@ -29,15 +30,16 @@ export function readDelimited(text: Text, start: string, format: 'csv' | 'tsv', 
   const delimiter = options.delimiter ?? declared ?? findDelimiter(head, format, options);
   const dialect = { delimiter, literalQuotes: options.literalQuotes };
   const told = options.skip !== undefined || options.names !== undefined;
-  const from = Math.max(declared ? 2 : 1, told ? 1 : findHeader(sampleRows(head, dialect), delimiter));
+  const isLabelled = !told && !options.literalQuotes && hasRowNames(head, delimiter);
+  const from = Math.max(declared ? 2 : 1, told || isLabelled ? 1 : findHeader(sampleRows(head, dialect), delimiter));
 
   let header: Row | undefined = options.names && { cells: [...options.names], line: 0 };
   let all = header?.cells.map(() => new TextCells()) ?? [];
   const lines = new LineNumbers();
   eachRow(text, dialect, from, (row) => {
     if (!header) {
-      header = row;
-      all = row.cells.map(() => new TextCells());
+      header = isLabelled ? { ...row, cells: ['', ...row.cells] } : row;
+      all = header.cells.map(() => new TextCells());
     } else if (!repeats(row, header)) {
       if (row.cells.length !== all.length) checkWidth(row, header, delimiter, options);
       for (let at = 0; at < all.length; at++) all[at].push(row.cells[at] ?? '');
@@ -72,9 +74,11 @@ function checkWidth({ cells, line }: Row, header: Row, delimiter: string, { fill
   const fix = short
     ? 'Pass --fill if the rest are missing values, or --skip-end LINES for notes below the table.'
     : `Quote the cells that hold ${show(delimiter)}, or pass --delimiter CHAR, or --skip LINES for a title.`;
+  const mayHaveName = cells.length === named + 1 && line === header.line + 1;
+  const ifNamed = mayHaveName ? ' If each row starts with its name, pass --skip 1 and --names X,A,B,...' : '';
   throw refusal(
     `line ${line}, ${show(cells.join(delimiter))}, has ${cells.length} ${cells.length === 1 ? 'cell' : 'cells'}, ` +
-      `but ${describe(header)} has ${named}. ${fix}`,
+      `but ${describe(header)} has ${named}. ${fix}${ifNamed}`,
   );
 }
 

@@ -18,6 +18,21 @@ const CLEAN = {
 };
 const ROWS = [0, 1, 2].map((row) => Object.fromEntries(Object.entries(CLEAN).map(([k, cells]) => [k, cells[row]])));
 
+test.each([' ', '\t', ';'])("reads what R's write.table saves with %j, as read.table does", async (sep) => {
+  const save = `d <- data.frame(n = c(1.5, NA), s = c("a b", "c")); sep <- ${JSON.stringify(sep)}`;
+  const saved = (more) => execFileSync('Rscript', ['-e', `${save}; write.table(${more}, sep = sep)`]);
+  const columns = { n: [1.5, null], s: ['a b', 'c'] };
+  expect(await read(saved('d'))).toEqual({ X: [1, 2], ...columns });
+  expect(await read(saved('d, row.names = c("p", "q")'))).toEqual({ X: ['p', 'q'], ...columns });
+  expect(await read(saved('d, row.names = FALSE'))).toEqual(columns);
+});
+
+test('takes neither a quoted title nor a trailing delimiter for row names', async () => {
+  expect(await read('"Doses";"March"\n"a";"b";"c"\n"1";"2";"3"\n')).toEqual({ a: [1], b: [2], c: [3] });
+  expect(await read('"a";"b"\n"x";1;\n')).toEqual({ a: ['x'], b: [1] });
+  await expect(read('"a","b"\n"x",1,5\n')).rejects.toThrow('has 3 cells');
+});
+
 function flags(...words) {
   const command = new Command().exitOverride().configureOutput({ writeErr() {} });
   return addTableFlags(command).parse(words, { from: 'user' }).opts();
