@@ -107,6 +107,15 @@ test('options and variables that miss their Redis are warned of', async () => {
   await expect(connect({ redis: '' })).rejects.toThrow('a URL that is not empty');
 });
 
+test("options in the place of eval's variables are warned of, once", async () => {
+  const { stderr } = await startScript(`
+    import { connect } from 'drover';
+    const R = await connect();
+    await R.eval('seed + 1', { seed: 1 });
+    for (const _ of [1, 2]) await R.eval('1', { timeout: 100 });`).exited;
+  expect(stderr.match(/'\w+' became a variable/g)).toEqual(["'timeout' became a variable"]);
+});
+
 test("ends none of the host's own processes as it ends a call's", async () => {
   const { stdout, code } = await startScript(`
     import { spawnSync } from 'node:child_process';

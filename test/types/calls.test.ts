@@ -24,6 +24,8 @@ dots <- function(..., m = NULL) vapply(list(...), class, "")
 pick <- function(at, days) days[at]
 #' @param maps (\`list_of(named(numeric))\`)
 keys <- function(maps) lapply(maps, names)
+#' @param a (\`numeric(1) | NULL\`)
+skips <- function(a, b) list(is.null(a), b)
 untyped <- function(x) x
 `,
 });
@@ -68,6 +70,25 @@ describe.each([
     expect(await S.dots(1, r.named({ b: 2, m: [[1, 2]] }))).toEqual({ 1: 'integer', b: 'integer' });
     expect(await S.keys([{ a: 1 }, { b: 2 }])).toEqual(['a', 'b']);
     expect(await S.untyped(['a'])).toBe('a');
+  });
+
+  test('an undefined argument of a library keeps its default, wherever it stands', async () => {
+    const x = { a: 1, b: [] };
+    expect(await S.nested(x, undefined, 'label')).toEqual(['integer', 'fast', false]);
+    expect(await S.nested(x, undefined, r.named({ mode: 'slow' }))).toEqual(['integer', 'slow', true]);
+    expect(await S.skips(undefined, 2)).toEqual([true, 2]);
+    expect(await R.library('base').seq_len(2, undefined)).toEqual([1, 2]);
+    expect(await R.library('base').matrix([1, 2], undefined, 2)).toEqual([[1, 2]]);
+    expect(await refusalOf(S.pick(undefined, []))).toContain("needs the argument 'at'");
+    expect(await refusalOf(R.call('shapes', 'nested', [x, undefined, 'label']))).toContain('Argument 2 is undefined');
+  });
+
+  test("a newcomer's slips are answered with the right spelling", async () => {
+    expect(await refusalOf(S.nested({ a: 1, b: [] }, { label: 'a' }))).toContain('name arguments with r.named');
+    expect(await refusalOf(S.nested({ a: 'one', b: [] }))).not.toContain('r.named');
+    expect(await refusalOf(R.call('base', 'median', [[1]]))).toMatch(/'median'\. It is in the package 'stats'\.$/);
+    expect(await refusalOf(R.call('base', 'mean', [[1]], { 'na.rm': true }))).toContain('with r.named');
+    expect(await refusalOf(R.call('median', [[1]]))).toContain('The package comes first');
   });
 
   test('what does not fit is refused by its path', async () => {

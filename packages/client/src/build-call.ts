@@ -13,14 +13,14 @@ const DEFAULT_PLOTS = { format: 'png', width: 800, height: 600, dpi: 96 } as con
 
 /** Turns a user's call, with options that are already checked, into what travels. `origin` names its queue. */
 export function buildCall(target: Target, args: Arguments | undefined, options: CallOptions, origin?: string): Call {
-  const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots, cache, seed = null, hash = null } = options;
+  const { timeout = DEFAULT_TIMEOUT, output = 'plain', plots = true, cache, seed = null, hash = null } = options;
   const inputs = new InputList(origin);
   const call: Call = {
     target,
     args: encodeArguments(args, inputs),
     files: options.files ? toFiles(options.files) : [],
     output,
-    plots: plots === undefined ? DEFAULT_PLOTS : plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
+    plots: plots === true ? DEFAULT_PLOTS : plots ? (withDefaults(DEFAULT_PLOTS, plots) as Call['plots']) : null,
     seed,
     hash,
     ...(options.returns !== undefined && { returns: checkReturns(options.returns) }),
@@ -41,8 +41,10 @@ export function buildCall(target: Target, args: Arguments | undefined, options: 
 
 export function callTarget(packageName: string, name: string): Target {
   checkPackageName(packageName);
-  if (!isRText(name) || name === '' || name.length > 2000)
-    throw invalid(`A function is named by a string; got ${show(name)}.`);
+  if (!isRText(name) || name === '' || name.length > 2000) {
+    const hint = typeof name === 'string' ? '' : " The package comes first, as in call('stats', 'median', args).";
+    throw invalid(`A function is named by a string; got ${show(name)}.${hint}`);
+  }
   return { kind: 'call', package: packageName, name };
 }
 

@@ -12,6 +12,8 @@ import type { ArgumentLists } from './batch/feed.js';
 import { mapBatch, startBatch } from './batch/start-batch.js';
 import { buildCall, callTarget, checkPackageName, describeTarget, evalTarget } from './build-call.js';
 import { createJob, type Job } from './job.js';
+import { createLibrary } from './library.js';
+import { warnOfMisplacedOptions } from './misplaced-options.js';
 import {
   type BatchOptions,
   batchSchema,
@@ -142,6 +144,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
   ): [Backend, Call, CallOptions] => {
     const options = given === undefined ? defaults : withDefaults(defaults, parseOptions(callSchema, given));
     if (!options.cache) backend.expectCall?.();
+    if (given === undefined && target.kind === 'eval') warnOfMisplacedOptions(target.source, args);
     return [backend, buildCall(target, args, options, backend.origin), options];
   };
   let closing: Promise<void> | undefined;
@@ -158,13 +161,7 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
       return createJob(backend, id);
     },
     library: (packageName: string, options?: CallOptions) =>
-      // A `then` would make it a promise to whoever awaits or returns it.
-      new Proxy({} as never, {
-        get: (_, name) =>
-          typeof name === 'symbol' || name === 'then'
-            ? undefined
-            : (...args: unknown[]) => connection.call(packageName, name, withoutOmitted(args), options),
-      }),
+      createLibrary((name, args) => connection.call(packageName, name, args, options)) as never,
     async describe(packageName, given = {}) {
       const { function: name, brief, signal } = parseOptions(describeSchema, given);
       const options = { signal };
@@ -219,11 +216,6 @@ export function createConnection(backend: Backend, defaults: CallDefaults = {}):
   };
   backends.set(connection, backend);
   return connection;
-}
-
-/** TypeScript lets `undefined` stand for an optional argument. */
-function withoutOmitted(args: unknown[]): unknown[] {
-  return args.slice(0, args.findLastIndex((arg) => arg !== undefined) + 1);
 }
 
 function checkId(id: string): string {

@@ -42,7 +42,7 @@ export interface RunOptions {
   /** The form of the value. `'text'` is what R's console prints. Default `'plain'`. */
   output?: Output;
   /** How drawn pages come back; `false` discards them. Default: PNG. */
-  plots?: PlotOptions | false;
+  plots?: PlotOptions | boolean;
   /** Fail with `PACKAGE_CHANGED` unless the package still has this hash, from `describe`. Default: any hash. */
   hash?: string;
   /** The value's type, such as `'character()'`. It gives the value one shape at every length. Default: the declared one. */
@@ -108,7 +108,7 @@ const runFields = {
   cache: z.union([flag, settings({ ttl: milliseconds(1), refresh: flag })], 'true, false or { ttl, refresh }'),
   seed,
   output,
-  plots: z.union([z.literal(false), settings(plotFields)], 'false or { format, width, height, dpi }'),
+  plots: z.union([flag, settings(plotFields)], 'true, false or { format, width, height, dpi }'),
   hash: z.string(HASH).min(1, HASH),
   returns: z.string("a type, such as 'character()'"),
   id: identifier,
@@ -148,7 +148,10 @@ const {
   ...defaultFields
 } = callFields;
 
-export const callSchema: z.ZodType<CallOptions> = settings(callFields);
+export const callSchema: z.ZodType<CallOptions> = settings(
+  callFields,
+  "R's own arguments go in the argument list, with r.named({ … }).",
+);
 export const scheduleSchema: z.ZodType<ScheduleOptions> = settings(callFields).omit({
   id: true,
   signal: true,

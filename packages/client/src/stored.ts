@@ -29,7 +29,8 @@ const schema = settings({ ttl: milliseconds(1) });
 
 export async function put(backend: Backend, value: unknown, options: PutOptions): Promise<Stored> {
   const { ttl = 86_400_000 } = parseOptions(schema, options);
-  if (value === undefined) throw new DroverError('INVALID_CALL', 'put takes a value; NULL is null.');
+  if (value === undefined)
+    throw new DroverError('INVALID_CALL', "put takes a value, and got undefined. For R's NULL, pass null.");
   const bytes = serialize(fromJs(value));
   if (bytes.length > LIMITS.call) throw tooLarge('the value', LIMITS.call);
   const id = await digestOf([bytes]);

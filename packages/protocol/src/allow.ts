@@ -1,3 +1,4 @@
+import { scriptPackageName } from './call.js';
 import { DroverError } from './errors.js';
 import { didYouMean } from './nearest.js';
 
@@ -12,7 +13,12 @@ export function isAllowed(name: string, allow: AllowList): boolean {
 
 export function requireAllowed(name: string, allow: AllowList): void {
   if (isAllowed(name, allow)) return;
-  const hint = didYouMean(name, allow?.filter((entry) => !entry.endsWith('::*')) ?? []);
+  const [packageName, ...rest] = name.split('::');
+  const asScript = [scriptPackageName(packageName), ...rest].join('::');
+  const hint = didYouMean(
+    name,
+    isAllowed(asScript, allow) ? [asScript] : (allow?.filter((entry) => !entry.endsWith('::*')) ?? []),
+  );
   throw new DroverError('FORBIDDEN', `'${name}' is not on the allow list.${hint}`);
 }
 

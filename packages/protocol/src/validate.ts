@@ -37,12 +37,13 @@ export function oneOf<const Name extends string>(...names: [Name, ...Name[]]): z
   );
 }
 
-/** An object of optional settings, whose misspelt keys are refused with the nearest name. */
+/** An object of optional settings, whose misspelt keys are refused with the nearest name, or else with `otherwise`. */
 export function settings<Shape extends z.ZodRawShape>(
   shape: Shape,
+  otherwise = '',
 ): z.ZodObject<{ [Key in keyof Shape]: z.ZodOptional<Shape[Key]> }, z.core.$strict> {
   const error = (issue: z.core.$ZodRawIssue): string =>
-    issue.code === 'unrecognized_keys' ? didYouMean(issue.keys[0], Object.keys(shape)) || ' ' : 'an object';
+    issue.code === 'unrecognized_keys' ? didYouMean(issue.keys[0], Object.keys(shape)) || ` ${otherwise}` : 'an object';
   return z.strictObject(shape, { error }).partial() as never;
 }
 
@@ -58,7 +59,8 @@ export function parseOptions<Options>(schema: z.ZodType<Options>, options: unkno
   const subject = issue.path.length > 0 ? `The option '${issue.path.join('.')}' takes` : 'Options are';
   const got = issue.path.reduce((value, key) => (value as Record<PropertyKey, unknown>)?.[key], options);
   const secret = issue.path.length === 0 || issue.path.some((key) => SECRET_OPTIONS.includes(key));
-  const shown = secret ? typeof got : inspect(got, { depth: 0, maxStringLength: 60, breakLength: Infinity });
+  const hidden = typeof got === 'string' ? 'a string, not shown as it may be secret' : typeof got;
+  const shown = secret ? hidden : inspect(got, { depth: 0, maxStringLength: 60, breakLength: Infinity });
   throw new DroverError('INVALID_CALL', `${subject} ${issue.message}; got ${shown}.`);
 }
 

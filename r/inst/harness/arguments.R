@@ -148,10 +148,18 @@ exported <- function(package, name, kind) {
   for (place in places) {
     if (.Internal(exists(name, place, "any", FALSE))) return(call("::", as.name(package), as.name(name)))
   }
-  refuse(
-    "NOT_FOUND", "The package '", package, "' exports no ", kind, " '", name, "'.",
-    did_you_mean(name, unlist(lapply(places, names)))
-  )
+  hint <- if (package %in% standard_packages) standard_home(name)
+  if (is.null(hint)) hint <- did_you_mean(name, unlist(lapply(places, names)))
+  refuse("NOT_FOUND", "The package '", package, "' exports no ", kind, " '", name, "'.", hint)
+}
+
+standard_packages <- c("base", "stats", "utils", "graphics", "grDevices", "datasets")
+
+# Few callers know whether `median` is in base or in stats, and the nearest name in the other is a different statistic.
+standard_home <- function(name) {
+  attached <- intersect(paste0("package:", standard_packages), search())
+  home <- Find(function(place) exists(name, as.environment(place), inherits = FALSE), attached)
+  if (!is.null(home)) paste0(" It is in the package '", sub("package:", "", home, fixed = TRUE), "'.")
 }
 
 is_installed <- function(package) {
@@ -163,7 +171,7 @@ require_package <- function(package) {
   refuse(
     "NOT_FOUND", "The package '", package, "' is not installed", if (on_webr()) " in webR", ".",
     did_you_mean(package, list.files(.libPaths())),
-    " The `packages` option loads one from its source folder.",
+    " For a script or a source folder of your own, give its path to the `packages` option (--packages).",
     if (on_webr()) " `drover packages add` fetches others for the `libraries` option; or install R, and them in it."
   )
 }

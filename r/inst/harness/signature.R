@@ -10,16 +10,20 @@ typed_arguments <- function(fun, request) {
   for (name in names(defaults)[names(defaults) %in% names(types)]) {
     positions <- unlist(matched[[name]])
     paths <- if (name == "...") dots_paths(positions) else name
-    for (at in seq_along(positions)) {
+    given <- which(!vapply(arguments[positions], is_skipped, NA))
+    for (at in given) {
       arguments[[positions[[at]]]] <- typed_argument(arguments[[positions[[at]]]], types[[name]], paths[[at]])
     }
-    is_lacking <- length(positions) == 0L && name != "..." && identical(defaults[[name]], no_default$x)
-    if (is_lacking) arguments[[name]] <- lacking_argument(name, types[[name]], request)
+    if (length(given) > 0L || name == "..." || !identical(defaults[[name]], no_default$x)) next
+    arguments[[if (length(positions) > 0L) positions else name]] <- lacking_argument(name, types[[name]], request)
   }
   arguments
 }
 
 no_default <- formals(function(x) NULL)
+
+# The empty argument of `f(x, , z)`.
+is_skipped <- function(argument) is.list(argument) && identical(argument$expression, no_default$x)
 
 lacking_argument <- function(name, type, request) {
   if (type$optional) return(list(expression = NULL))

@@ -64,14 +64,15 @@ function overloadsOf(parameters: Parameter[], names: Map<Parameter, string>): st
   const byPosition = [...given(leading, lastRequired + 1), ...(dots ? [`...${names.get(dots)}: ${rest}`] : [])];
   // `unknown` takes an `r.named` too.
   if (parameters.every(({ type, isRequired }) => type.kind === 'any' && !isRequired)) return [byPosition];
-  const overloads = others.slice(leading.length).some(({ isRequired }) => isRequired) ? [] : [byPosition];
+  const overloads: string[][] = [];
   for (let count = leading.length; count >= 0; count--) {
     if (count === others.length && !dots) continue;
     const named = `named: ${namedType(others.slice(count), dots)}`;
     const last = dots && count === leading.length ? `...${names.get(dots)}: [...values: ${rest}, ${named}]` : named;
     overloads.push([...given(leading.slice(0, count)), last]);
   }
-  return overloads;
+  // Last, because TypeScript explains a wrong call by the last overload.
+  return others.slice(leading.length).some(({ isRequired }) => isRequired) ? overloads : [...overloads, byPosition];
 }
 
 /** An `RValue` or a `Reference` is checked by the worker alone. */
@@ -80,7 +81,11 @@ function argumentType({ type }: Parameter): string {
 }
 
 function namedType(parameters: Parameter[], dots: Parameter | undefined): string {
-  const members = parameters.map((each) => `${keyOf(each.name)}${each.isRequired ? '' : '?'}: ${argumentType(each)}`);
+  const members = parameters.map((each) => {
+    const [key, type] = [keyOf(each.name), argumentType(each)];
+    if (each.isRequired) return `${key}: ${type}`;
+    return type === 'unknown' ? `${key}?: unknown` : `${key}?: ${type} | undefined`;
+  });
   if (!dots) {
     const keys = parameters.map(({ name }) => quoted(name));
     return `NamedArguments<{ ${members.join('; ')} }, ${keys.join(' | ')}>`;

@@ -37,7 +37,10 @@ export function encodeArguments(args: Arguments = [], inputs?: InputList): Argum
   const encoded: Argument[] = [];
   for (let index = 0; index < args.length; index++) {
     const value = args[index];
-    if (value === undefined) throw new DroverError('INVALID_CALL', `Argument ${index + 1} is undefined; NULL is null.`);
+    if (value === undefined) {
+      const advice = "For R's NULL, pass null. To skip it, name the later ones with r.named({ … }).";
+      throw new DroverError('INVALID_CALL', `Argument ${index + 1} is undefined. ${advice}`);
+    }
     if (value instanceof NamedArguments) for (const named of encodeNamed(value.values, inputs)) encoded.push(named);
     else encoded.push(['', encode(value, String(index + 1), inputs)]);
   }

@@ -112,6 +112,7 @@ function isCell(cell: unknown): boolean {
 function fromObject(value: object, parents: object[]): RValue {
   const input = inputOf(value);
   if (input) return { ...input };
+  if (types.isPromise(value)) throw cannotHold('a Promise: await it first');
   if (!isRecord(value)) throw cannotHold(`a ${Object.prototype.toString.call(value).slice(8, -1)}`);
   const names = Object.keys(value).filter((name) => value[name] !== undefined);
   const values = names.map((name) => fromJs(value[name], parents));

@@ -43,7 +43,9 @@ export function checkSource(given: string): string {
   const fault = stats
     ? 'is not a folder, an .R script or a .tar.gz'
     : `is not a ${isScript(path) || TARBALL.test(path) ? 'file' : 'folder'}`;
-  throw new DroverError('NOT_FOUND', `The option 'packages' names '${path}', which ${fault}.`);
+  const isName = !stats && /^[A-Za-z][A-Za-z0-9.]*$/.test(given) && !isScript(path) && !TARBALL.test(path);
+  const hint = isName ? ` If '${given}' is an installed package, it needs no option; 'preload' attaches it.` : '';
+  throw new DroverError('NOT_FOUND', `The option 'packages' names '${path}', which ${fault}.${hint}`);
 }
 
 /** Copies source packages, so that an R which starts later loads the same code. Each comes after those it needs. */

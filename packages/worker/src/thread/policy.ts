@@ -60,6 +60,15 @@ interface Traits extends Omit<VettedArgument, 'written'> {
 /** Inputs that are only data, which are written once for all the calls that take them. */
 const vettedInputs = new WeakMap<InputValue, VettedArgument>();
 
+/** R's empty argument. It is a symbol, but names nothing, and so is not code. */
+const SKIPPED: VettedArgument = {
+  written: write(namedList(['expression'], [{ type: 'symbol', name: '' }])),
+  dataOnly: [],
+  packages: [],
+  isPlain: true,
+  inputBytes: 0,
+};
+
 const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
@@ -114,6 +123,7 @@ function vetValue(
   needs: Needs,
   inputs: Vetting['inputs'],
 ): VettedArgument {
+  if (given.type === 'symbol' && given.name === '') return SKIPPED;
   const whole = given.type === 'input' ? inputAt(given, inputs) : undefined;
   const known = whole && vettedInputs.get(whole);
   if (known) return known;
