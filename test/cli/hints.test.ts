@@ -20,6 +20,12 @@ beforeAll(async () => {
     `rows <- function(n) data.frame(n = seq_len(n))
      inside <- function() read.csv('sales.csv')
      given <- function(path) stopifnot(file.exists(path))
+     #' @param x (\`numeric(1)\`)
+     #' @param flag (\`logical(1)\`)
+     #' @param text (\`character(1)\`)
+     typed <- function(x, flag, text) list(x, flag, text)
+     #' @param rows (\`data.frame(n = numeric)\`)
+     total <- function(rows) sum(rows$n)
      slow <- function() { cat('begun'); Sys.sleep(300) }`,
   );
   const { url: redis } = await startRedis();
@@ -41,9 +47,43 @@ test("a script's package name is shown where it is missing", async () => {
   expect((await run('describe', '--packages', 'flat.R')).stderr).toContain('It has no function to call');
 });
 
-test('--out says when it has made a folder in place of a file, and when a folder is missing', async () => {
+test("R's spelling of a number or a flag is read where the type allows nothing else, and is otherwise warned of", async () => {
+  const typed = await run('call', 'my.report::typed', '.5', 'TRUE', 'T', '--json', ...queue);
+  expect(typed).toMatchObject({ stdout: '[0.5,true,"T"]\n', stderr: '' });
+  const words = ['a=.5', 'b=5L', 'c=T', 'd=0,5', 'e=NA', 'f=:=c(1,2)', 'g=007', 'h=+4930123456', 'i=12:30'];
+  const { stderr } = await run('call', 'my.report::rows', ...words, ...queue);
+  expect([...stderr.matchAll(/as text\. (.*);/g)].map(([, advice]) => advice)).toEqual([
+    'JSON writes 0.5',
+    'JSON writes 5',
+    'JSON writes true',
+    'JSON has a decimal point, and writes a vector as [0,5]',
+    'For R source, write e:=NA',
+    'For R source, write f:=c(1,2)',
+  ]);
+  expect((await run('call', 'my.report::rows', '--size', '2')).stderr).toContain('is written size=VALUE');
+});
+
+test("a cell that does not fit its type is found by its file's row", async () => {
+  writeFileSync(join(cwd, 'gaps.csv'), 'id,n\na,1\nb,\n');
+  const { stderr } = await run('call', 'my.report::total', '@gaps.csv', ...queue);
+  expect(stderr).toMatch(/rows\[1\]\.n .*\nThat is row 2 below the header.*add \| NA/);
+});
+
+test("a misspelt variable is warned of, and another program's is not", async () => {
+  const env = { DROVER_ALOW: 'a::b', DROVER_QUEUE_NAME: 'q', DROVER_SERVICE_HOST: 'h', DROVER_URL: 'u' };
+  const { stderr } = await drover(['jobs', ...queue, '--redis-timeout', '5s'], { env });
+  expect([...stderr.matchAll(/(\w+) is not one of.*'(\w+)'/g)].map((match) => match.slice(1))).toEqual([
+    ['DROVER_ALOW', 'DROVER_ALLOW'],
+    ['DROVER_QUEUE_NAME', 'DROVER_QUEUE'],
+  ]);
+});
+
+test('a time may have a unit', async () => {
+  expect((await run('call', 'my.report::slow', '--timeout', '0.2s', ...queue)).stderr).toMatch(/200 ms.*TIMEOUT/);
+});
+
+test('--out says when its folder is missing', async () => {
   const call = ['call', 'my.report::rows', '2', ...queue, '--out'];
-  expect((await run(...call, 'rows.rds')).stderr).toContain('That is a folder');
   expect((await run(...call, 'no/rows.csv')).stderr).toContain("there is no folder 'no'");
 });
 

@@ -121,7 +121,7 @@ test('a script that is given as a name is sent to --packages', async () => {
 test('doctor reports every missing dependency and bad type', async () => {
   const script = writeScript({
     'a.R':
-      "source(file.path('.', 'b.R'))\n#' @param x (`numerc(1)`)\n#' @return (`lst`)\nf <- function(x) absent::g()\nif (requireNamespace('extra')) extra::h()\n#' @param y {string}\ng <- function(y) y",
+      "source(file.path('.', 'b.R'))\n#' @param x (`numerc(1)`)\n#' @return (`lst`)\nf <- function(x) absent::g()\nif (requireNamespace('extra')) extra::h()\n#' @param y {string}\ng <- function(y) y\n# @param z (`raw`)\nh <- function(z) z",
     'b.R': 'library(lacking)',
   });
   const source = writePackage('needy', {}, 'Imports: stats, nowhere');
@@ -134,6 +134,7 @@ test('doctor reports every missing dependency and bad type', async () => {
       /FAIL.*a\.R:2: .*'numeric\(1\)'\?/,
       /FAIL.*a\.R:3: .*'list_of\(any\)'\?/,
       /note.*a\.R:6: \{string\} is only text/,
+      /note.*a\.R:8: a type is read only after #'/,
       /note.*'extra'/,
       /FAIL.*needy needs 'nowhere'/,
     ].map((line) => expect.stringMatching(line)),

@@ -12,6 +12,7 @@ import { refuseRoundedIntegers } from '#tables/long-integers.js';
 import { releaseValue } from '#tables/release.js';
 import type { TableOptions } from '#tables/table.js';
 import { connectOptions, type Flags } from './flags.js';
+import { readAsR, takesOnlyNumbersOrFlags, warnOfSlip } from './r-spellings.js';
 
 const BARE_VALUE = /^(-?\d[\d.eE+-]*|true|false)$/;
 
@@ -39,7 +40,7 @@ export async function parseArguments(
   );
   const parsed: [string, unknown][] = [];
   for (const [at, { name, isCode, text }] of parts.entries()) {
-    parsed.push([name, isCode ? r.code(text) : await parseValue(text, tables, matched[at]?.type)]);
+    parsed.push([name, isCode ? r.code(text) : await parseValue(name, text, tables, matched[at]?.type)]);
   }
   return parsed;
 }
@@ -47,7 +48,7 @@ export async function parseArguments(
 /** Whether a declared type could change how a word is read. */
 export function dependsOnType(word: string): boolean {
   const { isCode, text } = splitWord(word);
-  return !isCode && (/^@./.test(text) || BARE_VALUE.test(text));
+  return !isCode && (/^@./.test(text) || BARE_VALUE.test(text) || readAsR(text) !== undefined);
 }
 
 function splitWord(word: string): { name: string; isCode: boolean; text: string } {
@@ -65,7 +66,7 @@ export function releaseTables(): void {
   for (const value of tablesRead.splice(0)) releaseValue(value);
 }
 
-async function parseValue(text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
+async function parseValue(name: string, text: string, tables: TableOptions, type: Type | undefined): Promise<unknown> {
   if (/^@./.test(text)) {
     const { readArgument } = await import('#tables/read-table.js');
     // A worker on a queue may be of an earlier release.
@@ -80,22 +81,10 @@ async function parseValue(text: string, tables: TableOptions, type: Type | undef
   try {
     json = JSON.parse(text);
   } catch {
-    warnOfSlip(text);
+    if (takesOnlyNumbersOrFlags(type) && readAsR(text) !== undefined) return readAsR(text);
+    if (!isText(type) || /^\s*[[{]|\)$/.test(text)) warnOfSlip(name, text);
     return text;
   }
   refuseRoundedIntegers(text);
   return fromJson(json);
-}
-
-/** Text that is not JSON is a string, which is seldom what was meant if it looks like JSON or R. */
-function warnOfSlip(text: string): void {
-  let advice: string;
-  if (/^\s*[[{]/.test(text)) advice = 'Check its brackets, commas and double quotes';
-  else if (/^(TRUE|FALSE|NULL)$/.test(text)) advice = `JSON writes ${text.toLowerCase()}`;
-  else if (/^(c|list)\(.*\)$/s.test(text)) advice = 'For R source, write := before it';
-  else return;
-  const shown = text.length > 60 ? `${text.slice(0, 60)}…` : text;
-  process.stderr.write(
-    `Warning: '${shown}' is not JSON, so R gets it as text. ${advice}; if text is meant, give a JSON string.\n`,
-  );
 }

@@ -1,6 +1,7 @@
 // The argument lists that a table gives a batch.
 import { DroverError } from '#protocol/errors.js';
 import { didYouMean } from '#protocol/nearest.js';
+import type { Parameter } from '#protocol/types/parameters.js';
 import type { Arguments } from '#protocol/values/arguments.js';
 import { column } from '#protocol/values/from-js.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
@@ -12,19 +13,37 @@ import type { Group } from './batch-table.js';
 export interface Calls {
   count: number;
   lists: Iterable<Arguments>;
+  isByGroup?: boolean;
   groupOf?: (index: number) => Group;
 }
 
-export function byRow({ names, columns, rows }: Table): Calls {
+/** The columns in `keep` go beside the results. Each is an argument too only if it is among the `parameters`. */
+export function byRow(table: Table, keep: string[], parameters: Parameter[]): Calls {
+  const { names, columns, rows } = table;
+  const kept = columnsNamed(table, keep, '--keep');
   const repeated = names.find((name, at) => names.indexOf(name) < at);
   if (repeated !== undefined) {
     throw new DroverError('INVALID_CALL', `Two columns are named '${repeated}', and each column is an argument.`);
   }
-  const readers = columns.map(cellReader);
+  const isPassed = (name: string): boolean =>
+    !keep.includes(name) || parameters.some((parameter) => parameter.name === name);
+  const readers = names.flatMap((name, at) => (isPassed(name) ? [[name, cellReader(columns[at])] as const] : []));
   function* lists(): Generator<Arguments> {
-    for (let row = 0; row < rows; row++) yield Object.fromEntries(names.map((name, at) => [name, readers[at](row)]));
+    for (let row = 0; row < rows; row++) yield Object.fromEntries(readers.map(([name, read]) => [name, read(row)]));
   }
-  return { count: rows, lists: lists() };
+  return { count: rows, lists: lists(), groupOf: keep.length > 0 ? (row) => groupAt(keep, kept, row) : undefined };
+}
+
+function columnsNamed(table: Table, names: string[], flag: string): RValue[] {
+  return names.map((name) => {
+    if (table.names.includes(name)) return table.columns[table.names.indexOf(name)];
+    const hint = didYouMean(name, table.names) || ` The columns are: ${table.names.join(', ')}.`;
+    throw new DroverError('INVALID_CALL', `${flag} takes a column's name, and there is no '${name}'.${hint}`);
+  });
+}
+
+function groupAt(names: string[], columns: RValue[], row: number): Group {
+  return Object.fromEntries(names.map((name, at) => [name, takeRows(columns[at], [row])]));
 }
 
 /** A missing cell is an `NA` of its column's type. */
@@ -41,11 +60,7 @@ function cellReader(vector: RValue): (row: number) => unknown {
 
 /** Groups come in the order of their first rows. */
 export function byGroup(table: Table, by: string[]): Calls {
-  const keys = by.map((name) => {
-    if (table.names.includes(name)) return table.columns[table.names.indexOf(name)];
-    const hint = didYouMean(name, table.names) || ` The columns are: ${table.names.join(', ')}.`;
-    throw new DroverError('INVALID_CALL', `--by takes a column's name, and there is no '${name}'.${hint}`);
-  });
+  const keys = columnsNamed(table, by, '--by');
   const keyCells = keys.map((vector) => toColumn(vector).cells);
   const byKey = new Map<string, number[]>();
   for (let row = 0; row < table.rows; row++) {
@@ -57,7 +72,10 @@ export function byGroup(table: Table, by: string[]): Calls {
   function* lists(): Generator<Arguments> {
     for (const rows of groups) yield [brand(takeRows(frame, rows))];
   }
-  const groupOf = (index: number): Group =>
-    Object.fromEntries(by.map((name, at) => [name, takeRows(keys[at], groups[index].slice(0, 1))]));
-  return { count: groups.length, lists: lists(), groupOf };
+  return {
+    count: groups.length,
+    lists: lists(),
+    isByGroup: true,
+    groupOf: (index) => groupAt(by, keys, groups[index][0]),
+  };
 }

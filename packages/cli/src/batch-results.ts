@@ -5,12 +5,13 @@ import type { BatchItem } from '#client/batch/batch.js';
 import { toJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
 import { isRecord } from '#protocol/values/from-js.js';
-import { cellsOf } from '#protocol/values/to-plain.js';
+import { cellsOf, columnsOf } from '#protocol/values/to-plain.js';
 import { CSV_START, csvLine } from '#tables/csv.js';
 import { formatOfPath, isTypedFormat, type TypedFormat } from '#tables/write/formats.js';
 import { type Group, ResultsTable } from './batch-table.js';
 import { checkOutFile } from './out-path.js';
-import { detailLines } from './terminal.js';
+import { noteMarks } from './out-table.js';
+import { detailLines, note } from './terminal.js';
 
 type Row = Record<string, unknown>;
 
@@ -32,6 +33,9 @@ export interface ResultWriter extends Format {
 export function openResults(path: string | undefined, given: string | undefined, input: string): ResultWriter {
   const format = given ?? formatOfPath(path ?? '') ?? 'jsonl';
   const isTyped = isTypedFormat(format);
+  if (!given && /\.(?:rds|rdata|rda|xls|tsv|png|svg|pdf)$/i.test(path ?? '')) {
+    note(`Warning: ${path} will hold JSON Lines. For a table, give --out a .xlsx, .parquet, .arrow or .csv.`);
+  }
   if (isTyped && path === undefined && process.stdout.isTTY) {
     throw new DroverError('INVALID_CALL', `--format ${format} is not for a terminal: give --out FILE.`);
   }
@@ -85,6 +89,7 @@ function csvWriter(print: Print): Format {
   return {
     async write({ index, value, error }, group = {}) {
       leading = ['index', ...Object.keys(group)];
+      if (Array.isArray(value)) for (const name of columnsOf(value) ?? []) names.add(name);
       for (const cells of error ? [{}] : rowsOf(value)) {
         for (const name of Object.keys(cells)) names.add(name);
         rows.push({
@@ -102,7 +107,9 @@ function csvWriter(print: Print): Format {
       );
       for (const { lead, cells, error } of rows) {
         await print(
-          csvLine([...lead, ...[...names].map((name) => (Object.hasOwn(cells, name) ? cells[name] : null)), error]),
+          noteMarks(
+            csvLine([...lead, ...[...names].map((name) => (Object.hasOwn(cells, name) ? cells[name] : null)), error]),
+          ),
         );
       }
     },
@@ -127,6 +134,8 @@ function plainGroup(group: Group): Row {
 
 /** A data frame gives its rows, a named value one row, and anything else one `value` cell. */
 function rowsOf(value: unknown): Row[] {
+  // A data frame with no rows still gets one, so that every call shows.
+  if (Array.isArray(value) && value.length === 0 && columnsOf(value)) return [{}];
   if (Array.isArray(value) && value.length > 0 && value.every(isRecord)) return value;
   return [isRecord(value) ? value : { value }];
 }

@@ -6,7 +6,7 @@ import type { TypedFormat } from '#tables/write/formats.js';
 import { columnsOfValue, Stack } from '#tables/write/stack.js';
 import { type Columns, rowsOf, writeTable } from '#tables/write/write-table.js';
 
-/** The values of the `--by` columns that make a call's group, each of one row. */
+/** The values of a call's `--by` or `--keep` columns, each of one row. */
 export type Group = Record<string, RValue>;
 
 export class ResultsTable {

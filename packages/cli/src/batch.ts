@@ -1,7 +1,7 @@
 import { Command, Option } from 'commander';
 import { toNumber } from '#main/option-text.js';
 import { TYPED_FORMATS } from '#tables/write/formats.js';
-import { addConnectionFlags, addRunFlags, type Flags, repeatable } from './flags.js';
+import { addConnectionFlags, addPlotFlags, addRunFlags, type Flags, hintAtNames, repeatable } from './flags.js';
 import { addTableFlags } from './table-flags.js';
 
 export function batchCommand(): Command {
@@ -11,7 +11,9 @@ export function batchCommand(): Command {
     .argument('<file>', 'a table: CSV, TSV, JSON, xlsx, Parquet, Arrow or rds; - is stdin')
     .argument('[shared...]', 'NAME=VALUE arguments for every call, written as for drover call')
     .option('--by <column>', "one call a group, with the group's rows as the first argument; repeatable", repeatable)
+    .option('--keep <column>', "copy this column, such as an id, beside each row's result; repeatable", repeatable)
     .option('--out <file>', 'write the results here (default: stdout)')
+    .option('--save <folder>', "keep each call's files and plots, in a folder named by its index")
     .addOption(
       new Option('--format <format>', 'of the results (default: by the extension of --out, else jsonl)').choices([
         'jsonl',
@@ -20,7 +22,7 @@ export function batchCommand(): Command {
       ]),
     )
     .option('--chunk-size <count>', 'items that may share an R process (default: fitted to their speed)', toNumber);
-  return addTableFlags(addConnectionFlags(addRunFlags(command))).action(
+  return addTableFlags(addConnectionFlags(addPlotFlags(addRunFlags(hintAtNames(command))))).action(
     async (target: string, file: string, shared: string[], flags: Flags) =>
       (await import('./run-batch.js')).runBatch(target, file, shared, flags),
   );

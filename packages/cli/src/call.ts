@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { addConnectionFlags, addRunFlags, type Flags, repeatable } from './flags.js';
+import { addConnectionFlags, addPlotFlags, addRunFlags, type Flags, hintAtNames, repeatable } from './flags.js';
 import { addTableFlags } from './table-flags.js';
 
 const VALUES = `
@@ -36,9 +36,8 @@ function addSingleFlags(command: Command): Command {
     .option('--file <path>', "copy a file or folder into the job's directory; repeatable", repeatable)
     .option(
       '--out <path>',
-      "a folder for the call's files and plots, or a .xlsx, .parquet, .arrow or .csv for its value",
+      "a folder for the call's files and plots; a .png, .svg or .pdf for its plot; or a .xlsx, .parquet, .arrow or .csv for its value",
     )
-    .option('--plots <format>', 'png, svg or pdf (default: png)')
     .addHelpText('after', VALUES);
-  return addTableFlags(addConnectionFlags(command));
+  return addTableFlags(addConnectionFlags(addPlotFlags(hintAtNames(command))));
 }

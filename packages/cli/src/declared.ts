@@ -10,6 +10,16 @@ export async function declaredParameters(
   signal?: AbortSignal,
 ): Promise<Parameter[]> {
   if (!isWarmable(packageName) || (await R.workers()).length === 0) return [];
+  return parametersIn(R, packageName, name, signal);
+}
+
+/** Of any function, once a worker answers. */
+export async function parametersIn(
+  R: Connection,
+  packageName: string,
+  name: string,
+  signal?: AbortSignal,
+): Promise<Parameter[]> {
   const { functions } = await R.describe(packageName, { function: name, signal }).catch(() => ({ functions: [] }));
   return functions.filter((each) => each.name === name).flatMap(parametersOf);
 }

@@ -7,20 +7,23 @@ import type { InputFile } from '#client/options.js';
 import type { Result } from '#client/result.js';
 import { saveFiles } from '#client/save-files.js';
 import { withSerializedValue } from '#client/typed-results.js';
+import { type OutImage, outImageOf, savePlots } from './out-image.js';
 import { checkOutFolder } from './out-path.js';
 import { type OutTable, outTableOf, saveTable } from './out-table.js';
-import { printJson } from './terminal.js';
+import { note, printJson } from './terminal.js';
 
 export interface Destination {
   json?: boolean;
   table?: OutTable;
+  image?: OutImage;
   folder?: string;
 }
 
-export function destinationOf({ json, out }: { json?: boolean; out?: string }): Destination {
-  const table = outTableOf(out);
-  if (out !== undefined && !table) checkOutFolder(out);
-  return { json, table, folder: table ? undefined : out };
+export function destinationOf({ json, out, plots }: { json?: boolean; out?: string; plots?: string }): Destination {
+  const [table, image] = [outTableOf(out), outImageOf(out, plots)];
+  const folder = table || image ? undefined : out;
+  if (folder !== undefined) checkOutFolder(folder);
+  return { json, table, image, folder };
 }
 
 /** The job, with its value in the form that `deliver` needs. */
@@ -30,20 +33,28 @@ export function jobFor(R: Connection, job: Job, { table }: Destination): Job {
 
 export async function deliver(
   result: Result,
-  { json, table, folder }: Destination,
+  { json, table, image, folder }: Destination,
   inputs: Record<string, InputFile> = {},
 ): Promise<void> {
   const { value } = result;
-  const hasMade = result.plots.length > 0 || Object.keys(result.files).some((path) => !Object.hasOwn(inputs, path));
+  const hasMade =
+    (result.plots.length > 0 && !image) || Object.keys(result.files).some((path) => !Object.hasOwn(inputs, path));
   if (hasMade && folder === undefined) note('The call made files or plots. To keep them, give --out FOLDER.');
   if (table) await saveTable(table, value as Uint8Array, json);
   else if (json || typeof value !== 'string') printJson(toJson(value));
   else process.stdout.write(value);
+  if (image) note(`Saved ${savePlots(image, result.plots).join(', ')}`);
   if (folder === undefined) return;
-  const { length } = await saveFiles({ ...result, files: withPlots(result) }, folder);
+  if (!hasMade && /^\.(?:rds|rdata|rda|xls|tsv|txt|jsonl?|jpe?g)$/i.test(extname(folder))) {
+    return note('Nothing was saved: --out takes a folder, or a .xlsx, .parquet, .arrow, .csv, .png, .svg or .pdf.');
+  }
+  const { length } = await saveAll(result, folder);
   note(`Saved ${length} ${length === 1 ? 'file' : 'files'} in ${folder}`);
-  if (!hasMade && extname(folder))
-    note('That is a folder. For the value, --out takes .xlsx, .parquet, .arrow or .csv.');
+}
+
+/** Saves a call's files and plots. Resolves to their paths. */
+export function saveAll(result: Result, folder: string): Promise<string[]> {
+  return saveFiles({ ...result, files: withPlots(result) }, folder);
 }
 
 function withPlots(result: Result): Result['files'] {
@@ -54,8 +65,4 @@ function withPlots(result: Result): Result['files'] {
     files[`plot-${number}.${format}`] = data;
   }
   return files;
-}
-
-function note(text: string): void {
-  process.stderr.write(`${text}\n`);
 }

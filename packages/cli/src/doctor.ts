@@ -52,8 +52,12 @@ async function checkQueue(options: QueueOptions): Promise<void> {
     say(warning ? 'FAIL' : 'ok', 'Policy', warning ?? policy ?? 'unknown');
     say(
       appendOnly ? 'ok' : 'note',
-      'Storage',
+      'Restarts',
       appendOnly ? 'append-only' : 'not append-only, so a restart of Redis loses recent jobs',
+    );
+    await backend.connection.storage?.probe().then(
+      () => say('ok', 'Storage', 'an object was written, read and removed'),
+      (error) => say('FAIL', 'Storage', messageOf(error)),
     );
     const waiting = `on the queue '${backend.connection.queue}', where ${queued} jobs wait`;
     say(workers.length > 0 ? 'ok' : 'FAIL', 'Workers', `${workers.length} ${waiting}`);
@@ -65,7 +69,11 @@ async function checkQueue(options: QueueOptions): Promise<void> {
         say('FAIL', 'Workers', `${id} on ${host} has no R on ${sick.threads} of ${threads} threads. ${sick.reason}`);
     }
     if (new Set(workers.filter(canRunR).map(({ fingerprint }) => fingerprint)).size > 1) {
-      say('note', 'Workers', 'their R code or settings differ, so every cached call goes to a worker');
+      say(
+        'note',
+        'Workers',
+        'their R code or settings differ, so answers may too, and every cached call goes to a worker',
+      );
     }
   } finally {
     await backend.close();

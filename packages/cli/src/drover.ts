@@ -4,6 +4,7 @@ import { batchCommand } from './batch.js';
 import { callCommand, evalCommand } from './call.js';
 import { doctorCommand } from './doctor.js';
 import { fleetCommands } from './fleet.js';
+import { warnOfMisspeltVariables } from './misspelt-variables.js';
 import { packagesCommand } from './packages.js';
 import { putCommand, scheduleCommand } from './pipelines.js';
 import { serveCommand } from './serve.js';
@@ -34,4 +35,5 @@ for (const command of commands) program.addCommand(command);
 // A reader such as `head` may leave early.
 process.stdout.on('error', (error: NodeJS.ErrnoException) => process.exit(error.code === 'EPIPE' ? 0 : 1));
 
+warnOfMisspeltVariables();
 await program.parseAsync().catch(reportError);

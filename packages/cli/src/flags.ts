@@ -1,6 +1,6 @@
-import { type Command, Option } from 'commander';
+import { type Command, InvalidArgumentError, Option } from 'commander';
 import type { Connection } from '#client/connection.js';
-import type { RunOptions } from '#client/options.js';
+import type { PlotOptions, RunOptions } from '#client/options.js';
 import type { ConnectOptions } from '#main/connect.js';
 import {
   flagOf,
@@ -8,6 +8,7 @@ import {
   QUEUE_SPELLINGS,
   RUNTIME_SPELLINGS,
   type Spelling,
+  toMilliseconds,
   toNumber,
   variableOf,
 } from '#main/option-text.js';
@@ -46,6 +47,9 @@ export function connectOptions(flags: Flags): ConnectOptions {
   if (flags.detach && (flags.out !== undefined || flags.json)) {
     throw new DroverError('INVALID_CALL', '--detach prints only an id, so --out and --json do not go with it.');
   }
+  if (flags.detach && (flags.save !== undefined || flags.keep)) {
+    throw new DroverError('INVALID_CALL', '--detach prints only an id, so --save and --keep do not go with it.');
+  }
   if (flags.detach && !queue.redis) {
     throw new DroverError('INVALID_CALL', '--detach needs a queue that outlives this command: give --redis URL.');
   }
@@ -77,7 +81,7 @@ export async function requireWorkers(R: Connection): Promise<WorkerInfo[]> {
 /** Those that a schedule's jobs take too. */
 export function addJobFlags(command: Command): Command {
   return command
-    .option('--timeout <ms>', "the limit on R's run time, or Infinity (default: 600000)", toNumber)
+    .option('--timeout <ms>', "the limit on R's run time, or Infinity (default: 600000)", toMilliseconds)
     .option('--seed <number>', 'make random draws repeatable', toNumber)
     .option('--returns <type>', "the value's type, such as 'character()' (default: the declared one)")
     .option('--cache', 'reuse the result of an identical call')
@@ -91,6 +95,28 @@ export function addRunFlags(command: Command): Command {
     .option('--id <id>', 'an idempotency key, by which status and cancel find it (default: generated)')
     .option('--after <id>', 'a job or batch that must have completed first; repeatable', repeatable)
     .option('--detach', 'print its id and do not wait; its value can then be an argument, as {"$job": "ID"}');
+}
+
+export function addPlotFlags(command: Command): Command {
+  return command
+    .option('--plots <format>', 'png, svg or pdf (default: png)')
+    .option('--plot-size <WxH>', 'in pixels (default: 800x600)', toPlotSize);
+}
+
+function toPlotSize(text: string): PlotOptions {
+  const [, width, height] = /^(\d+)[x×](\d+)$/i.exec(text) ?? [];
+  if (!width) throw new InvalidArgumentError('It takes a width and a height, such as 1200x800.');
+  return { width: Number(width), height: Number(height) };
+}
+
+/** For a command whose words are R's arguments, which `--threshold 0.2` may have been meant for. */
+export function hintAtNames(command: Command): Command {
+  return command.configureOutput({
+    outputError(message, write) {
+      const name = /^error: unknown option '--([\w.]+)[^']*'/.exec(message)?.[1];
+      write(name ? `${message}(An argument for R is written ${name}=VALUE)\n` : message);
+    },
+  });
 }
 
 export function runOptions(flags: Flags): RunOptions {

@@ -19,10 +19,10 @@ export function checkOutFile(path: string, ...inputs: string[]): void {
 }
 
 /** The folder need not exist yet. */
-export function checkOutFolder(path: string): void {
+export function checkOutFolder(path: string, flag?: string): void {
   let nearest = resolve(path);
   while (!existsSync(nearest) && nearest !== dirname(nearest)) nearest = dirname(nearest);
-  check(() => requireWritableFolder(nearest));
+  check(() => requireWritableFolder(nearest), flag);
 }
 
 function requireWritableFolder(path: string): void {
@@ -31,10 +31,10 @@ function requireWritableFolder(path: string): void {
   accessSync(path, constants.W_OK);
 }
 
-function check(action: () => void): void {
+function check(action: () => void, flag = '--out'): void {
   try {
     action();
   } catch (error) {
-    throw new DroverError('INVALID_CALL', `--out cannot be written: ${messageOf(error)}`);
+    throw new DroverError('INVALID_CALL', `${flag} cannot be written: ${messageOf(error)}`);
   }
 }

@@ -4,9 +4,10 @@ import { toJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import { hasTextMark } from '#tables/text-mark.js';
 import { formatOfPath, type TypedFormat } from '#tables/write/formats.js';
 import { checkOutFile } from './out-path.js';
-import { printJson } from './terminal.js';
+import { note, printJson } from './terminal.js';
 
 export interface OutTable {
   path: string;
@@ -34,7 +35,21 @@ export async function saveTable({ path, format }: OutTable, bytes: Uint8Array, j
     );
   }
   if (format !== 'csv') writeFileSync(path, await writeTable(columns, format));
-  else writeFileSync(path, (await import('#tables/csv.js')).toCsv(toPlain(value) as Record<string, unknown>[]));
+  else
+    writeFileSync(path, noteMarks((await import('#tables/csv.js')).toCsv(toPlain(value) as Record<string, unknown>[])));
   const rows = rowsOf(columns);
-  process.stderr.write(`Saved ${rows} ${rows === 1 ? 'row' : 'rows'} in ${path}\n`);
+  note(`Saved ${rows} ${rows === 1 ? 'row' : 'rows'} in ${path}`);
+}
+
+let hasNotedMarks = false;
+
+/** Other programs read the apostrophe that keeps `007` as text in a spreadsheet as part of the text. */
+export function noteMarks(csv: string): string {
+  const marked = hasNotedMarks ? undefined : /(?:^|[,\n\uFEFF])"?('[^,"\r\n]{1,20})/.exec(csv)?.[1];
+  if (!marked || !hasTextMark(marked)) return csv;
+  hasNotedMarks = true;
+  note(
+    `Text such as ${marked} has an apostrophe, so that a spreadsheet leaves it as text. xlsx and Parquet need none.`,
+  );
+  return csv;
 }

@@ -1,5 +1,5 @@
 import { Command } from 'commander';
-import { toNumber } from '#main/option-text.js';
+import { toMilliseconds } from '#main/option-text.js';
 import { addJobFlags, addQueueFlags, type Flags, repeatable } from './flags.js';
 import { addTableFlags } from './table-flags.js';
 
@@ -9,7 +9,7 @@ export function putCommand(): Command {
   const command = new Command('put')
     .description('store a value for calls to take as {"$stored": "ID"}, and print its id')
     .argument('<value>', 'written as an argument of drover call; @FILE is a table')
-    .option('--ttl <ms>', 'how long to keep it (default: 86400000)', toNumber);
+    .option('--ttl <ms>', 'how long to keep it (default: 86400000)', toMilliseconds);
   return addTableFlags(addQueueFlags(command)).action(async (word: string, flags: Flags) =>
     (await load()).runPut(word, flags),
   );
@@ -23,7 +23,7 @@ export function scheduleCommand(): Command {
     .argument('[args...]', 'its arguments, written as for drover call')
     .option('--cron <pattern>', "when, such as '0 3 * * *'")
     .option('--tz <zone>', 'the time zone of --cron (default: UTC)')
-    .option('--every <ms>', 'the time between ticks, in place of --cron', toNumber)
+    .option('--every <ms>', 'the time between ticks, in place of --cron', toMilliseconds)
     .option('--file <path>', "copy a file or folder into each job's directory; repeatable", repeatable);
   addTableFlags(addQueueFlags(addJobFlags(set))).action(
     async (name: string, target: string, words: string[], flags: Flags) =>

@@ -8,7 +8,7 @@ import { r } from '#protocol/values/builders.js';
 import { dependsOnType, parseArguments, releaseTables, requireNames, splitTarget } from './arguments.js';
 import { declaredParameters } from './declared.js';
 import { deliver, destinationOf, jobFor } from './deliver.js';
-import { withFileHint } from './file-hint.js';
+import { withFileHint, withRowHint } from './file-hints.js';
 import { linkOptions } from './find.js';
 import { connectOptions, type Flags, runOptions, withConnection } from './flags.js';
 import { interruption, printEvent } from './terminal.js';
@@ -44,7 +44,11 @@ async function run(
   flags: Flags,
   submit: (R: Connection, options: CallOptions) => Promise<Job>,
 ): Promise<void> {
-  const { file = [], plots } = flags as { file?: string[]; plots?: PlotOptions['format'] };
+  const {
+    file = [],
+    plots,
+    plotSize,
+  } = flags as { file?: string[]; plots?: PlotOptions['format']; plotSize?: PlotOptions };
   const files = readInputs(file);
   const destination = destinationOf(flags);
   const { json, table } = destination;
@@ -54,7 +58,7 @@ async function run(
     const submitted = await submit(R, {
       ...runOptions(flags),
       output: json || table ? 'plain' : 'text',
-      plots: { format: plots },
+      plots: { format: plots ?? destination.image?.format, ...plotSize },
       files,
       signal,
       ...(await linkOptions(R, flags)),
@@ -71,7 +75,7 @@ async function run(
       job.result().catch((error) => (error.code === 'UNAVAILABLE' ? Promise.reject(error) : null)),
     ])
       .then(() => job.result())
-      .catch((error) => Promise.reject(withFileHint(error, words, files)));
+      .catch((error) => Promise.reject(withRowHint(withFileHint(error, words, files), words)));
     await deliver(result, destination, files);
   });
 }

@@ -1,12 +1,19 @@
 import { Command } from 'commander';
-import { RUNTIME_SPELLINGS, type Spelling, toBytes, toNumber, WORKER_SPELLINGS } from '#main/option-text.js';
+import {
+  RUNTIME_SPELLINGS,
+  type Spelling,
+  toBytes,
+  toMilliseconds,
+  toNumber,
+  WORKER_SPELLINGS,
+} from '#main/option-text.js';
 import { DroverError } from '#protocol/errors.js';
 import type { StandaloneOptions } from '#server/standalone.js';
 import { addConnectionFlags, addFlags, connectOptions, type Flags, readFlags, withConnection } from './flags.js';
 
 const { allow: ALLOW, allowCode: SWITCH, rscript: TEXT } = RUNTIME_SPELLINGS;
 
-const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelling> = {
+export const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelling> = {
   host: { ...TEXT, takes: 'address', help: 'where to listen; beyond loopback needs --token (default: 127.0.0.1)' },
   port: { takes: 'port', help: 'the port; 0 picks a free one (default: 8080)', parse: toNumber },
   token: { ...TEXT, takes: 'secret', help: 'the bearer token that every route but health asks for' },
@@ -14,9 +21,13 @@ const SERVER_SPELLINGS: Record<Exclude<keyof StandaloneOptions, 'allow'>, Spelli
   dashboard: { ...SWITCH, help: 'serve a dashboard at /dashboard' },
   docs: { ...SWITCH, help: 'serve a page at /docs on which to try the functions' },
   maxBody: { takes: 'bytes', help: 'the largest request body (default: 16MiB)', parse: toBytes },
-  bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toNumber },
+  bodyTimeout: { takes: 'ms', help: 'time for which a request body may stall (default: 30000)', parse: toMilliseconds },
   maxQueued: { takes: 'count', help: 'waiting calls at which new ones get 429 (default: 10000)', parse: toNumber },
-  keepAlive: { takes: 'ms', help: 'time between keep-alives of an event stream (default: 15000)', parse: toNumber },
+  keepAlive: {
+    takes: 'ms',
+    help: 'time between keep-alives of an event stream (default: 15000)',
+    parse: toMilliseconds,
+  },
   grace: { ...WORKER_SPELLINGS.grace, help: 'time for waiting requests to finish after SIGTERM (default: 25000)' },
   logLevel: WORKER_SPELLINGS.logLevel,
 };

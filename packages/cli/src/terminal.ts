@@ -12,6 +12,10 @@ export function printJson(value: unknown): void {
   process.stdout.write(`${JSON.stringify(value)}\n`);
 }
 
+export function note(text: string): void {
+  process.stderr.write(`${text}\n`);
+}
+
 export function printTable(rows: Record<string, string | number>[], ifEmpty: string): void {
   if (rows.length === 0) return void process.stderr.write(`${ifEmpty}\n`);
   const lines = [Object.keys(rows[0]), ...rows.map((row) => Object.values(row).map(printable))];
@@ -27,7 +31,6 @@ export function printTable(rows: Record<string, string | number>[], ifEmpty: str
 
 /** Writes an event as R's console would have shown it. */
 export function printEvent(event: JobEvent, stdout: NodeJS.WritableStream = process.stdout): void {
-  const note = (text: string): void => void process.stderr.write(`${text}\n`);
   if (event.type === 'stdout') stdout.write(event.text);
   else if (event.type === 'stderr') process.stderr.write(event.text);
   else if (event.type === 'warning') {
@@ -55,7 +58,7 @@ export function detailLines({ warnings, r }: DroverError): string[] {
   return [...warnings.map(warningLine), ...(r?.data ? [`Data: ${JSON.stringify(toJson(r.data))}`] : [])];
 }
 
-function warningLine({ call, message }: RWarning): string {
+export function warningLine({ call, message }: RWarning): string {
   return `Warning${call ? ` in ${call}` : ''}: ${message}`;
 }
 

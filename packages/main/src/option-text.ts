@@ -13,10 +13,17 @@ export interface Spelling {
 }
 
 const SIZE = /^(\d+(?:\.\d+)?)\s*(?:([kmg])(i?)b?|b)?$/i;
+const DURATION = /^(\d+(?:\.\d+)?)\s*(ms|s|m|h|d)$/;
+const UNIT_MS: Record<string, number> = { ms: 1, s: 1000, m: 60_000, h: 3_600_000, d: 86_400_000 };
 
 /** Text that is no number is passed on, to be refused by the option's own rule. */
 export const toNumber = (text: string): unknown =>
   text.trim() === '' || Number.isNaN(Number(text)) ? text : Number(text);
+
+export function toMilliseconds(text: string): unknown {
+  const [, amount, unit] = DURATION.exec(text) ?? [];
+  return amount ? Math.round(Number(amount) * UNIT_MS[unit]) : toNumber(text);
+}
 
 export function toBytes(text: string): unknown {
   const [, amount, unit = ' ', binary] = SIZE.exec(text) ?? [];
@@ -53,7 +60,7 @@ function mounts(text: string, earlier: Record<string, string> = {}): Record<stri
 export const QUEUE_SPELLINGS: Record<keyof QueueOptions, Spelling> = {
   redis: { takes: 'url', help: 'the Redis that holds the queue', parse: same },
   queue: { takes: 'name', help: "the queue's name (default: default)", parse: same },
-  redisTimeout: { takes: 'ms', help: 'how long to wait for Redis (default: 5000)', parse: toNumber },
+  redisTimeout: { takes: 'ms', help: 'how long to wait for Redis (default: 5000)', parse: toMilliseconds },
   storage: { takes: 'url', help: 'where large values go: file:///folder or s3://bucket/prefix', parse: same },
 };
 
@@ -79,13 +86,13 @@ export const RUNTIME_SPELLINGS: Record<keyof RuntimeOptions, Spelling> = {
   mounts: { takes: 'path=folder', help: 'host folders to show in webR', parse: mounts },
   allow: { takes: 'names', help: 'what may be called: pkg::fn or pkg::* (default: anything)', parse: names },
   allowCode: { help: 'accept R source even with --allow', parse: toSwitch },
-  maxTimeout: { takes: 'ms', help: 'the longest timeout that a call gets (default: no cap)', parse: toNumber },
-  startTimeout: { takes: 'ms', help: 'how long R may take to start (default: 300000)', parse: toNumber },
+  maxTimeout: { takes: 'ms', help: 'the longest timeout that a call gets (default: no cap)', parse: toMilliseconds },
+  startTimeout: { takes: 'ms', help: 'how long R may take to start (default: 300000)', parse: toMilliseconds },
   maxMemory: { takes: 'bytes', help: 'memory that a call may use, such as 2GiB (default: no limit)', parse: toBytes },
   maxResult: { takes: 'bytes', help: 'the largest result (default: 256MiB)', parse: toBytes },
   maxOutput: { takes: 'bytes', help: 'output kept for a call (default: 4MiB)', parse: toBytes },
   env: { takes: 'NAME[=value]', help: 'a variable for R: passed on, or set', parse: variables },
-  resultTtl: { takes: 'ms', help: 'how long results are kept (default: 3600000)', parse: toNumber },
+  resultTtl: { takes: 'ms', help: 'how long results are kept (default: 3600000)', parse: toMilliseconds },
   secret: { takes: 'text', help: "signs 'exact' values, so that models pass by reference under --allow", parse: same },
   inputMemory: { takes: 'bytes', help: 'memory for keeping recent inputs (default: 512MiB)', parse: toBytes },
   webhookOrigins: { takes: 'origins', help: 'where webhooks may go (default: nowhere)', parse: names },
@@ -96,11 +103,11 @@ export const WORKER_SPELLINGS: Record<
   Exclude<keyof WorkerOptions, keyof QueueOptions | keyof RuntimeOptions>,
   Spelling
 > = {
-  grace: { takes: 'ms', help: 'time for running jobs to finish after SIGTERM (default: 25000)', parse: toNumber },
+  grace: { takes: 'ms', help: 'time for running jobs to finish after SIGTERM (default: 25000)', parse: toMilliseconds },
   lockDuration: {
     takes: 'ms',
     help: "silence after which this worker's jobs go to another (default: 20000)",
-    parse: toNumber,
+    parse: toMilliseconds,
   },
   maxStalls: { takes: 'count', help: 'times a job runs again after losing its worker (default: 3)', parse: toNumber },
   metricsPort: { takes: 'port', help: 'serve /metrics, /healthz and /readyz; 0 picks a free port', parse: toNumber },
@@ -116,8 +123,8 @@ export function variableOf(option: string): string {
   return `DROVER_${flagOf(option).replaceAll('-', '_').toUpperCase()}`;
 }
 
-/** Left empty, as by `DROVER_REDIS=$UNSET`, these change where calls run or what may be called. Each is told once. */
-const warnIfEmpty = new Set(['redis', 'queue', 'allow']);
+/** Left empty, as by `DROVER_REDIS=$UNSET`, these change where calls run, or who may call what. Each is told once. */
+const warnIfEmpty = new Set(['redis', 'queue', 'allow', 'token']);
 
 /** The options that DROVER_* variables give. An empty variable gives none. */
 export function fromVariables<Options>(spellings: Record<string, Spelling>): Partial<Options> {

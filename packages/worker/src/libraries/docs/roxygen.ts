@@ -42,10 +42,20 @@ export function readRoxygen(sources: Map<string, string>, isTyped: boolean): Doc
     if (isTyped) entry.unverified = byName.get(name)?.unverified;
   }
   const problems = topics.flatMap((topic) => topic.problems);
-  const doubts = topics.flatMap((topic) => topic.doubts);
+  const doubts = [...topics.flatMap((topic) => topic.doubts), ...[...sources].flatMap(typesInPlainComments)];
   // These may be of a block that documents no function, so they go under a name that none can have.
   if (isTyped && problems.length + doubts.length > 0) docs.set('', { params: new Map(), problems, doubts });
   return docs;
+}
+
+function typesInPlainComments([file, source]: [string, string]): string[] {
+  return source
+    .split('\n')
+    .flatMap((line, at) =>
+      /^\s*#+ *@(?:param +\S+|returns?) +\(`/.test(line)
+        ? `${file}:${at + 1}: a type is read only after #', not after #.`
+        : [],
+    );
 }
 
 function toTopic({ lines, names: assigned, formals, isAstray }: Block, file: string): Topic {

@@ -16,6 +16,16 @@ export function withFileHint(error: unknown, words: string[], sent: Record<strin
   return error;
 }
 
+/** A path such as `rows[1].spend` counts from 0, which someone who looks at their file does not expect. */
+export function withRowHint(error: unknown, words: string[]): unknown {
+  if (!(error instanceof DroverError) || !words.some((word) => /^(?:[^=]*=)?@./.test(word))) return error;
+  const [, index, got] = /^The argument [^[\s]+\[(\d+)\][.[].*; got (.*)\.$/s.exec(error.message) ?? [];
+  if (index === undefined || got.startsWith('nothing')) return error;
+  error.message += `\nThat is row ${Number(index) + 1} below the header.`;
+  if (got === 'NA') error.message += " To allow missing values, add | NA to the column's type.";
+  return error;
+}
+
 function isFile(path: string): boolean {
   try {
     return statSync(path).isFile();
