@@ -93,3 +93,8 @@ test.each([
     detail: expect.stringMatching(detail),
   });
 });
+
+test('an upload that was meant as a table is answered with $table', async () => {
+  const { detail } = await problemOf(call('latest', ['a.csv'], { 'a.csv': 'n\n1\n' }));
+  expect(detail).toContain('write the argument as {"$table": "a.csv"}');
+});

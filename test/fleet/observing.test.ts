@@ -1,5 +1,6 @@
-import { expect, test } from 'vitest';
-import { startDrover } from '../support/processes.js';
+import { expect, onTestFinished, test } from 'vitest';
+import { startReceiver } from '../pipelines/support.js';
+import { startDrover, tempFolder } from '../support/processes.js';
 import { endOf, startFleet, startHeld } from './fleet.js';
 
 test('serves metrics, liveness and readiness, and logs JSON with no arguments in it', async () => {
@@ -62,6 +63,27 @@ test('serves metrics, liveness and readiness, and logs JSON with no arguments in
   expect(stderr).not.toContain('confidential');
 });
 
+test('logs and counts a failed webhook, and a job that lost its worker', async () => {
+  const receiver = await startReceiver(() => 410);
+  onTestFinished(() => receiver.close());
+  const fleet = await startFleet({ ...receiver.options, lockDuration: 1000 });
+  const lost = await fleet.worker();
+  const { job, release } = await startHeld(fleet, { webhook: `${receiver.origin}/secret-path` });
+  await lost.stop('SIGKILL');
+  release();
+  const worker = await fleet.worker({ metricsPort: 0 });
+  await worker.waitFor(/webhook failed/);
+  const metrics = await (await fetch(`http://127.0.0.1:${worker.metricsPort}/metrics`)).text();
+  expect(metrics).toMatch(/^drover_jobs_taken_over_total\S* 1$/m);
+  expect(metrics).toMatch(/^drover_webhooks_total\{outcome="failed"\S* 1$/m);
+  const { stderr } = await worker.stop();
+  const lines = stderr.trim().split('\n').map(JSON.parse);
+  expect(lines.find(({ msg }) => msg === 'ready')).toMatchObject({ allow: 'anything', allowCode: true });
+  expect(lines.find(({ msg }) => msg === 'job ended')).toMatchObject({ level: 'warn', job: job.id, stalls: 1 });
+  expect(lines.find(({ msg }) => msg === 'webhook failed')).toMatchObject({ job: job.id, willRetry: false });
+  expect(stderr).not.toContain('secret-path');
+});
+
 test('shows and cancels jobs, lists workers and clears the cache, from the command line', {
   timeout: 180_000,
 }, async () => {
@@ -110,9 +132,11 @@ test('has a doctor that passes a sound fleet, and names what is wrong with anoth
   expect(await doctor()).toMatchObject({
     code: 0,
     stdout: expect.stringMatching(
-      /^ok +R .*'snapshot'\nok +webR .*'snapshot'\nok +Redis .*\nok +Policy .*\nnote +Storage .*\nok +Workers +1 .*\n.*'reset'; processes ended: none/,
+      /^ok +R .*'snapshot'\nok +webR .*'snapshot'\nok +Redis .*\nok +Policy .*\nnote +Restarts .*\nok +Workers +1 .*\n.*'reset'; processes ended: none/,
     ),
   });
+  expect((await doctor('--storage', `file://${tempFolder()}`)).stdout).toMatch(/^ok +Storage /m);
+  expect((await doctor('--storage', `file://${tempFolder()}/absent`)).stdout).toMatch(/^FAIL +Storage .*absent/m);
   await redis.command('CONFIG', 'SET', 'maxmemory-policy', 'volatile-lru');
   expect(await doctor('--queue', 'empty', '--rscript', '/no/Rscript')).toMatchObject({
     code: 1,

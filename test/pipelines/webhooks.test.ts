@@ -98,8 +98,8 @@ describe.each(STORES)('%s', (store) => {
 test.each([
   [{ webhookOrigins: ['https://app.example'] }, "needs 'webhookSecret'"],
   [{ webhookOrigins: ['https://app.example/done'], webhookSecret: WEBHOOK_SECRET }, 'an origin with no path'],
-  [{ webhookSecret: 'hunter2' }, /at least 24 bytes.*got string\.$/],
-  [{ secret: 'hunter2' }, /at least 16 characters; got string\.$/],
+  [{ webhookSecret: 'hunter2' }, /at least 24 bytes.*got a string, not shown as it may be secret\.$/],
+  [{ secret: 'hunter2' }, /at least 16 characters; got a string, not shown as it may be secret\.$/],
 ])('refuses %j', async (options, message) => {
   await expect(connect(options)).rejects.toThrow(message);
 });

@@ -155,3 +155,9 @@ test('a body that stalls gets 408, and a call may outlast that deadline', async 
   expect(await answer).toMatch(/^HTTP\/1.1 408.*for 1000 ms/s);
   expect((await slow).status).toBe(200);
 });
+
+test('a GET of a call says to POST, and the ready line says where calls run and who may make them', async () => {
+  expect((await problemOf(server.send(CALL))).detail).toContain('A call is a POST');
+  const ready = JSON.parse(/^.*"msg":"ready".*$/m.exec(server.output.stderr)[0]);
+  expect(ready).toMatchObject({ url: server.url, embedded: true, needsToken: true });
+});

@@ -45,7 +45,7 @@ export const DEFAULTS = {
   grace: 25_000,
 };
 
-const ENTRY = "'package::function' or 'package::*'";
+const ENTRY = "'package::function' or 'package::*', where a script my_model.R is the package my.model";
 const ALLOW = `an array of at least one ${ENTRY}`;
 const HOST = "a host name with no scheme or port, such as 'r.example.com'";
 

@@ -3,9 +3,11 @@ import type { AddressInfo } from 'node:net';
 import Fastify, { type FastifyInstance } from 'fastify';
 import pTimeout from 'p-timeout';
 import { type Connection, DroverError } from '#client/api.js';
+import { backends } from '#client/registry.js';
 import { messageOf } from '#protocol/errors.js';
 import { oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import * as z from '#protocol/zod.js';
+import type { Backend } from '#queue/backend.js';
 import { isLoopback } from './guard/access.js';
 import { allowWarnings } from './guard/check-allow.js';
 import { checkToken, DEFAULTS, type ServerOptions, serverFields } from './options.js';
@@ -48,6 +50,8 @@ export async function listen(
 ): Promise<void> {
   const app = createApp(logLevel);
   await app.register(droverServer, { ...options, connection });
+  const home = options.docs ? '/docs' : options.dashboard && '/dashboard';
+  if (home) app.get('/', (_request, reply) => reply.redirect(home));
   await app.listen({ host, port }).catch((error) => {
     throw new DroverError('UNAVAILABLE', `The port could not be opened: ${messageOf(error)}`);
   });
@@ -55,7 +59,13 @@ export async function listen(
   // The port already answers. A check that is slow goes on, and its warnings follow the line below.
   await pTimeout(checkAllow(app, connection, options.allow, stop), { milliseconds: CHECK_MS, message: false });
   const pages = [...(options.docs ? ['/docs'] : []), ...(options.dashboard ? ['/dashboard'] : [])];
-  app.log.info({ port: bound.port, allow: options.allow, pages }, 'ready');
+  const { durable, origin } = backends.get(connection) as Backend;
+  const url = `http://${bound.family === 'IPv6' ? `[${bound.address}]` : bound.address}:${bound.port}`;
+  const access = { allow: options.allow, needsToken: Boolean(options.token) };
+  app.log.info(
+    { url, port: bound.port, pages, ...access, ...(durable ? { queue: origin } : { embedded: true }) },
+    'ready',
+  );
 
   if (!stop.aborted) await once(stop, 'abort');
   app.log.info('draining');

@@ -38,6 +38,9 @@ export function notStored({ code, message }: DroverError): Outcome {
 /** What is safe to show of a Redis error. The reply to an unknown command repeats its arguments, passwords too. */
 export function reasonOf(error: unknown): string {
   if (messageOf(error).startsWith('NOAUTH')) return 'NOAUTH: it needs a password, as in redis://:PASSWORD@host';
+  if (messageOf(error).startsWith('WRONGPASS')) {
+    return 'WRONGPASS: it refuses the user or password, which a URL gives as redis://:PASSWORD@host or redis://USER:PASSWORD@host';
+  }
   return messageOf(error).replace(/, with args beginning with.*/s, '') || String((error as NodeJS.ErrnoException).code);
 }
 

@@ -38,7 +38,7 @@ export const queueFields = {
   queue: z.string(QUEUE_NAME).regex(/^[\w.-]{1,100}$/, QUEUE_NAME),
   redisTimeout: milliseconds(1),
   storage: z.string(STORAGE).refine((url) => !checkStorageUrl(url), {
-    error: ({ input }) => `${STORAGE} (${checkStorageUrl(input as string)})`,
+    error: ({ input }) => `a storage URL (${checkStorageUrl(input as string)})`,
   }),
 };
 

@@ -80,5 +80,7 @@ export function unlessNotFound(error: unknown): undefined {
 
 export async function noRoute({ method, url }: FastifyRequest): Promise<never> {
   const path = url.split('?')[0].slice(0, 200);
-  throw new DroverError('NOT_FOUND', `There is no route ${method} ${path}. GET /v1/openapi.json lists them.`);
+  const [, prefix = '', isCall] = /^(.*?)\/v1\/(call\/[^/]+\/[^/]+$)?/.exec(path) ?? [];
+  const advice = isCall ? 'A call is a POST.' : `GET ${prefix}/v1/openapi.json lists them.`;
+  throw new DroverError('NOT_FOUND', `There is no route ${method} ${path}. ${advice}`);
 }

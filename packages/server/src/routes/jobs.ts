@@ -6,7 +6,7 @@ import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
 import { forTable, sendTable, TABLE_TYPES, wantedTable } from '../reply/table.js';
 import { toCall } from '../request/call.js';
 import { callBody, idempotency, jobBody, resumption } from '../request/schemas.js';
-import { readTables } from '../tables/uploads.js';
+import { readTables, withTableHint } from '../tables/uploads.js';
 import { findJob, findResult, resultOf } from './find-job.js';
 import { type Route, route, urlOf } from './route.js';
 
@@ -24,17 +24,15 @@ export const jobRoutes: Route[] = [
     answers: RESULT,
     async handle({ params, body, headers, uploads, request, reply }, context) {
       const target = { package: params.package, function: params.function };
-      const call = await toCall(
-        await readTables({ body: { ...body, ...target }, headers, uploads, request, reply }, context),
-        context,
-      );
+      const read = await readTables({ body: { ...body, ...target }, headers, uploads, request, reply }, context);
+      const call = await toCall(read, context);
       const table = wantedTable(request);
       const signal = context.lifetime.ofWait(reply);
       const job = await context.backlog.admitJob(call[3].id, () => context.connection.submit(...call));
       const result = await resultOf(forTable(table, job, context), signal).catch(async (error) => {
         // A client that chose the id can come back for the result. No one else can.
         if (signal.aborted && call[3].id === undefined) await job.cancel();
-        throw error;
+        throw withTableHint(error, read.uploads);
       });
       if (table) return sendTable(table, reply, job.id, result, context);
       return describeResult(job.id, urlOf(context, 'jobs', job.id), result);

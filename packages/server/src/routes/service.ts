@@ -1,8 +1,12 @@
+import pTimeout from 'p-timeout';
 import { DroverError } from '#client/api.js';
 import { isAllowed, requireAllowedPackage } from '#protocol/allow.js';
 import { shuttingDown } from '../lifetime.js';
 import * as answers from '../reply/schemas.js';
 import { type Route, route } from './route.js';
+
+/** A probe's own deadline is often a few seconds, which is less than `redisTimeout`. */
+const PROBE_MS = 2000;
 
 export const serviceRoutes: Route[] = [
   route({
@@ -54,7 +58,7 @@ export const serviceRoutes: Route[] = [
     async handle(_exchange, { backlog, lifetime }) {
       if (lifetime.closing) throw shuttingDown();
       // The cause names Redis's address, and this route has no token.
-      await backlog.check().catch(() => {
+      await pTimeout(backlog.check(), { milliseconds: PROBE_MS }).catch(() => {
         throw new DroverError('UNAVAILABLE', 'The queue does not answer.');
       });
       return { status: 'ok' };

@@ -97,6 +97,15 @@ export async function readBatchTables<Given extends Submission>(exchange: Given,
   throw invalid(`This route takes no files, except as arguments: {"$table": ${JSON.stringify(unused.slice(0, 100))}}.`);
 }
 
+/** An upload that no `$table` names is only a file in the job's directory, which a missing table may come of. */
+export function withTableHint(error: unknown, files: Submission['uploads']): unknown {
+  const [name] = files.keys();
+  if (name === undefined || !(error instanceof DroverError) || error.code !== 'INVALID_CALL') return error;
+  if (!/(?:must be|needs the argument .*:) data\.frame/.test(error.message)) return error;
+  error.message += ` To pass an upload as a table, write the argument as {"$table": ${JSON.stringify(name.slice(0, 100))}}.`;
+  return error;
+}
+
 function mentionsIn(list: object): Mention[] {
   const slots = slotsOf(list);
   const names = slots.map(({ name }) => name);

@@ -1,9 +1,12 @@
+import { fromNode } from '#protocol/inputs.js';
 import { isListed } from '#protocol/webhook-url.js';
 import { RedisDeliveries } from '#queue/redis/deliveries.js';
 import { advanceGraph } from '#queue/redis/graph.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
+import type { Delivery, DeliveryReport } from '#queue/webhooks.js';
 import type { WorkerOptions } from '../options.js';
 import { Courier } from '../pipelines/courier.js';
+import type { Context } from './context.js';
 
 /** A worker's share of a queue's work that needs no R: pipelines, webhooks, schedules and storage. */
 export class Chores {
@@ -18,7 +21,7 @@ export class Chores {
   #closed = false;
 
   constructor(
-    backend: RedisBackend,
+    { backend, activity }: Context,
     options: WorkerOptions & { lockDuration: number },
     onError: (error: Error) => void,
   ) {
@@ -27,9 +30,11 @@ export class Chores {
     this.#onError = (error) => void (this.#closed || onError(error));
     const isListedElsewhere = async (url: string): Promise<boolean> =>
       (await backend.workers()).some(({ webhookOrigins }) => isListed(url, webhookOrigins));
+    const onAttempt = ({ node, attempt }: Delivery, report: DeliveryReport): void =>
+      void activity.emit('webhook', { id: fromNode(node).id, attempt, ...report });
     this.#courier = new Courier(
       new RedisDeliveries(backend.connection),
-      { ...options, isListedElsewhere },
+      { ...options, isListedElsewhere, onAttempt },
       this.#onError,
     );
   }

@@ -16,9 +16,15 @@ export function logActivity(
   isClosing: () => boolean,
 ): (error: Error) => void {
   activity.on('job', ({ id, runMs, trace, ...rest }) =>
-    log.info({ job: id, ...rest, runMs: Math.round(runMs), ...logFieldsOf(trace) }, 'job ended'),
+    log[rest.stalls ? 'warn' : 'info'](
+      { job: id, ...rest, runMs: Math.round(runMs), ...logFieldsOf(trace) },
+      'job ended',
+    ),
   );
   activity.on('putBack', ({ id, name }) => log.info({ job: id, name }, 'job put back'));
+  activity.on('webhook', ({ id, attempt, state, error }) => {
+    if (state !== 'delivered') log.warn({ job: id, attempt, willRetry: state === 'pending', error }, 'webhook failed');
+  });
   activity.on('chunk', ({ id, trace, ...rest }) =>
     log.debug({ batch: id, ...rest, ...logFieldsOf(trace) }, 'chunk ended'),
   );
@@ -35,7 +41,9 @@ export function logActivity(
     else log.error({ sickThreads: threads, error: reason }, 'R cannot start');
     sickThreads = threads;
   });
-  pool.installation.on('change', () => log.info({ fingerprint: pool.installation.fingerprint }, 'R code changed'));
+  pool.installation.on('change', (cause) =>
+    log.info({ cause, fingerprint: pool.installation.fingerprint }, 'R code changed'),
+  );
   backend.connection.redis.on('ready', () => log.info('Redis is back'));
   let last = { message: '', at: 0 };
   return (error) => {

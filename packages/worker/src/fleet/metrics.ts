@@ -60,6 +60,12 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
   const items = new Counter(about('batch_items_total', 'Batch items that this worker ran, by outcome', 'outcome'));
   const restarts = new Counter(about('restarts_total', 'R runtimes that this worker replaced, by reason', 'reason'));
   const ended = new Counter(about('processes_ended_total', 'R processes that had to be ended, by reason', 'reason'));
+  const takenOver = new Counter(
+    about('jobs_taken_over_total', 'Attempts that this worker ended, of jobs that had lost a worker'),
+  );
+  const webhooks = new Counter(
+    about('webhooks_total', 'Webhook requests that this worker made, by outcome', 'outcome'),
+  );
   const isolation = new Gauge(about('isolation', 'Is 1 for the isolation that this worker uses', 'mode'));
   const wait = new Histogram({ ...about('job_wait_seconds', 'Time from submission to start'), buckets: SECONDS });
   const run = new Histogram({ ...about('job_run_seconds', 'Time from start to end'), buckets: SECONDS });
@@ -71,7 +77,10 @@ function collect({ backend, pool, activity }: Context, vitals: Vitals): () => Pr
 
   // A rate needs a series from the start.
   for (const outcome of ['completed', 'r_error', 'timeout', 'crashed']) jobs.inc({ outcome }, 0);
-  activity.on('job', ({ outcome, waitMs, runMs }) => {
+  for (const outcome of ['delivered', 'retried', 'failed']) webhooks.inc({ outcome }, 0);
+  activity.on('webhook', ({ state }) => webhooks.inc({ outcome: state === 'pending' ? 'retried' : state }));
+  activity.on('job', ({ outcome, stalls, waitMs, runMs }) => {
+    if (stalls) takenOver.inc();
     jobs.inc({ outcome: outcome.toLowerCase() });
     wait.observe(waitMs / 1000);
     run.observe(runMs / 1000);

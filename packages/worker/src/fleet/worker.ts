@@ -103,7 +103,7 @@ class RunningWorker implements Worker {
         metricsHost,
       );
     }
-    const chores = new Chores(backend, { ...this.#options, lockDuration }, onQueueError);
+    const chores = new Chores(this.#context, { ...this.#options, lockDuration }, onQueueError);
     this.#chores = chores;
     backend.connection.onChores = () => chores.wake();
     if (await backend.fleet.announce(this.#info(), resultTtl)) chores.wake();
@@ -120,7 +120,11 @@ class RunningWorker implements Worker {
     backend.connection.redis.on('ready', () => this.#announce());
     warnOfUnknownPackages(this.#context, this.#log);
     const { runtime, rVersion, isolation, whyNotSnapshot, threads } = this.#info();
-    this.#log.info({ runtime, rVersion, isolation, whyNotSnapshot, threads, metricsPort: this.metricsPort }, 'ready');
+    const { allow = 'anything', allowCode } = pool.settings;
+    this.#log.info(
+      { runtime, rVersion, isolation, whyNotSnapshot, threads, allow, allowCode, metricsPort: this.metricsPort },
+      'ready',
+    );
   }
 
   async close(options: { grace?: number } = {}): Promise<void> {

@@ -18,8 +18,11 @@ import { watchPackages } from './watch-packages.js';
 /** For this long after a library changes, a package may still be on its way in. */
 const SETTLE_MS = 5000;
 
+/** What has changed: an installed package, or one of the `packages` option. */
+type Cause = 'libraries' | 'packages';
+
 /** The R code that a pool runs, and the fingerprint that names it. Emits `change` when the fingerprint does. */
-export class Installation extends EventEmitter<{ change: [] }> {
+export class Installation extends EventEmitter<{ change: [cause: Cause] }> {
   /** Changed in place, so that a waiting task and a thread started later get the newest. */
   readonly code: Code = { generation: 0, libraries: [], packages: [], staged: '' };
   fingerprint = '';
@@ -83,7 +86,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
       if (!(await this.#snapshot()) || this.#closed) return;
       this.edited = true;
       this.code.generation++;
-      this.#updateFingerprint();
+      this.#updateFingerprint('packages');
       onReload();
     };
     const stop = watchPackages(this.#sources, this.code, () =>
@@ -162,7 +165,7 @@ export class Installation extends EventEmitter<{ change: [] }> {
 
   /** Which files a script sources is known only once some R has run it. */
   #noteSourced(): void {
-    if (this.#listSourced() !== this.#sourced) this.#updateFingerprint();
+    if (this.#listSourced() !== this.#sourced) this.#updateFingerprint('packages');
   }
 
   #listSourced(): string {
@@ -172,12 +175,12 @@ export class Installation extends EventEmitter<{ change: [] }> {
       .join();
   }
 
-  #updateFingerprint(): void {
+  #updateFingerprint(cause: Cause = 'libraries'): void {
     this.#sourced = this.#listSourced();
     const fingerprint = this.#readFingerprint();
     if (fingerprint === this.fingerprint) return;
     this.fingerprint = fingerprint;
-    this.emit('change');
+    this.emit('change', cause);
   }
 
   /** It covers every installed package, as any call can reach any of them, and the policy, so that a hit obeys it. */

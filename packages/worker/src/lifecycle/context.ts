@@ -3,6 +3,7 @@ import type { ErrorCode } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
 import type { TraceContext } from '#protocol/tracing.js';
 import type { Counts } from '#queue/overview.js';
+import type { DeliveryReport } from '#queue/webhooks.js';
 import type { Ticket, WorkStore } from '#queue/work.js';
 import type { Links } from '../pipelines/links.js';
 import type { Pool } from '../pool/pool.js';
@@ -14,6 +15,8 @@ export class Activity extends EventEmitter<{
       id: string;
       name: string;
       attempt: number;
+      /** How many workers died or froze while they held it, if any did. */
+      stalls?: number;
       /** `lost` if the job had gone to another worker. */
       outcome: 'completed' | 'lost' | ErrorCode;
       cache?: 'hit' | 'miss';
@@ -24,6 +27,8 @@ export class Activity extends EventEmitter<{
   ];
   /** A job that had begun is for another worker to run. */
   putBack: [{ id: string; name: string }];
+  /** A webhook's request has ended. `id` is its job's or batch's. */
+  webhook: [{ id: string; attempt: number; state: DeliveryReport['state']; error?: string }];
   chunk: [{ id: string; name: string; from: number; completed: number; failed: number; trace?: TraceContext }];
 }> {
   /** Tells `add` what the history takes from a worker. The store itself counts how jobs end. */

@@ -127,7 +127,7 @@ async function runInPool(
 
 async function report(
   { activity }: Context,
-  { ticket: { id, name, cached }, start, trace: parent }: Running,
+  { ticket: { id, name, cached, stalls }, start, trace: parent }: Running,
   ended: Outcome,
   state: JobState | 'lost',
   runMs: number,
@@ -144,7 +144,7 @@ async function report(
     // A later attempt's wait would cover the attempts before it.
     trace = await recordSpans(parent, { name, attributes, waitMs: attempt === 1 ? waitMs : undefined, runMs, error });
   }
-  activity.emit('job', { id, name, attempt, outcome, cache, waitMs, runMs, trace });
+  activity.emit('job', { id, name, attempt, stalls: stalls || undefined, outcome, cache, waitMs, runMs, trace });
 }
 
 /** Ends the attempt, and resolves to the state that the job is now in. */

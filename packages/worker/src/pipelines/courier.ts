@@ -15,6 +15,7 @@ const LAST_WAIT_MS = 2000;
 type Webhooks = Pick<RuntimeOptions, 'webhookOrigins' | 'webhookSecret'> & {
   /** Whether another worker may send to a URL, as while a new origin is rolled out. */
   isListedElsewhere?(url: string): Promise<boolean>;
+  onAttempt?(delivery: Delivery, report: DeliveryReport): void;
 };
 
 /** Sends the webhooks that are due. It runs on the main thread, and holds no R. */
@@ -67,7 +68,10 @@ export class Courier {
     const { taken, nextInMs } = await this.#deliveries.take(MOST_AT_ONCE - this.#sending.size, LEASE_MS);
     for (const delivery of taken) {
       const sending: Promise<void> = this.#attempt(delivery)
-        .then((report) => this.#deliveries.report(delivery, report))
+        .then((report) => {
+          this.#options.onAttempt?.(delivery, report);
+          return this.#deliveries.report(delivery, report);
+        })
         .catch(this.#onError)
         .finally(() => {
           this.#sending.delete(sending);
