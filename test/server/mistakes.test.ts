@@ -158,6 +158,7 @@ test('a body that stalls gets 408, and a call may outlast that deadline', async 
 
 test('a GET of a call says to POST, and the ready line says where calls run and who may make them', async () => {
   expect((await problemOf(server.send(CALL))).detail).toContain('A call is a POST');
+  expect((await problemOf(server.post(`/api${CALL}`, {}))).detail).toContain('GET /v1/openapi.json lists them');
   const ready = JSON.parse(/^.*"msg":"ready".*$/m.exec(server.output.stderr)[0]);
   expect(ready).toMatchObject({ url: server.url, embedded: true, needsToken: true });
 });

@@ -78,9 +78,9 @@ export function unlessNotFound(error: unknown): undefined {
   if (!(error instanceof DroverError && error.code === 'NOT_FOUND')) throw error;
 }
 
-export async function noRoute({ method, url }: FastifyRequest): Promise<never> {
+export async function noRoute({ method, url, server: { prefix } }: FastifyRequest): Promise<never> {
   const path = url.split('?')[0].slice(0, 200);
-  const [, prefix = '', isCall] = /^(.*?)\/v1\/(call\/[^/]+\/[^/]+$)?/.exec(path) ?? [];
+  const isCall = method !== 'POST' && path.startsWith(`${prefix}/v1/call/`);
   const advice = isCall ? 'A call is a POST.' : `GET ${prefix}/v1/openapi.json lists them.`;
   throw new DroverError('NOT_FOUND', `There is no route ${method} ${path}. ${advice}`);
 }
