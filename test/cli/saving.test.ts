@@ -42,6 +42,15 @@ test('--out takes the name of an image, and numbers later pages', async () => {
   expect((await run('eval', '1', '--out', 'chart.png', '--plots', 'pdf')).stderr).toContain('does not fit');
 });
 
+test('--out takes an image that the call saved itself', async () => {
+  const saved = await run('eval', 'png("own.png", 320, 290); plot.new(); dev.off()', '--out', 'mine.png');
+  expect([saved.stderr, sizeOf('mine.png')]).toEqual(['Saved mine.png\n', [320, 290]]);
+  const both = 'for (n in 2:3) { png(paste0(n, ".png"), n * 100, 200); plot.new(); dev.off() }';
+  expect((await run('eval', both, '--out', '3.png')).stderr).toContain('give --out FOLDER');
+  expect(sizeOf('3.png')).toEqual([300, 200]);
+  expect((await run('eval', both, '--out', 'either.png')).code).toBe(1);
+});
+
 test('an extension that is not written makes no folder, and is warned of', async () => {
   expect((await run('eval', '1', '--out', 'value.rds')).stderr).toContain('Nothing was saved');
   expect(existsSync(join(cwd, 'value.rds'))).toBe(false);

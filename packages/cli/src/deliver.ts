@@ -7,7 +7,7 @@ import type { InputFile } from '#client/options.js';
 import type { Result } from '#client/result.js';
 import { saveFiles } from '#client/save-files.js';
 import { withSerializedValue } from '#client/typed-results.js';
-import { type OutImage, outImageOf, savePlots } from './out-image.js';
+import { imageFileOf, type OutImage, outImageOf, saveImage } from './out-image.js';
 import { checkOutFolder } from './out-path.js';
 import { type OutTable, outTableOf, saveTable } from './out-table.js';
 import { note, printJson } from './terminal.js';
@@ -37,13 +37,15 @@ export async function deliver(
   inputs: Record<string, InputFile> = {},
 ): Promise<void> {
   const { value } = result;
-  const hasMade =
-    (result.plots.length > 0 && !image) || Object.keys(result.files).some((path) => !Object.hasOwn(inputs, path));
+  const made = Object.keys(result.files).filter((path) => !Object.hasOwn(inputs, path));
+  const imageFile = image && imageFileOf(image, result, made);
+  const arePlotsKept = image !== undefined && imageFile === undefined;
+  const hasMade = (result.plots.length > 0 && !arePlotsKept) || made.some((path) => path !== imageFile);
   if (hasMade && folder === undefined) note('The call made files or plots. To keep them, give --out FOLDER.');
   if (table) await saveTable(table, value as Uint8Array, json);
   else if (json || typeof value !== 'string') printJson(toJson(value));
   else process.stdout.write(value);
-  if (image) note(`Saved ${savePlots(image, result.plots).join(', ')}`);
+  if (image) note(`Saved ${saveImage(image, result, imageFile).join(', ')}`);
   if (folder === undefined) return;
   if (!hasMade && /^\.(?:rds|rdata|rda|xls|tsv|txt|jsonl?|jpe?g)$/i.test(extname(folder))) {
     return note('Nothing was saved: --out takes a folder, or a .xlsx, .parquet, .arrow, .csv, .png, .svg or .pdf.');

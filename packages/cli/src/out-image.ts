@@ -1,9 +1,9 @@
 // `--out FILE` of a single call, which writes its plot.
 import { statSync, writeFileSync } from 'node:fs';
-import { extname } from 'node:path';
+import { basename, extname } from 'node:path';
+import type { Result } from '#client/result.js';
 import type { PlotFormat } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
-import type { Plot } from '#protocol/outcome.js';
 import { checkOutFile } from './out-path.js';
 
 export interface OutImage {
@@ -20,14 +20,24 @@ export function outImageOf(path: string | undefined, asked: string | undefined):
   return { path, format };
 }
 
-/** Later pages get a number: `chart.png`, `chart-2.png`. Returns the paths. */
-export function savePlots({ path, format }: OutImage, plots: Plot[]): string[] {
-  if (plots[0]?.format !== format) {
+/**
+ * The image, if the call drew it with a device of its own, as `ggsave` does: the file of the same name, or else the only
+ * one of its format. `made` lists the files that are not inputs.
+ */
+export function imageFileOf({ path, format }: OutImage, { plots }: Result, made: string[]): string | undefined {
+  const images = made.filter((name) => extname(name).toLowerCase() === `.${format}`);
+  const namesake = images.find((name) => name === basename(path));
+  return namesake ?? (images.length === 1 && plots.length === 0 ? images[0] : undefined);
+}
+
+/** Saves `file`, or else the plots. Later pages get a number: `chart.png`, `chart-2.png`. Returns the paths. */
+export function saveImage({ path, format }: OutImage, { plots, files }: Result, file: string | undefined): string[] {
+  if (file === undefined && plots[0]?.format !== format) {
     const cause = plots.length > 0 ? `The job's plots are ${plots[0].format}` : 'The call drew no plot';
     throw new DroverError('INVALID_CALL', `${cause}, so ${path} was not written. --out FOLDER keeps all that it made.`);
   }
   const extension = extname(path);
-  return plots.map(({ data }, at) => {
+  return (file === undefined ? plots.map(({ data }) => data) : [files[file]]).map((data, at) => {
     const target = at === 0 ? path : `${path.slice(0, -extension.length)}-${at + 1}${extension}`;
     writeFileSync(target, data);
     return target;
