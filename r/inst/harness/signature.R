@@ -14,13 +14,15 @@ typed_arguments <- function(fun, request) {
     for (at in given) {
       arguments[[positions[[at]]]] <- typed_argument(arguments[[positions[[at]]]], types[[name]], paths[[at]])
     }
-    if (length(given) > 0L || name == "..." || !identical(defaults[[name]], no_default$x)) next
+    if (length(given) > 0L || !is_required(name, defaults)) next
     arguments[[if (length(positions) > 0L) positions else name]] <- lacking_argument(name, types[[name]], request)
   }
   arguments
 }
 
 no_default <- formals(function(x) NULL)
+
+is_required <- function(name, defaults) name != "..." && identical(defaults[[name]], no_default$x)
 
 # The empty argument of `f(x, , z)`.
 is_skipped <- function(argument) is.list(argument) && identical(argument$expression, no_default$x)
