@@ -4,7 +4,7 @@ import pMap from 'p-map';
 import pTimeout from 'p-timeout';
 import { expect, test } from 'vitest';
 import { randomGraphs } from '../pipelines/model.js';
-import { descendantsOf, isRunning, megabytesOf } from '../support/processes.js';
+import { descendantsOf, isStillRunning, megabytesOf } from '../support/processes.js';
 import { Faults, planFaults, startTarget } from './fault-run/faults.js';
 import { runBatch, runCaught, runGraph, runSingle } from './fault-run/work.js';
 import { range, report } from './fleet.js';
@@ -32,12 +32,14 @@ test.for(RUNS)(
     const graphs = randomGraphs(SEED, plan.length, 20);
     const faults = new Faults();
     const began = Date.now();
-    const [seen, samples] = [new Set(), []];
+    const [seen, samples] = [new Map(), []];
     let runAgain = 0;
 
     let earlier;
     for (const [round, fault] of plan.entries()) {
-      for (const { pid } of workers.flatMap((worker) => descendantsOf(worker.pid))) seen.add(pid);
+      for (const { pid, startedAt, command } of workers.flatMap((worker) => descendantsOf(worker.pid))) {
+        seen.set(`${pid} ${startedAt}`, { pid, startedAt, command, round });
+      }
       let onBusy;
       const busy = new Promise((resolve) => {
         onBusy = resolve;
@@ -83,11 +85,11 @@ test.for(RUNS)(
     expect((await R.stats()).cache.hits).toBeGreaterThan(0);
     const exits = await Promise.all(workers.map((worker) => worker.stop()));
     expect(exits.map(({ code }) => code)).toEqual([0, 0, 0]);
-    await expect.poll(() => [...seen].filter(isRunning)).toEqual([]);
     const levels = plan.length >= 3 * WARM_ROUNDS ? levelsOf(samples) : {};
     const [jobs, items] = [JOBS_A_ROUND * plan.length, ITEMS_A_ROUND * plan.length];
     const { excused } = faults;
     report({ kind, jobs, items, faults: plan.length, runAgain, excused, levels, seconds: (Date.now() - began) / 1000 });
+    await expect.poll(() => [...seen.values()].filter(isStillRunning)).toEqual([]);
     // One R runs one job or item at a time.
     expect(excused.killR ?? 0).toBeLessThanOrEqual(2 * plan.filter(({ name }) => name === 'killR').length);
     if (process.env.LONG_RUN) expect(runAgain, 'jobs that a fault hit').toBeGreaterThan(0);

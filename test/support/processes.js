@@ -86,7 +86,7 @@ export function tempFolder(prefix = 'test-') {
   return folders.at(-1);
 }
 
-/** Every process as `{ pid, parent, state, command, environment }`. The tests need Linux for this. */
+/** Every process as `{ pid, parent, startedAt, state, command, environment }`. The tests need Linux for this. */
 export function processTable() {
   return readdirSync('/proc').flatMap((name) => (/^\d+$/.test(name) && describeProcess(Number(name))) || []);
 }
@@ -101,10 +101,12 @@ export function describeProcess(pid) {
   };
   const stat = read('stat');
   if (!stat) return undefined;
-  const [state, parent] = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  const fields = stat.slice(stat.lastIndexOf(')') + 2).split(' ');
+  const [state, parent] = fields;
   return {
     pid,
     parent: Number(parent),
+    startedAt: Number(fields[19]),
     state,
     command: read('cmdline').replaceAll('\0', ' '),
     environment: read('environ'),
@@ -112,6 +114,9 @@ export function describeProcess(pid) {
 }
 
 export const isRunning = (pid) => !['Z', undefined].includes(describeProcess(pid)?.state);
+
+/** For a process that was described long ago, whose id may since have been given to another. */
+export const isStillRunning = ({ pid, startedAt }) => isRunning(pid) && describeProcess(pid)?.startedAt === startedAt;
 
 /** A process's resident memory, or 0 if it has gone. */
 export function megabytesOf(pid) {
