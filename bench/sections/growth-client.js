@@ -1,7 +1,7 @@
-// One measure of the growth section, in a process of its own so that its peak memory is its own.
+// One size of the growth section, in a process of its own so that its peak memory is its own.
 import assert from 'node:assert/strict';
 import { connect } from 'drover';
-import { inTurn, peakMemoryOf, time } from '../measure.js';
+import { time } from '../measure.js';
 
 const { place, kind, size } = JSON.parse(process.argv[2]);
 const R = await connect(place);
@@ -29,6 +29,6 @@ function items(count) {
 
 const run = { doubles, items }[kind];
 for (let round = 0; round < 8; round++) await run(100);
-const { ms } = await inTurn({ ms: () => run(size) }, kind === 'doubles' ? 5 : 1);
-console.log(JSON.stringify({ ms, memory: peakMemoryOf(process.pid) }));
-await R.close();
+process.on('message', async () => process.send(await run(size)));
+process.on('disconnect', () => R.close());
+process.send('ready');
