@@ -116,7 +116,10 @@ export function describeProcess(pid) {
 export const isRunning = (pid) => !['Z', undefined].includes(describeProcess(pid)?.state);
 
 /** For a process that was described long ago, whose id may since have been given to another. */
-export const isStillRunning = ({ pid, startedAt }) => isRunning(pid) && describeProcess(pid)?.startedAt === startedAt;
+export function isStillRunning({ pid, startedAt }) {
+  const now = describeProcess(pid);
+  return now?.startedAt === startedAt && now.state !== 'Z';
+}
 
 /** A process's resident memory, or 0 if it has gone. */
 export function megabytesOf(pid) {
