@@ -21,7 +21,13 @@ export function batchCommand(): Command {
         ...Object.keys(TYPED_FORMATS),
       ]),
     )
-    .option('--chunk-size <count>', 'items that may share an R process (default: fitted to their speed)', toNumber);
+    .option('--chunk-size <count>', 'items that may share an R process (default: fitted to their speed)', toNumber)
+    .addOption(
+      new Option('--restore <after>', 'restore R after each item, or only after each chunk (default: item)').choices([
+        'item',
+        'chunk',
+      ]),
+    );
   return addTableFlags(addConnectionFlags(addPlotFlags(addRunFlags(hintAtNames(command))))).action(
     async (target: string, file: string, shared: string[], flags: Flags) =>
       (await import('./run-batch.js')).runBatch(target, file, shared, flags),

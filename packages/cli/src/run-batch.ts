@@ -1,6 +1,6 @@
 import { existsSync } from 'node:fs';
 import type { Batch } from '#client/batch/batch.js';
-import type { PlotOptions } from '#client/options.js';
+import type { BatchOptions, PlotOptions } from '#client/options.js';
 import { withExactValues } from '#client/typed-results.js';
 import { DroverError } from '#protocol/errors.js';
 import type { RValue } from '#protocol/values/r-value.js';
@@ -25,12 +25,13 @@ interface BatchFlags {
   save?: string;
   format?: string;
   chunkSize?: number;
+  restore?: BatchOptions['restore'];
   plots?: PlotOptions['format'];
   plotSize?: PlotOptions;
 }
 
 export async function runBatch(target: string, given: string, words: string[], flags: Flags): Promise<void> {
-  const { by, keep, out, save, format, chunkSize, plots, plotSize } = flags as BatchFlags;
+  const { by, keep, out, save, format, chunkSize, restore, plots, plotSize } = flags as BatchFlags;
   const [packageName, name] = splitTarget(target, flags);
   // As `drover call` writes a table.
   const file = existsSync(given) ? given : given.replace(/^@/, '');
@@ -52,6 +53,7 @@ export async function runBatch(target: string, given: string, words: string[], f
       ...runOptions(flags),
       shared,
       chunkSize,
+      restore,
       plots: save === undefined ? false : { format: plots, ...plotSize },
       signal,
       ...(flags.detach ? { maxPending: Infinity } : {}),

@@ -1,5 +1,5 @@
 import type { Output, PlotFormat } from '#protocol/call.js';
-import { bytes, output, plotFields, seed } from '#protocol/call-fields.js';
+import { bytes, output, plotFields, restore, seed } from '#protocol/call-fields.js';
 import { inputOf } from '#protocol/inputs.js';
 import { MOST_TRACESTATE, TRACEPARENT, type TraceContext } from '#protocol/tracing.js';
 import { abortSignal, flag, milliseconds, oneOf, settings, timeLimit, wholeNumber } from '#protocol/validate.js';
@@ -84,6 +84,11 @@ export interface BatchOptions extends RunOptions {
   shared?: Fields;
   /** Items to a chunk, which may share an R process: from 1, for no sharing, to 5000. Default: fitted to their speed. */
   chunkSize?: number;
+  /**
+   * When R is restored: after each item, or only after each chunk. `'chunk'` is faster for quick items, but an item may
+   * then see what earlier ones left in a package or in the prologue's environments. Default `'item'`.
+   */
+  restore?: 'item' | 'chunk';
   /** How many unfinished items of an iterable are stored before more are read; or `Infinity`. Default 10000. */
   maxPending?: number;
 }
@@ -163,6 +168,7 @@ export const batchSchema: z.ZodType<BatchOptions> = settings({
   ...runFields,
   shared: z.custom<Record<string, unknown>>(isRecord, 'an object of named arguments'),
   chunkSize: wholeNumber(1, 5000),
+  restore,
   maxPending: z.union(
     [wholeNumber(1, 2 ** 31), z.custom<number>((value) => value === Infinity)],
     'a whole number above 0, or Infinity',

@@ -5,6 +5,7 @@ import * as z from './zod.js';
 
 export const bytes = z.custom<Uint8Array>(types.isUint8Array, 'bytes');
 export const output = oneOf('plain', 'exact', 'text', 'none');
+export const restore = oneOf('item', 'chunk');
 export const seed = wholeNumber(-(2 ** 31) + 1, 2 ** 31 - 1);
 export const plotFields = {
   format: oneOf('png', 'svg', 'pdf'),

@@ -30,6 +30,7 @@ const callSchema: z.ZodType<Call> = z.object({
   seed: seed.nullable(),
   hash: z.string().nullable(),
   returns: z.string().optional(),
+  restore: z.literal('chunk').optional(),
   timeout: timeLimit,
   cache: z.object({ ttl: milliseconds(1), refresh: z.boolean() }).nullable(),
   inputs: nodes,

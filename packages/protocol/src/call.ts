@@ -57,6 +57,8 @@ export interface Call {
   hash: string | null;
   /** The spelling of the value's type, in place of any that the function declares. */
   returns?: string;
+  /** On a batch's common call: the items of one chunk may share an R. Without it, R is restored after each item. */
+  restore?: 'chunk';
   timeout: number;
   cache: { ttl: number; refresh: boolean } | null;
   /** What its arguments refer to. A worker puts the hash of each one's value in place of its name. */
@@ -70,7 +72,8 @@ export interface Call {
 }
 
 /** SHA-256 of all that shapes a call's result. The timeout and the cache settings do not. */
-export function inputHash({ target, args, files, output, plots, seed, hash, returns, inputs }: Call): string {
+export function inputHash(call: Call): string {
+  const { target, args, files, output, plots, seed, hash, returns, inputs, restore } = call;
   const header = [
     target.kind,
     target.kind === 'eval' ? target.source : labelOf(target),
@@ -82,6 +85,8 @@ export function inputHash({ target, args, files, output, plots, seed, hash, retu
     hash,
     ...(returns ? [returns] : []),
     ...(inputs ? [inputs] : []),
+    // A value that was made in a shared R must never be served to a caller who asked for a clean one.
+    ...(restore ? [{ restore }] : []),
   ];
   const digest = createHash('sha256').update(JSON.stringify(header));
   for (const [, value] of args) digest.update(value);

@@ -26,6 +26,11 @@ test('ways of writing one call hash alike', () => {
   expect(hash([], { timeout: 5, cache: { ttl: 9 }, priority: 3, plots: { width: 800 } })).toBe(hash([]));
 });
 
+test('a call in a shared R hashes apart from the same call in a clean one', () => {
+  const call = buildCall(callTarget('base', 'c'), [], {});
+  expect(inputHash({ ...call, restore: 'chunk' })).not.toBe(inputHash(call));
+});
+
 test('calls that R can tell apart hash differently', () => {
   const values = [
     0,

@@ -27,6 +27,7 @@ export async function startBatch<Value>(
   refuseAborted(signal);
   const { batches, origin } = backend;
   const call = buildCall(target, options.shared, options, origin);
+  if (options.restore === 'chunk') call.restore = 'chunk';
   if (call.webhook) await requireWebhookOrigin(backend, call.webhook);
   const digest = options.id === undefined ? id : digestOf(call, input);
   const skip = await traced(backend, call, 'batch', (span) => {

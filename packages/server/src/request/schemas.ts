@@ -1,6 +1,7 @@
 // The shapes of requests, which both validate them and make the OpenAPI document.
 // The client checks ranges, except where its refusal would give advice that suits only JavaScript.
 
+import { restore } from '#protocol/call-fields.js';
 import { flag, MAX_MS, oneOf, settings } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import * as z from '#protocol/zod.js';
@@ -93,7 +94,14 @@ export const valueBody = settings({ options: settings({ ttl: ms }) }).extend({
     .meta({ description: 'Any value' }),
 });
 
-export const batchBody = settings({ options: settings({ ...runFields, shared: object, chunkSize: whole }) }).extend({
+const batchOptions = settings({
+  ...runFields,
+  shared: object,
+  chunkSize: whole,
+  restore: restore.describe("'chunk' lets the items of a chunk share an R. Default 'item'"),
+});
+
+export const batchBody = settings({ options: batchOptions }).extend({
   ...target,
   items: z.array(args, ITEMS).max(MAX_ITEMS, ITEMS),
 });
