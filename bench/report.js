@@ -1,21 +1,70 @@
-export const targets = [];
+import { execFileSync } from 'node:child_process';
+import { availableParallelism, cpus, totalmem } from 'node:os';
+import { median, medianInterval, speedRatios } from './statistics.js';
 
-export function table(title, header, rows) {
-  const line = (cells) => `| ${cells.map(format).join(' | ')} |`;
-  console.log([`### ${title}`, '', line(header), `|${'---|'.repeat(header.length)}`, ...rows.map(line), ''].join('\n'));
+const number = (value, digits = 3) => value.toLocaleString('en-US', { maximumSignificantDigits: digits });
+const titleOf = ({ name, title, measure }) => [`\`${name}\``, `${title}, ${measure.unit}`];
+
+function markdown(header, rows) {
+  return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
 }
 
-export function atLeast(measure, bound, value, unit = '×') {
-  targets.push([measure, `≥ ${bound}${unit}`, `${format(value)}${unit}`, value >= bound ? 'yes' : '**no**']);
+/** The hardware, and the versions of Node, Redis, R and these R packages. */
+export function describeMachine(packages) {
+  const output = (command, ...args) => execFileSync(command, args, { encoding: 'utf8' });
+  const source = 'cat(format(getRversion()), vapply(commandArgs(TRUE), function(x) format(packageVersion(x)), ""))';
+  const versions = output('Rscript', '-e', source, ...packages).split(' ');
+  const software = [
+    `Node ${process.versions.node}`,
+    `Redis ${/v=(\S+)/.exec(output('redis-server', '--version'))[1]}`,
+    ...['R', ...packages].map((name, at) => `${name} ${versions[at]}`),
+  ];
+  const hardware = `${availableParallelism()} cores of ${cpus()[0].model}, with ${Math.round(totalmem() / 2 ** 30)} GiB`;
+  return `One run on ${hardware}.\n${software.join(', ')}.`;
 }
 
-export function atMost(measure, bound, value, unit = '×') {
-  targets.push([measure, `≤ ${bound}${unit}`, `${format(value)}${unit}`, value <= bound ? 'yes' : '**no**']);
+/** A column for each contender. A peer's figure is followed by how many times as fast Drover is through Redis. */
+export function peersTable(results, contenders) {
+  const cell = ({ row, figures }, name) => {
+    if (!figures[name]) return '';
+    const figure = number(median(figures[name]));
+    if (!contenders[name].isPeer) return figure;
+    return `${figure} (${number(median(speedRatios(figures.redis, figures[name], row.measure)), 2)}×)`;
+  };
+  const names = Object.keys(contenders);
+  return markdown(
+    ['Row', 'Measures', ...names.map((name) => contenders[name].title)],
+    results.map((result) => [...titleOf(result.row), ...names.map((name) => cell(result, name))]),
+  );
 }
 
-function format(cell) {
-  if (typeof cell !== 'number') return cell ?? '';
-  return (Math.abs(cell) >= 100 ? Math.round(cell) : Number(cell.toPrecision(3))).toLocaleString('en-US', {
-    maximumFractionDigits: 3,
-  });
+/** Whether this tree's figures keep a row's bound: 'yes', 'no', or 'unclear' if the bound is inside their interval. */
+export function verdictOf({ row: { bound, measure }, figures: { ours, theirs } }) {
+  const margins = bound.share
+    ? speedRatios(ours, theirs, measure).map((ratio) => ratio - bound.share)
+    : ours.map((ms, round) => theirs[round] + bound.addedMs - ms);
+  const [low, high] = medianInterval(margins);
+  if (low >= 0) return 'yes';
+  return high < 0 ? 'no' : 'unclear';
+}
+
+export function besideTable(results, other) {
+  const withInterval = (values, format) =>
+    `${format(median(values))} (${medianInterval(values).map(format).join(' to ')})`;
+  const line = (result) => {
+    const { bound, measure } = result.row;
+    const { ours, theirs } = result.figures;
+    const added = ours.map((figure, round) => figure - theirs[round]);
+    return [
+      ...titleOf(result.row),
+      number(median(theirs)),
+      number(median(ours)),
+      withInterval(speedRatios(ours, theirs, measure), (ratio) => `${number(100 * ratio)}%`),
+      withInterval(added, (difference) => number(difference, 2)),
+      bound ? (bound.share ? `keeps ${100 * bound.share}%` : `adds at most ${bound.addedMs} ms`) : '',
+      bound ? verdictOf(result) : '',
+    ];
+  };
+  const header = ['Row', 'Measures', other, 'This tree', 'Speed kept (95% interval)', 'Difference', 'Bound', 'Holds'];
+  return markdown(header, results.map(line));
 }

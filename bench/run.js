@@ -1,31 +1,48 @@
-// Usage: pnpm bench [section...]. Prints Markdown tables; progress goes to stderr.
-import { execFileSync, fork } from 'node:child_process';
-import { once } from 'node:events';
-import { readFileSync } from 'node:fs';
-import { availableParallelism, cpus, totalmem } from 'node:os';
-import { table } from './report.js';
-import { SECTIONS } from './sections/index.js';
+// The benchmark's command. See docs/benchmark.md. Tables go to stdout, and progress to stderr.
+import { Command, InvalidArgumentError, Option } from 'commander';
+import { cleanUp, ROOT } from '../test/support/processes.js';
+import { loadBuild } from './builds.js';
+import { droverContenders } from './drover.js';
+import { besideTable, describeMachine, verdictOf } from './report.js';
+import { GROUPS } from './rows.js';
+import { stopDatabase } from './setup.js';
+import { measureGroup } from './turns.js';
 
-const asked = process.argv.slice(2).flatMap((name) => (name === 'calls' ? ['empty', 'lm', 'dplyr'] : name));
-const chosen = Object.keys(SECTIONS).filter((name) => asked.length === 0 || asked.includes(name));
-const unknown = asked.find((name) => !SECTIONS[name]);
-if (unknown) throw new Error(`There is no section '${unknown}'. There are: ${Object.keys(SECTIONS).join(', ')}.`);
+const PACES = {
+  beside: { rounds: 21, turnMs: 500, warmUpMs: 5000 },
+  smoke: { rounds: 1, turnMs: 0, warmUpMs: 0 },
+};
 
-const output = (command, ...args) => execFileSync(command, args, { encoding: 'utf8' }).trim();
-const version = (folder) => JSON.parse(readFileSync(new URL(`${folder}/package.json`, import.meta.url))).version;
-console.log(
-  `${availableParallelism()} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GiB. Node ${process.versions.node},`,
-  `Redis ${/v=(\S+)/.exec(output('redis-server', '--version'))[1]}, BullMQ ${version('../node_modules/bullmq')},`,
-  `webR ${version('../node_modules/webr')}, rio ${version('../.tools/peers/node_modules/rio')},`,
-  `${output('Rscript', 'bench/peers/versions.R')}.\n`,
-);
-
-const targets = [];
-for (const name of chosen) {
-  console.error(`Measuring: ${name}`);
-  const section = fork(new URL('run-section.js', import.meta.url), [name]);
-  section.on('message', (rows) => targets.push(...rows));
-  const [status] = await once(section, 'close');
-  if (status !== 0) throw new Error(`The section '${name}' failed.`);
+function parseRounds(text) {
+  if (!/^[1-9]\d*$/.test(text)) throw new InvalidArgumentError('It takes a whole number, of 1 or more.');
+  return Number(text);
 }
-table('Targets', ['Measure', 'Target', 'Measured', 'Holds'], targets);
+
+const command = new Command('infra/bench')
+  .argument('[rows...]')
+  .requiredOption('--beside <build>', 'compare with a commit, or the folder of a built tree')
+  .option('--rounds <count>', 'how many turns each contender takes', parseRounds)
+  .addOption(new Option('--smoke', 'run each row once, only to see that it works'))
+  .parse();
+const { beside, smoke, rounds } = command.opts();
+const pace = { ...PACES[smoke ? 'smoke' : 'beside'], ...(rounds && { rounds }) };
+try {
+  const contenders = {
+    theirs: droverContenders(await loadBuild(beside)).redis,
+    ours: droverContenders(await loadBuild(ROOT)).redis,
+  };
+  const results = [];
+  for (const group of GROUPS) {
+    const rows = Object.entries(group)
+      .map(([name, row]) => ({ name, ...row }))
+      .filter((row) => (command.args.length > 0 ? command.args.includes(row.name) : row.bound));
+    if (rows.length === 0) continue;
+    console.error(`Measuring ${rows.map(({ name }) => name).join(', ')}`);
+    results.push(...(await measureGroup(rows, () => contenders, pace)));
+  }
+  console.log(`${describeMachine(['dplyr'])}\n\n${besideTable(results, beside)}`);
+  if (results.some((result) => result.row.bound && verdictOf(result) === 'no')) process.exitCode = 1;
+} finally {
+  await stopDatabase();
+  await cleanUp();
+}

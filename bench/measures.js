@@ -1,0 +1,69 @@
+// The kinds of figure. `take` gives one contender one turn of about `ms` at a row, and resolves to its figure.
+// A session that is timed inside R has its own `latencies`, `throughput` and `batch`.
+import { setTimeout as sleep } from 'node:timers/promises';
+import { median } from './statistics.js';
+
+const GAP_MS = 25;
+const CALLERS = 8;
+
+/** Milliseconds until the answer, which is checked afterwards. */
+async function time(call, check) {
+  const began = performance.now();
+  const answer = await call();
+  const elapsed = performance.now() - began;
+  check(answer);
+  return elapsed;
+}
+
+/** Calls a second, from callers that each send the next as soon as they have an answer. */
+export async function callsPerSecond(session, row, ms, callers) {
+  if (session.throughput) return session.throughput(row, ms, callers);
+  const began = performance.now();
+  let count = 0;
+  const caller = async () => {
+    do {
+      row.check(await session.call(row));
+      count++;
+    } while (performance.now() - began < ms);
+  };
+  await Promise.all(Array.from({ length: callers }, caller));
+  return (1000 * count) / (performance.now() - began);
+}
+
+export const latency = {
+  unit: 'ms',
+  async take({ session, row }, ms) {
+    if (session.latencies) return median(await session.latencies(row, ms, GAP_MS));
+    const end = performance.now() + ms;
+    const times = [];
+    do {
+      await sleep(GAP_MS);
+      times.push(await time(() => session.call(row), row.check));
+    } while (performance.now() < end);
+    return median(times);
+  },
+};
+
+export const throughput = {
+  unit: 'calls/s',
+  isRate: true,
+  take: ({ session, row }, ms) => callsPerSecond(session, row, ms, CALLERS),
+};
+
+export const batch = {
+  unit: 'ms',
+  take: ({ session, row }) => session.batch?.(row) ?? time(() => session.map(row), row.checkItems),
+};
+
+export const firstResult = {
+  unit: 'ms',
+  startsItsOwn: true,
+  async take({ contender, row }) {
+    let session;
+    const startAndCall = async () => {
+      session = await (contender.startProgram ?? contender.start)(row);
+      return session.call(row);
+    };
+    return time(startAndCall, row.check).finally(() => session?.close());
+  },
+};

@@ -1,0 +1,164 @@
+// What is measured. The rows of one group take turns with each other, and share what they start.
+//
+// A row calls the function `fn` of `scripts/<script>.R` with `args`, and gives each answer to `check`. `by` names its
+// contenders, and `measure` is one of measures.js. It may also have:
+//   options       Drover's options for the call or the batch
+//   send          `(R, row) => answer`, in place of `R.call`
+//   confirm       `(R) => …`, which checks after the last turn that Drover did what the row is about
+//   forPeers      fields that differ for the peers
+//   setup         `{ workers, threads, database }`, in place of one worker with two threads
+//   restMs        a pause after each turn, for work that goes on after the last answer
+//   bound         what `--beside` asks of this tree: to keep a `share` of the other's speed, or add at most `addedMs`
+import assert from 'node:assert/strict';
+import { batch, firstResult, latency, throughput } from './measures.js';
+
+const DROVER = ['redis', 'embedded', 'http'];
+const SERVERS = ['rserve', 'plumber', 'mirai'];
+const EVERYONE = [...DROVER, 'webr', ...SERVERS, 'rscript'];
+
+const SLOPE = -0.223361061129899;
+const near = (actual, expected, tolerance = 1e-6) => {
+  if (typeof actual !== 'number' || !(Math.abs(actual - expected) <= tolerance)) {
+    assert.fail(`Expected ${expected}, and got ${actual}.`);
+  }
+};
+const each = (answer, expected, check) => {
+  assert.equal(answer.length, expected.length);
+  for (let at = 0; at < expected.length; at++) check(answer[at], expected[at]);
+};
+
+const fit = { script: 'fits', fn: 'slope', args: { scale: 2 }, check: (answer) => near(answer, 2 * SLOPE) };
+
+const ITEMS = Array.from({ length: 1000 }, (_, at) => ({ scale: at + 1 }));
+const checkSlopes = (answers, items) => each(answers, items, (answer, { scale }) => near(answer, scale * SLOPE));
+const fitBatch = { ...fit, measure: batch, items: ITEMS, checkItems: (answers) => checkSlopes(answers, ITEMS) };
+
+const manyFits = {
+  script: 'fits',
+  fn: 'slopes',
+  args: { count: 20 },
+  check: (answer) => checkSlopes(answer, ITEMS.slice(0, 20)),
+  measure: throughput,
+  by: ['redis', 'plumber', 'mirai'],
+};
+
+// JSON from R keeps 15 digits.
+const sameDouble = (actual, expected) => near(actual, expected, 1e-14);
+const sameRow = (actual, { id, x, group, ok }) => {
+  sameDouble(actual.x, x);
+  assert(actual.id === id && actual.group === group && actual.ok === ok, `The row ${id} came back changed.`);
+};
+const echo = (value, same) => ({
+  script: 'echoes',
+  fn: 'echo',
+  args: { value },
+  check: (answer) => each(answer, value, same),
+  measure: latency,
+  by: ['redis', 'embedded', 'plumber', 'mirai'],
+});
+const DOUBLES = Array.from({ length: 1e6 }, (_, at) => Math.sin(at));
+const TABLE = Array.from({ length: 1e5 }, (_, id) => ({ id, x: Math.sin(id), group: `g${id % 50}`, ok: id % 3 === 0 }));
+
+const query = { fn: 'twice', args: { number: 21 }, check: (answer) => assert.equal(answer, 42), measure: latency };
+const newConnection = { ...query, script: 'resource', forPeers: { script: 'reconnect' } };
+
+export const GROUPS = [
+  {
+    start: { ...fit, title: 'From a start to the first result', measure: firstResult, by: EVERYONE },
+  },
+  {
+    lm: { ...fit, title: 'A small `lm`', measure: latency, by: EVERYONE, bound: { addedMs: 1 } },
+    'lm-load': {
+      ...fit,
+      title: 'The same, from eight callers',
+      measure: throughput,
+      by: EVERYONE,
+      bound: { share: 0.85 },
+    },
+    cache: {
+      ...fit,
+      title: 'The same, from the cache',
+      measure: latency,
+      by: ['redis', 'embedded'],
+      options: { cache: true },
+      confirm: async (R) => assert.equal((await R.stats()).cache.misses, 1),
+    },
+    batch: { ...fitBatch, title: 'A batch of 1,000 `lm`s', by: ['redis', 'embedded'], bound: { share: 0.9 } },
+    'batch-chunk': {
+      ...fitBatch,
+      title: "The same, sharing R (`restore: 'chunk'`)",
+      by: ['redis', 'embedded', 'mirai'],
+      options: { restore: 'chunk' },
+    },
+  },
+  {
+    predict: {
+      title: "A fitted model's `predict`",
+      script: 'model',
+      fn: 'chance_of_manual',
+      args: { wt: 2.8, hp: 120 },
+      check: (answer) => near(answer, 0.6418125),
+      measure: latency,
+      by: EVERYONE,
+    },
+  },
+  {
+    dplyr: {
+      title: 'A dplyr summary',
+      script: 'summaries',
+      fn: 'mean_mpg',
+      args: { least_hp: 50 },
+      check: (answer) => each(answer, [26.663636, 19.742857, 15.1], near),
+      measure: latency,
+      by: [...DROVER, ...SERVERS, 'rscript'],
+      bound: { share: 0.9 },
+    },
+  },
+  {
+    plot: {
+      title: 'A ggplot, as PNG',
+      script: 'charts',
+      fn: 'chart',
+      args: { title: 'Cars' },
+      send: async (R, { script, fn, args }) => (await (await R.submit(script, fn, args)).result()).plots[0].data,
+      forPeers: { fn: 'chart_as_base64' },
+      check(answer) {
+        const png = Buffer.from(answer, 'base64');
+        assert.deepEqual([png.toString('latin1', 1, 4), png.readUInt32BE(16), png.readUInt32BE(20)], ['PNG', 800, 600]);
+        assert(png.length > 3000, 'The plot is blank.');
+      },
+      measure: latency,
+      by: ['redis', 'embedded', ...SERVERS, 'rscript'],
+    },
+  },
+  {
+    doubles: { ...echo(DOUBLES, sameDouble), title: 'A million doubles, there and back', bound: { share: 0.9 } },
+    table: { ...echo(TABLE, sameRow), title: '100,000 rows, there and back' },
+  },
+  {
+    'one-worker': { ...manyFits, title: '20 `lm`s a call, on a worker of one thread', setup: { threads: 1 } },
+    'two-workers': { ...manyFits, title: 'The same, with a second worker', setup: { threads: 1, workers: 2 } },
+  },
+  {
+    query: {
+      ...newConnection,
+      title: 'A query, on a connection of its own',
+      setup: { database: 'postgres' },
+      by: ['redis', 'rserve', 'plumber'],
+    },
+    'query-pooled': {
+      ...newConnection,
+      title: 'The same, through PgBouncer',
+      setup: { database: 'pgbouncer' },
+      by: ['redis', 'rserve', 'plumber'],
+    },
+    'query-kept': {
+      ...query,
+      title: 'The same, on a connection that the script keeps',
+      script: 'connected',
+      setup: { database: 'postgres' },
+      by: ['redis', 'plumber'],
+      restMs: 1000,
+    },
+  },
+];

@@ -1,0 +1,22 @@
+// What a row's `script` and `setup` mean, for Drover and its peers alike.
+import { join } from 'node:path';
+import { startPostgres } from '../test/support/postgres.js';
+import { ROOT } from '../test/support/processes.js';
+
+let postgres;
+
+export async function setupOf({ script, setup: { workers = 1, threads = 2, database } = {} }) {
+  const env = database ? await databaseVariables(database) : {};
+  return { file: join(ROOT, 'bench/scripts', `${script}.R`), workers, threads, env };
+}
+
+async function databaseVariables(database) {
+  postgres ??= await startPostgres();
+  const route = {
+    postgres: { PGPORT: String(postgres.port) },
+    pgbouncer: { PGPORT: String(postgres.pooledPort), PGSSLMODE: 'disable' },
+  };
+  return { PGHOST: '127.0.0.1', PGUSER: 'shop', PGDATABASE: 'postgres', ...route[database] };
+}
+
+export const stopDatabase = () => postgres?.stop();
