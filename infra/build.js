@@ -51,7 +51,7 @@ for (const name of [
 rmSync(join(root, 'dist/dashboard'), { recursive: true });
 const source = join(root, 'packages/dashboard/src');
 const dashboard = join(root, 'dist/server/src/dashboard');
-const entryPoints = [join(source, 'app.tsx'), { in: join(source, 'styles/app.css'), out: 'app' }];
+const entryPoints = ['views/app.tsx', 'styles/app.css'].map((file) => ({ in: join(source, file), out: 'app' }));
 buildSync({ entryPoints, outdir: dashboard, bundle: true, minify: true, format: 'esm', target: 'es2022' });
 copyFileSync(join(root, 'node_modules/preact/LICENSE'), join(dashboard, 'preact.LICENSE'));
 

@@ -9,7 +9,7 @@ import { fromBufferPromise } from 'yauzl';
 import { ZipFile } from 'yazl';
 import { DroverError } from '#protocol/errors.js';
 import { serialize } from '#protocol/values/serialize.js';
-import { MAX_TABLE } from '#tables/budget.js';
+import { MAX_TABLE } from '#tables/common/budget.js';
 import { parseValue } from '#tables/parse-table.js';
 
 const [seed, rounds] = process.argv.slice(2).map(Number);

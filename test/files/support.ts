@@ -3,7 +3,8 @@ import { join } from 'node:path';
 import { connect } from 'drover';
 import { afterAll, beforeAll } from 'vitest';
 import { readArgument } from '#tables/read-table.js';
-import { columnsOfFrame, writeTable } from '#tables/write/write-table.js';
+import { columnsOfFrame } from '#tables/write/columns.js';
+import { writeTable } from '#tables/write/write-table.js';
 import { tempFolder } from '../support/processes.js';
 
 /** A frame with a column of each common type, and a missing value in each. */

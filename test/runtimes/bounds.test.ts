@@ -1,6 +1,6 @@
 import { afterAll, beforeAll, expect, test } from 'vitest';
-import { encodeItem } from '#client/batch/feed.js';
 import { buildCall, callTarget } from '#client/build-call.js';
+import { encodeItem } from '#client/feed-batch.js';
 import { MemoryCache } from '#queue/memory/cache.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
 import { runChunk } from '#worker/batch/chunk.js';

@@ -7,7 +7,7 @@ import { column } from '#protocol/values/from-js.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
 import { toColumn } from '#tables/columns/column.js';
 import { frameOf, tableOf, takeRows } from '#tables/columns/frame.js';
-import type { Table } from '#tables/table.js';
+import type { Table } from '#tables/common/table.js';
 import type { Group } from './batch-table.js';
 
 export interface Calls {

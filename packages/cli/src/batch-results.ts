@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createWriteStream, fstatSync, statSync, type WriteStream } from 'node:fs';
 import { finished } from 'node:stream/promises';
-import type { BatchItem } from '#client/batch/batch.js';
+import type { BatchItem } from '#client/batch.js';
 import { toJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
 import { isRecord } from '#protocol/values/from-js.js';

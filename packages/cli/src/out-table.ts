@@ -3,8 +3,9 @@ import { statSync, writeFileSync } from 'node:fs';
 import { toJson } from '#client/json.js';
 import { DroverError } from '#protocol/errors.js';
 import { unserialize } from '#protocol/values/unserialize.js';
-import { hasTextMark } from '#tables/text-mark.js';
+import { hasTextMark } from '#tables/common/text-mark.js';
 import { formatOfPath, type TypedFormat } from '#tables/write/formats.js';
+import { writeTable } from '#tables/write/write-table.js';
 import { checkOutFile } from './out-path.js';
 import { note, printJson } from './terminal.js';
 
@@ -23,7 +24,7 @@ export function outTableOf(path: string | undefined): OutTable | undefined {
 
 /** `bytes` are the value as `withSerializedValue` gives it. */
 export async function saveTable({ path, format }: OutTable, bytes: Uint8Array, json?: boolean): Promise<void> {
-  const { columnsOfFrame, rowsOf, writeTable } = await import('#tables/write/write-table.js');
+  const { columnsOfFrame, rowsOf } = await import('#tables/write/columns.js');
   const value = unserialize(bytes, { fromR: true });
   if (json) printJson(toJson(value));
   const columns = columnsOfFrame(value);

@@ -1,5 +1,5 @@
 import { existsSync } from 'node:fs';
-import type { Batch } from '#client/batch/batch.js';
+import type { Batch } from '#client/batch.js';
 import type { BatchOptions, PlotOptions } from '#client/options.js';
 import { withExactValues } from '#client/typed-results.js';
 import { DroverError } from '#protocol/errors.js';

@@ -1,5 +1,5 @@
 import { type Command, InvalidArgumentError, Option } from 'commander';
-import { DATE_ORDERS, INPUT_FORMATS } from '#tables/table.js';
+import { DATE_ORDERS, INPUT_FORMATS } from '#tables/common/table.js';
 
 /** Adds the flags for reading tables. The parsed options can be passed to `readTable` as they are. */
 export function addTableFlags(command: Command): Command {

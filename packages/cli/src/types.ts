@@ -8,7 +8,7 @@ export function typesCommand(): Command {
     .option('--out <file>', 'write them here (default: stdout)')
     .option('--check', 'write nothing, and fail if --out is out of date');
   return addConnectionFlags(command).action(async (names: string[], flags: Flags) =>
-    (await import('./types/run-types.js')).runTypes(names, flags),
+    (await import('./run-types.js')).runTypes(names, flags),
   );
 }
 
@@ -18,6 +18,6 @@ export function describeCommand(): Command {
     .argument('[pkg[::fn]]', "the package or function (default: those of --packages, or the workers' own)")
     .option('--json', 'print JSON');
   return addConnectionFlags(command).action(async (target: string | undefined, flags: Flags) =>
-    (await import('./types/run-describe.js')).runDescribe(target, flags),
+    (await import('./run-describe.js')).runDescribe(target, flags),
   );
 }

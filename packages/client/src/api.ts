@@ -19,10 +19,10 @@ export type { Backoff, BatchProgress, Isolation, JobStatus, Sickness, Stats, Wor
 export type { QueueOptions, RedisLocation } from '#queue/redis/location.js';
 export type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
 export type { WebhookStatus } from '#queue/webhooks.js';
-export type { Batch, BatchItem, BatchResultsOptions } from './batch/batch.js';
-export type { ArgumentLists } from './batch/feed.js';
+export type { Batch, BatchItem, BatchResultsOptions } from './batch.js';
 export type { ClientOptions } from './connect.js';
 export type { Connection, DescribeOptions, Library, Packages } from './connection.js';
+export type { ArgumentLists } from './feed-batch.js';
 export type { EventsOptions, Job } from './job.js';
 export type {
   BatchOptions,

@@ -7,10 +7,9 @@ import type { Arguments, Fields } from '#protocol/values/arguments.js';
 import * as z from '#protocol/zod.js';
 import type { Backend, JobStatus, Stats, WorkerInfo } from '#queue/backend.js';
 import type { Recurrence, ScheduleStatus } from '#queue/schedules.js';
-import { type Batch, createBatch } from './batch/batch.js';
-import type { ArgumentLists } from './batch/feed.js';
-import { mapBatch, startBatch } from './batch/start-batch.js';
+import { type Batch, createBatch } from './batch.js';
 import { buildCall, callTarget, checkPackageName, describeTarget, evalTarget } from './build-call.js';
+import type { ArgumentLists } from './feed-batch.js';
 import { createJob, type Job } from './job.js';
 import { createLibrary } from './library.js';
 import { warnOfMisplacedOptions } from './misplaced-options.js';
@@ -29,6 +28,7 @@ import {
 } from './options.js';
 import { backends } from './registry.js';
 import { checkScheduleName, setSchedule } from './schedules.js';
+import { mapBatch, startBatch } from './start-batch.js';
 import { type PutOptions, put, type Stored, toStored } from './stored.js';
 import { callForValue, submitJob } from './submit.js';
 

@@ -9,7 +9,7 @@ import type { RValue } from '#protocol/values/r-value.js';
 import { parseWebhook } from '#protocol/webhook-url.js';
 import * as z from '#protocol/zod.js';
 import type { Backoff } from '#queue/backend.js';
-import type { Batch } from './batch/batch.js';
+import type { Batch } from './batch.js';
 import type { Job } from './job.js';
 
 export interface PlotOptions {

@@ -2,11 +2,10 @@ import { chmod, lstat, mkdir, writeFile } from 'node:fs/promises';
 import { dirname, join, resolve } from 'node:path';
 import { checkPath } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
-import type { Result } from './result.js';
 
 /** Writes a result's files under `folder`, and nowhere else: no name may climb out, or pass through a link. */
 export async function saveFiles(
-  result: Pick<Result, 'files' | 'executables' | 'emptyFolders'>,
+  result: { files: Record<string, Uint8Array>; executables: string[]; emptyFolders: string[] },
   folder: string,
 ): Promise<string[]> {
   if (typeof folder !== 'string' || folder === '')

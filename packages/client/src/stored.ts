@@ -6,7 +6,7 @@ import { milliseconds, parseOptions, settings } from '#protocol/validate.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import type { Backend } from '#queue/backend.js';
-import type { Batch } from './batch/batch.js';
+import type { Batch } from './batch.js';
 import type { Job } from './job.js';
 
 /** A value that was stored once, to be an argument of any number of calls. */

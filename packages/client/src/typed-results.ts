@@ -2,7 +2,7 @@
 import { NULL, type RValue } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
 import type { Backend, BatchBackend } from '#queue/backend.js';
-import { type Batch, createBatch } from './batch/batch.js';
+import { type Batch, createBatch } from './batch.js';
 import type { Connection } from './connection.js';
 import { finalRun } from './follow.js';
 import type { Job } from './job.js';

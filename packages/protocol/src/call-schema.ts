@@ -5,7 +5,6 @@ import { NODE } from './inputs.js';
 import { LIMITS } from './limits.js';
 import { unpack } from './pack.js';
 import { milliseconds, timeLimit } from './validate.js';
-import type { Argument } from './values/arguments.js';
 import * as z from './zod.js';
 
 const packageName = z.string().regex(PACKAGE_NAME);
@@ -40,7 +39,7 @@ const callSchema: z.ZodType<Call> = z.object({
 });
 
 /** One item of a batch: its arguments, or why they could not be encoded. */
-export type Item = { args: Argument[]; inputs?: string[] } | { failure: Failure };
+export type Item = { args: Call['args']; inputs?: string[] } | { failure: Failure };
 
 const itemSchema: z.ZodType<Item> = z.union([
   z.object({ args, inputs: nodes }),

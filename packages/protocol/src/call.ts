@@ -2,7 +2,6 @@ import { createHash } from 'node:crypto';
 import { DroverError } from './errors.js';
 import { LIMITS, tooLarge } from './limits.js';
 import type { TraceContext } from './tracing.js';
-import type { Argument } from './values/arguments.js';
 
 export const PACKAGE_NAME = /^[A-Za-z][A-Za-z0-9.]*$/;
 
@@ -48,7 +47,8 @@ export interface JobFile {
 /** Everything that a worker needs to run R once. */
 export interface Call {
   target: Target;
-  args: Argument[];
+  /** Each argument's name (empty if positional) and its serialized value. */
+  args: [name: string, value: Uint8Array][];
   files: JobFile[];
   output: Output;
   plots: PlotSettings | null;

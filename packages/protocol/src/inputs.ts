@@ -1,7 +1,6 @@
 // What a call takes from other work. A job, a batch or a stored value is named `job:ID`, `batch:ID` or `stored:ID`.
 import { DroverError } from './errors.js';
 import { LIMITS } from './limits.js';
-import type { RValue } from './values/r-value.js';
 
 export type InputKind = 'job' | 'batch' | 'stored';
 
@@ -33,7 +32,7 @@ export function describeNode(node: string): string {
 
 /** Lets an object stand for a job, batch or stored value among arguments. `origin` names its queue, if that is known. */
 export function asInput<Handle extends object>(handle: Handle, name: InputName, origin?: string): Handle {
-  const input: RValue = { type: 'input', source: toNode(name), origin };
+  const input: InputMark = { type: 'input', source: toNode(name), origin };
   return Object.defineProperties(handle, {
     [INPUT]: { value: input },
     [Symbol.toStringTag]: { value: TAGS[name.kind] },
@@ -44,7 +43,12 @@ export function inputOf(handle: unknown): InputMark | undefined {
   return (handle as { [INPUT]?: InputMark } | null | undefined)?.[INPUT];
 }
 
-export type InputMark = RValue & { type: 'input' };
+/** The R value that stands for an input. `source` is its node. */
+export interface InputMark {
+  type: 'input';
+  source: string;
+  origin?: string;
+}
 
 /** Gathers the inputs of some arguments. An argument holds an input's place in the list, so its bytes name no id. */
 export class InputList {

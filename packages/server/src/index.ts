@@ -1,2 +1,2 @@
-export type { ServerOptions } from './options.js';
+export type { ServerOptions } from './common/options.js';
 export { droverServer, droverServer as default } from './plugin.js';

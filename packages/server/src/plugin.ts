@@ -1,30 +1,31 @@
 import type { FastifyInstance } from 'fastify';
 import { backends } from '#client/registry.js';
 import type { Backend } from '#queue/backend.js';
+import { Lifetime } from './common/lifetime.js';
+import { type ServerOptions, toSettings } from './common/options.js';
+import { traceRequests } from './common/tracing.js';
 import { guardAccess } from './guard/access.js';
 import { Backlog } from './guard/backlog.js';
 import { concealError } from './guard/visible.js';
-import { Lifetime } from './lifetime.js';
 import { Catalogue } from './openapi/catalogue.js';
-import { openApiRoute } from './openapi/document.js';
-import { type ServerOptions, toSettings } from './options.js';
 import { noRoute, sendProblem } from './reply/problem.js';
 import { dropUnreadReplies } from './reply/unread.js';
 import { parseBodies } from './request/body.js';
 import { refuseStalledBodies } from './request/stall.js';
 import { batchRoutes } from './routes/batches.js';
+import type { Context } from './routes/context.js';
 import { detailRoutes } from './routes/details.js';
 import { jobFileRoutes } from './routes/job-files.js';
 import { jobRoutes } from './routes/jobs.js';
 import { listRoutes } from './routes/lists.js';
+import { openApiRoute } from './routes/openapi.js';
 import { rClientRoutes } from './routes/r-client.js';
 import { rerunRoute } from './routes/rerun.js';
-import { addRoute, type Context } from './routes/route.js';
+import { addRoute } from './routes/route.js';
 import { scheduleRoutes } from './routes/schedules.js';
 import { serviceRoutes } from './routes/service.js';
 import { valueRoutes } from './routes/values.js';
 import { TableThreads } from './tables/threads.js';
-import { traceRequests } from './tracing.js';
 
 const SAFE_HEADERS = {
   'cache-control': 'no-store',

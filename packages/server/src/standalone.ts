@@ -8,9 +8,9 @@ import { messageOf } from '#protocol/errors.js';
 import { oneOf, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import * as z from '#protocol/zod.js';
 import type { Backend } from '#queue/backend.js';
+import { checkToken, DEFAULTS, type ServerOptions, serverFields } from './common/options.js';
 import { isLoopback } from './guard/access.js';
 import { allowWarnings } from './guard/check-allow.js';
-import { checkToken, DEFAULTS, type ServerOptions, serverFields } from './options.js';
 import { droverServer } from './plugin.js';
 import { noRoute, sendProblem } from './reply/problem.js';
 

@@ -4,8 +4,8 @@ import { type RValue, stringsOf } from '#protocol/values/r-value.js';
 import { columnsOf, toPlain, uniqueKeys } from '#protocol/values/to-plain.js';
 import { kindOf } from './columns/column.js';
 import { plainText } from './columns/plain-text.js';
-import { needsTextMark } from './text-mark.js';
-import { clockText, TimeOfDay } from './time-of-day.js';
+import { needsTextMark } from './common/text-mark.js';
+import { clockText, TimeOfDay } from './common/time-of-day.js';
 
 /** What a CSV file starts with: the byte-order mark, without which Excel reads UTF-8 as a legacy code page. */
 export const CSV_START = '\uFEFF';

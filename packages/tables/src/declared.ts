@@ -1,7 +1,7 @@
 // Text has no types, so `007`, `42` or `31/12/2024` is read by the type that the function declares for it.
 import type { Parameter } from '#protocol/types/parameters.js';
 import { type Atom, cellOf, type Field, optionsOf, type Type } from '#protocol/types/type.js';
-import type { DeclaredColumns } from './table.js';
+import type { DeclaredColumns } from './common/table.js';
 
 /** The parameter that R gives each argument to. An empty name stands for a positional one. */
 export function matchParameters(names: string[], parameters: Parameter[]): (Parameter | undefined)[] {

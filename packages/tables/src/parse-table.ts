@@ -1,14 +1,14 @@
 // Chooses a reader by the file's content. Each reader's libraries are loaded only for a file of its format.
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { brand, type RValue } from '#protocol/values/r-value.js';
-import { applyOptions } from './apply-options.js';
-import { type BinaryFormat, binaryFormatOf } from './binary-format.js';
-import { checkOptions } from './check-options.js';
 import { frameOf, tableOf } from './columns/frame.js';
-import { type Compression, DECOMPRESSORS } from './decompress.js';
-import { refusal } from './refusal.js';
-import { release } from './release.js';
-import { type ParsedTable, rowNumber, type Table, type TableOptions } from './table.js';
+import { type BinaryFormat, binaryFormatOf } from './common/binary-format.js';
+import { checkOptions } from './common/check-options.js';
+import { type Compression, DECOMPRESSORS } from './common/decompress.js';
+import { refusal } from './common/refusal.js';
+import { release } from './common/release.js';
+import { type ParsedTable, rowNumber, type Table, type TableOptions } from './common/table.js';
+import { applyOptions } from './typing/apply-options.js';
 
 const MOST_WARNINGS = 10;
 
@@ -61,7 +61,7 @@ async function readContent({ name, limit, read }: Source, options: TableOptions)
     format = binaryFormatOf(bytes);
   }
   if (format) return unlessDamaged(format, readBinary(format, bytes, limit, options));
-  const { readText } = await import('./read-text.js');
+  const { readText } = await import('./text/read-text.js');
   return readText(bytes, name.replace(/\.(?:gz|xz|bz2|zst)$/i, ''), options);
 }
 

@@ -2,11 +2,11 @@ import { type FileHandle, open } from 'node:fs/promises';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { MIB } from '#protocol/limits.js';
 import type { RValue } from '#protocol/values/r-value.js';
-import { MAX_TABLE } from './budget.js';
+import { MAX_TABLE } from './common/budget.js';
+import type { Table, TableOptions } from './common/table.js';
 import { parseTable, parseValue, type Source } from './parse-table.js';
-import type { Table, TableOptions } from './table.js';
 
-export type { Table, TableOptions } from './table.js';
+export type { Table, TableOptions } from './common/table.js';
 
 /**
  * Reads a file of any format, or stdin when `path` is `-`. Rejects with `NOT_FOUND` when there is no such file,

@@ -2,7 +2,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { DroverError } from '#protocol/errors.js';
 import { toCsv } from '#tables/csv.js';
-import { eachRow, sampleRows } from '#tables/records.js';
+import { eachRow, sampleRows } from '#tables/text/records.js';
 import { read } from './read.js';
 
 const PIECES = [...',;\t|"\'\n .-=+%{}[]:\\01aé€', '234', 'NA', 'TRUE', 'Inf', 'e5', '{"a":', 'null', 'sep=', '# '];

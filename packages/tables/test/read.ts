@@ -1,6 +1,6 @@
 import { parseType } from '#protocol/types/parse.js';
 import { cellsOf } from '#protocol/values/to-plain.js';
-import { MAX_TABLE } from '#tables/budget.js';
+import { MAX_TABLE } from '#tables/common/budget.js';
 import { declaredColumnsOf } from '#tables/declared.js';
 import { parseTable } from '#tables/parse-table.js';
 

@@ -1,3 +1,4 @@
+import type { Call } from '../call.js';
 import { DroverError, messageOf } from '../errors.js';
 import type { InputList } from '../inputs.js';
 import { LIMITS } from '../limits.js';
@@ -26,8 +27,8 @@ export class NamedArguments<Values extends Fields = Fields, Names = PropertyKey>
 /** An array of positional arguments, with `r.named` among them; or an object of named ones. */
 export type Arguments = readonly unknown[] | Fields | NamedArguments;
 
-/** An argument as it travels: its name (empty if positional) and its serialized value. */
-export type Argument = [name: string, value: Uint8Array];
+/** An argument as it travels. */
+export type Argument = Call['args'][number];
 
 type Encode = (value: unknown, label: string) => Uint8Array;
 

@@ -2,8 +2,8 @@
 import { readFile } from 'node:fs/promises';
 import type { FastifyInstance } from 'fastify';
 import { guardAccess } from '../guard/access.js';
-import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../pages.js';
-import type { Context } from '../routes/route.js';
+import type { Context } from '../routes/context.js';
+import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../routes/pages.js';
 
 /** A plot is shown as a `data:` image, which runs no script and has no origin. */
 const POLICY =

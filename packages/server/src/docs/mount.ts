@@ -1,8 +1,8 @@
 // Swagger UI at /docs. The build copies its two files beside this one.
 import { readFile } from 'node:fs/promises';
 import type { FastifyInstance } from 'fastify';
-import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../pages.js';
-import type { Context } from '../routes/route.js';
+import type { Context } from '../routes/context.js';
+import { mountPage, SCRIPT_TYPE, STYLE_TYPE } from '../routes/pages.js';
 
 const POLICY =
   "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data: blob:; " +

@@ -2,7 +2,7 @@ import { createHash, timingSafeEqual } from 'node:crypto';
 import { BlockList, isIP } from 'node:net';
 import type { FastifyRequest } from 'fastify';
 import { DroverError } from '#client/api.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../common/options.js';
 import { HttpError } from '../reply/problem.js';
 import { isPass } from './pass.js';
 

@@ -2,7 +2,7 @@
 import pMap from 'p-map';
 import { DroverError, type InputName, type JobStatus } from '#client/api.js';
 import { isAllowed } from '#protocol/allow.js';
-import type { Context } from '../routes/route.js';
+import type { Services } from '../common/services.js';
 
 /** A job or batch that another depends on, or that depends on it. */
 export interface Link extends InputName {
@@ -31,13 +31,13 @@ export function briefStatus(status: JobStatus, allow: string[]): JobStatus & { r
   return { ...rest, ...failure, ...(isAllowed(status.name, allow) ? webhook && { webhook } : { restricted: true }) };
 }
 
-export async function visibleStatus(status: JobStatus, context: Context): Promise<JobStatus> {
+export async function visibleStatus(status: JobStatus, context: Services): Promise<JobStatus> {
   const needs = status.needs && (await visibleLinks(status.needs, context)).map(({ kind, id }) => ({ kind, id }));
   return { ...briefStatus(status, context.allow), ...(needs && { needs }) };
 }
 
 /** Those that still exist, and are on the list, each with its name and state. */
-export async function visibleLinks(names: InputName[], { backend, allow }: Context): Promise<Link[]> {
+export async function visibleLinks(names: InputName[], { backend, allow }: Services): Promise<Link[]> {
   const describe = async ({ kind, id }: InputName): Promise<Link[]> => {
     if (kind === 'stored') return [{ kind, id }];
     const found =

@@ -2,7 +2,7 @@
 import type { FunctionDescription } from '#client/api.js';
 import { type Parameter, parametersOf, returnTypeOf } from '#protocol/types/parameters.js';
 import { spell } from '#protocol/types/type.js';
-import { TABLE_TYPES } from '../reply/table.js';
+import { TABLE_TYPES } from '../tables/reply.js';
 import { asMarkdown } from './markdown.js';
 import { type Schema, sampleOf, schemaOf } from './type-schema.js';
 

@@ -1,7 +1,7 @@
 // Answers that are written as they come, and no faster than the client reads.
 import { Readable } from 'node:stream';
 import type { FastifyReply } from 'fastify';
-import type { Context } from '../routes/route.js';
+import type { Services } from '../common/services.js';
 import { explain, toProblem } from './problem.js';
 
 export const EVENTS_TYPE = 'text/event-stream';
@@ -14,7 +14,7 @@ type Source<Item> = (signal: AbortSignal) => AsyncIterable<Item>;
 /** Server-sent events. A failure is a last event named `problem`. */
 export function sendEvents(
   reply: FastifyReply,
-  { lifetime, keepAlive }: Context,
+  { lifetime, keepAlive }: Services,
   source: Source<{ id: number; type: string }>,
 ): FastifyReply {
   const signal = lifetime.ofStream(reply);
@@ -38,7 +38,7 @@ export function sendEvents(
 }
 
 /** JSON Lines. A failure is a last line `{ problem }`. */
-export function sendLines(reply: FastifyReply, { lifetime }: Context, source: Source<object>): FastifyReply {
+export function sendLines(reply: FastifyReply, { lifetime }: Services, source: Source<object>): FastifyReply {
   const signal = lifetime.ofStream(reply);
   async function* lines(): AsyncGenerator<string> {
     try {

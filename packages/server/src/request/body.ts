@@ -2,7 +2,7 @@ import type { FastifyInstance, FastifyRequest } from 'fastify';
 import { DroverError } from '#client/api.js';
 import { messageOf } from '#protocol/errors.js';
 import { isRecord } from '#protocol/values/from-js.js';
-import { refuseRoundedIntegers } from '#tables/long-integers.js';
+import { refuseRoundedIntegers } from '#tables/common/long-integers.js';
 import { HttpError } from '../reply/problem.js';
 
 /** A request's JSON, and the files that came with it. */

@@ -5,8 +5,8 @@ import { type Arguments, type BatchOptions, type CallOptions, DroverError } from
 import { fromJson } from '#client/json.js';
 import { requireAllowed } from '#protocol/allow.js';
 import type * as z from '#protocol/zod.js';
-import type { Context } from '../routes/route.js';
-import { traceOf } from '../tracing.js';
+import type { Services } from '../common/services.js';
+import { traceOf } from '../common/tracing.js';
 import type { Body } from './body.js';
 import type { batchBody, idempotency, jobBody } from './schemas.js';
 import { ValueReader } from './values.js';
@@ -19,7 +19,7 @@ interface Submission<Schema> {
   request?: FastifyRequest;
 }
 
-type Guarding = Pick<Context, 'allow' | 'connection' | 'backend'>;
+type Guarding = Pick<Services, 'allow' | 'connection' | 'backend'>;
 
 export async function toCall(
   { body, headers, uploads, request }: Submission<typeof jobBody>,

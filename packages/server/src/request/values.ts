@@ -5,7 +5,7 @@ import { isAllowed, requireAllowed } from '#protocol/allow.js';
 import { tooManyInputs } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
 import { refusalOf } from '#queue/needs.js';
-import type { Settings } from '../options.js';
+import type { Settings } from '../common/options.js';
 import { unlessNotFound } from '../reply/problem.js';
 import { countMissingCells } from './missing-cells.js';
 

@@ -7,9 +7,10 @@ import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, LINES_TYPE, sendEvents, sendLines } from '../reply/stream.js';
 import { toBatch } from '../request/call.js';
 import { batchBody, idempotency, resultsQuery, resumption } from '../request/schemas.js';
-import { readBatchTables } from '../tables/uploads.js';
+import type { Context } from './context.js';
 import { notFound } from './find-job.js';
-import { type Context, type Route, route, urlOf } from './route.js';
+import { type Route, route, urlOf } from './route.js';
+import { readBatchTables } from './uploads.js';
 
 const PROGRESS_MS = 250;
 

@@ -11,8 +11,9 @@ import { previewOf } from '../reply/preview.js';
 import { toProblem } from '../reply/problem.js';
 import { describeResult } from '../reply/result.js';
 import { resultsQuery } from '../request/schemas.js';
+import type { Context } from './context.js';
 import { findJob, notFound, resultOf } from './find-job.js';
-import { type Context, type Route, route, urlOf } from './route.js';
+import { type Route, route, urlOf } from './route.js';
 
 const MOST_LINKS = 100;
 /** A page of failures ends at this many, or when this many items have been looked at. */

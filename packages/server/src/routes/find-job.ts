@@ -2,7 +2,7 @@ import { DroverError, type Job, type JobStatus, type Result } from '#client/api.
 import { isAllowed } from '#protocol/allow.js';
 import { isFinal } from '#protocol/events.js';
 import { unlessNotFound } from '../reply/problem.js';
-import type { Context, Exchange } from './route.js';
+import type { Context, Exchange } from './context.js';
 
 const PAST_EVERY_EVENT = 2 ** 31 - 1;
 

@@ -3,12 +3,12 @@ import { visibleStatus } from '../guard/visible.js';
 import { describeResult } from '../reply/result.js';
 import * as answers from '../reply/schemas.js';
 import { EVENTS_TYPE, sendEvents } from '../reply/stream.js';
-import { forTable, sendTable, TABLE_TYPES, wantedTable } from '../reply/table.js';
 import { toCall } from '../request/call.js';
 import { callBody, idempotency, jobBody, resumption } from '../request/schemas.js';
-import { readTables, withTableHint } from '../tables/uploads.js';
+import { forTable, sendTable, TABLE_TYPES, wantedTable } from '../tables/reply.js';
 import { findJob, findResult, resultOf } from './find-job.js';
 import { type Route, route, urlOf } from './route.js';
+import { readTables, withTableHint } from './uploads.js';
 
 const RESULT = { 'application/json': answers.result, ...Object.fromEntries(TABLE_TYPES.map((type) => [type, null])) };
 

@@ -4,7 +4,8 @@ import { HISTORY_MINUTES, type Query } from '#queue/overview.js';
 import { briefStatus } from '../guard/visible.js';
 import * as answers from '../reply/overview-schemas.js';
 import { batchesQuery, historyQuery, jobsQuery, type ListQuery, workersQuery } from '../request/queries.js';
-import { type Context, type Route, route } from './route.js';
+import type { Context } from './context.js';
+import { type Route, route } from './route.js';
 
 const DEFAULT_LIMIT = 50;
 

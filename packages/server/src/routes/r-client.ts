@@ -5,16 +5,11 @@ import { JOB_STATES } from '#protocol/events.js';
 import * as z from '#protocol/zod.js';
 import { sendDownload } from '../reply/download.js';
 import { explain } from '../reply/problem.js';
-import {
-  SERIALIZED_TYPE,
-  serializeItem,
-  serializeProblem,
-  serializeResult,
-  serializeValue,
-} from '../reply/serialized.js';
+import type { Context, Exchange } from './context.js';
 import { readBatch } from './details.js';
 import { findJob, findResult } from './find-job.js';
-import { type Context, type Exchange, type Route, route } from './route.js';
+import { type Route, route } from './route.js';
+import { SERIALIZED_TYPE, serializeItem, serializeProblem, serializeResult, serializeValue } from './serialized.js';
 
 const progress = z.object({
   state: z.enum(JOB_STATES),

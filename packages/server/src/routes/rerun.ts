@@ -6,9 +6,9 @@ import { isFinal } from '#protocol/events.js';
 import { isCodePart } from '#protocol/values/code.js';
 import { visit } from '#protocol/values/r-value.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import { traceOf } from '../common/tracing.js';
 import * as answers from '../reply/schemas.js';
 import { idempotency } from '../request/schemas.js';
-import { traceOf } from '../tracing.js';
 import { findJob } from './find-job.js';
 import { type Route, route, urlOf } from './route.js';
 

@@ -1,41 +1,15 @@
 // A route is data: the same schemas check its requests and describe it in the OpenAPI document.
 
-import type { FastifyInstance, FastifyReply, FastifyRequest } from 'fastify';
+import type { FastifyInstance } from 'fastify';
 import { DroverError } from '#client/api.js';
 import { parseOptions } from '#protocol/validate.js';
 import { isRecord } from '#protocol/values/from-js.js';
 import type * as z from '#protocol/zod.js';
-import type { Backend } from '#queue/backend.js';
 import { guardAccess } from '../guard/access.js';
-import type { Backlog } from '../guard/backlog.js';
-import type { Lifetime } from '../lifetime.js';
-import type { Catalogue } from '../openapi/catalogue.js';
-import type { Settings } from '../options.js';
 import type { Body } from '../request/body.js';
 import { parseFields } from '../request/fields.js';
-import { refuseMisplacedQuery } from '../request/misplaced-query.js';
-import type { TableThreads } from '../tables/threads.js';
-
-export interface Context extends Settings {
-  /** Where the plugin is mounted, with no final slash. */
-  prefix: string;
-  /** What is behind `connection`, for what its public type does not have. */
-  backend: Backend;
-  backlog: Backlog;
-  lifetime: Lifetime;
-  catalogue: Catalogue;
-  tables: TableThreads;
-}
-
-export interface Exchange<Json = unknown, Headers = unknown, Query = unknown> {
-  params: Record<string, string>;
-  body: Json;
-  headers: Headers;
-  query: Query;
-  uploads: Body['uploads'];
-  request: FastifyRequest;
-  reply: FastifyReply;
-}
+import type { Context, Exchange } from './context.js';
+import { refuseMisplacedQuery } from './misplaced-query.js';
 
 export interface Route<Json = unknown, Headers = unknown, Query = unknown> {
   /** The operation's id. */

@@ -3,7 +3,8 @@ import { isAllowed } from '#protocol/allow.js';
 import * as answers from '../reply/schemas.js';
 import { toCall } from '../request/call.js';
 import { scheduleBody } from '../request/schemas.js';
-import { type Context, type Route, route } from './route.js';
+import type { Context } from './context.js';
+import { type Route, route } from './route.js';
 
 /** Each one makes jobs that no request is counted for. */
 const MOST_SCHEDULES = 1000;

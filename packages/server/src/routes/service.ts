@@ -1,7 +1,7 @@
 import { DroverError } from '#client/api.js';
 import { isAllowed, requireAllowedPackage } from '#protocol/allow.js';
 import { setListeningTimeout } from '#protocol/listening-timeout.js';
-import { shuttingDown } from '../lifetime.js';
+import { shuttingDown } from '../common/lifetime.js';
 import * as answers from '../reply/schemas.js';
 import { type Route, route } from './route.js';
 

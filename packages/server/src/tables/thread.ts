@@ -5,10 +5,11 @@ import { isCodePart } from '#protocol/values/code.js';
 import { visit } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
+import type { TableOptions } from '#tables/common/table.js';
 import { parseValue } from '#tables/parse-table.js';
-import type { TableOptions } from '#tables/table.js';
+import { columnsOfFrame } from '#tables/write/columns.js';
 import type { TypedFormat } from '#tables/write/formats.js';
-import { columnsOfFrame, writeTable } from '#tables/write/write-table.js';
+import { writeTable } from '#tables/write/write-table.js';
 
 /** A file to read into a serialized value, or a serialized value to write as a file. */
 export type Task =

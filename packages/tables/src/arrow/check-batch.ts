@@ -1,6 +1,6 @@
 // Flechette trusts a batch's lengths and offsets, and would make a list of two billion items from a damaged one.
 import { type Batch, type DataType, Type } from '@uwdata/flechette';
-import type { Budget } from '../budget.js';
+import type { Budget } from '../common/budget.js';
 
 type Integers = ArrayLike<number | bigint>;
 

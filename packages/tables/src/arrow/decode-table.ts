@@ -4,11 +4,11 @@ import { CompressionType, type DataType, Endianness, type Schema, type Table, Ty
 import { setCompressionCodec } from '@uwdata/flechette/src/compression.js';
 import { decodeIPC, type Messages, type RecordBatch } from '@uwdata/flechette/src/decode/decode-ipc.js';
 import { createTable } from '@uwdata/flechette/src/decode/table-from-ipc.js';
-import type { Budget } from '../budget.js';
-import { unpackLz4Frame, unpackZstd } from '../frames.js';
-import { inTime } from '../in-time.js';
-import { refusal } from '../refusal.js';
-import type { TableOptions } from '../table.js';
+import type { Budget } from '../common/budget.js';
+import { unpackLz4Frame, unpackZstd } from '../common/frames.js';
+import { inTime } from '../common/in-time.js';
+import { refusal } from '../common/refusal.js';
+import type { TableOptions } from '../common/table.js';
 import { checkBatch } from './check-batch.js';
 import { checkFile, checkSchema, checkStream } from './check-messages.js';
 

@@ -1,15 +1,15 @@
 // Arrow's file format, which is also Feather 2, and its stream format.
 import { type Column as ArrowColumn, type Batch, type DataType, Type } from '@uwdata/flechette';
 import type { RValue } from '#protocol/values/r-value.js';
-import { Budget } from '../budget.js';
 import { type Cell, toVector } from '../columns/column.js';
 import { nestedVector } from '../columns/nested.js';
 import { decimalVector, type Numbers, numericVector } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
-import { uniqueNames } from '../header.js';
-import { inTime } from '../in-time.js';
-import { refusal } from '../refusal.js';
-import { type ParsedTable, rowNumber, type TableOptions } from '../table.js';
+import { Budget } from '../common/budget.js';
+import { uniqueNames } from '../common/header.js';
+import { inTime } from '../common/in-time.js';
+import { refusal } from '../common/refusal.js';
+import { type ParsedTable, rowNumber, type TableOptions } from '../common/table.js';
 import { decodeTable } from './decode-table.js';
 import { meaningOf } from './meaning.js';
 

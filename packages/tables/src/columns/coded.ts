@@ -1,7 +1,7 @@
 // Text that repeats may go to R as codes, which the harness turns into text (`with_strings` in arguments.R). R takes
 // longer to read a million strings than to do all the rest, however few of them differ.
 import { NULL, type RValue } from '#protocol/values/r-value.js';
-import type { TableOptions } from '../table.js';
+import type { TableOptions } from '../common/table.js';
 
 const dictionaries = new WeakMap<RValue, RValue>();
 

@@ -2,7 +2,7 @@
 import { fromDoubles, toDoubles, viewOf } from '#protocol/values/doubles.js';
 import { character, integer, NA_INTEGER, NULL, type RValue, stringsOf } from '#protocol/values/r-value.js';
 import { cellsOf, classesOf } from '#protocol/values/to-plain.js';
-import { clockText } from '../time-of-day.js';
+import { clockText } from '../common/time-of-day.js';
 import { plainText } from './plain-text.js';
 
 /**

@@ -2,8 +2,8 @@
 import { dataFrame } from '#protocol/values/from-js.js';
 import { extentsOf, integer, lengthOf, NA_INTEGER, type RValue, stringsOf } from '#protocol/values/r-value.js';
 import { classesOf, rowCount } from '#protocol/values/to-plain.js';
-import { refusal, show } from '../refusal.js';
-import type { Table } from '../table.js';
+import { refusal, show } from '../common/refusal.js';
+import type { Table } from '../common/table.js';
 import { dictionariesOf } from './coded.js';
 import { kindOf, toColumn, toVector } from './column.js';
 

@@ -1,8 +1,8 @@
 import { MIB } from '#protocol/limits.js';
 import { isRText, NA_STRING_FLAGS, packedCharacter, STRING_FLAGS } from '#protocol/values/packed-strings.js';
 import type { RValue } from '#protocol/values/r-value.js';
-import type { Budget } from '../budget.js';
-import { refusal, show } from '../refusal.js';
+import type { Budget } from '../common/budget.js';
+import { refusal, show } from '../common/refusal.js';
 
 /** Below this size, a loop copies quicker than a call into the engine. */
 const SHORT = 64;

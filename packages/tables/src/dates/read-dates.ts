@@ -1,6 +1,6 @@
 import { type Column, DAY_SECONDS, toText } from '../columns/column.js';
-import { refusal, show } from '../refusal.js';
-import { DATE_ORDERS, type DateOrder, type Place } from '../table.js';
+import { refusal, show } from '../common/refusal.js';
+import { DATE_ORDERS, type DateOrder, type Place } from '../common/table.js';
 import { type Spelled, spellingOf } from './spellings.js';
 
 export interface DateColumn {

@@ -1,5 +1,5 @@
 // The ways in which people and programs write a date, with or without a time of day.
-import type { DateOrder } from '../table.js';
+import type { DateOrder } from '../common/table.js';
 
 export interface Spelled {
   /** The days from 1970, by each order in which the text is a real date. */

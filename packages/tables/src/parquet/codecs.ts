@@ -2,7 +2,7 @@ import { brotliDecompressSync, unzipSync } from 'node:zlib';
 import type { Compressors } from 'hyparquet';
 import { compressors } from 'hyparquet-compressors';
 import lz4 from 'lz4js';
-import { unpackZstd } from '../frames.js';
+import { unpackZstd } from '../common/frames.js';
 import { unpackSnappy } from './snappy.js';
 
 /** None of these writes more than the size that a page's header gives. */

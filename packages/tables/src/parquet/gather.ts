@@ -1,11 +1,11 @@
 // Puts a column's pages together, with each value in its own row.
 import type { DecodedArray } from 'hyparquet';
 import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
-import type { Budget } from '../budget.js';
 import { codedText } from '../columns/coded.js';
 import { attributesOf } from '../columns/column.js';
 import type { Numbers } from '../columns/numbers.js';
 import { requireText, StringsBuilder } from '../columns/strings.js';
+import type { Budget } from '../common/budget.js';
 import type { Page } from './pages.js';
 
 type Words = Int32Array;

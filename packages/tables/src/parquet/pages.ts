@@ -5,7 +5,7 @@ import type { ColumnMetaData, Compressors, DecodedArray, SchemaTree } from 'hypa
 import { parquetHeader } from 'hyparquet/src/column.js';
 import { decompressPage } from 'hyparquet/src/datapage.js';
 import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
-import type { Budget } from '../budget.js';
+import type { Budget } from '../common/budget.js';
 import { checkStruct } from './check-thrift.js';
 import { CODECS } from './codecs.js';
 import { isAllOnes, readRuns } from './runs.js';

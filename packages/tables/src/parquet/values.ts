@@ -5,7 +5,7 @@ import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
 import { readPlain } from 'hyparquet/src/plain.js';
 import { readVarInt } from 'hyparquet/src/thrift.js';
 import type { ColumnDecoder, DataPageHeader, DataReader } from 'hyparquet/src/types.js';
-import type { Budget } from '../budget.js';
+import type { Budget } from '../common/budget.js';
 import { readRuns } from './runs.js';
 
 /** The least that a plain value takes. */

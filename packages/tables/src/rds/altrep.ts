@@ -2,9 +2,9 @@
 import { fromDoubles } from '#protocol/values/doubles.js';
 import { NA_INTEGER, type RValue } from '#protocol/values/r-value.js';
 import { decorate } from '#protocol/values/unserialize.js';
-import type { Budget } from '../budget.js';
 import { StringsBuilder } from '../columns/strings.js';
-import { refusal, show } from '../refusal.js';
+import type { Budget } from '../common/budget.js';
+import { refusal, show } from '../common/refusal.js';
 
 /** About what a short string takes. */
 const STRING_BYTES = 16;

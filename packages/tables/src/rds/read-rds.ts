@@ -6,8 +6,8 @@ import { ByteReader } from '#protocol/values/byte-reader.js';
 import { TYPE } from '#protocol/values/format.js';
 import { type RValue, visit } from '#protocol/values/r-value.js';
 import { readValue } from '#protocol/values/unserialize.js';
-import { Budget } from '../budget.js';
-import { refusal, show } from '../refusal.js';
+import { Budget } from '../common/budget.js';
+import { refusal, show } from '../common/refusal.js';
 import { readAltrep } from './altrep.js';
 
 /** Nothing is evaluated. Whether code in the value may reach R is for the worker's policy to say. */

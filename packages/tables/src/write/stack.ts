@@ -3,7 +3,7 @@ import { type RValue, stringsOf } from '#protocol/values/r-value.js';
 import { toPlain, uniqueKeys } from '#protocol/values/to-plain.js';
 import { type Column, DAY_SECONDS, type Kind, kindOf, toColumn, toText } from '../columns/column.js';
 import { plainText } from '../columns/plain-text.js';
-import { type Columns, columnsOfFrame, rowsOf } from './write-table.js';
+import { type Columns, columnsOfFrame, rowsOf } from './columns.js';
 
 /** Kinds that share a column, each with those that it can hold. Any other mixture is text. */
 const WIDER: Partial<Record<Kind['type'], Kind['type'][]>> = {

@@ -1,7 +1,7 @@
 import * as arrow from '@uwdata/flechette';
 import { arrowTypeOf, levelsOf, storedCells, withinFormat } from '../arrow/arrow-type.js';
 import type { Column } from '../columns/column.js';
-import type { Columns } from './write-table.js';
+import type { Columns } from './columns.js';
 
 export function writeArrow(columns: Columns, format: 'file' | 'stream'): Uint8Array {
   const table = arrow.tableFromColumns([...columns].map(([name, column]) => [name, toArrow(withinFormat(column))]));

@@ -8,8 +8,8 @@ import { writeDataPageV2, writePageHeader } from 'hyparquet-writer/src/datapage.
 import { writeDictionaryPage } from 'hyparquet-writer/src/dictionary.js';
 import { levelsOf, storedCells, withinFormat } from '../arrow/arrow-type.js';
 import type { Cell, Kind } from '../columns/column.js';
+import { type Columns, rowsOf } from './columns.js';
 import { writeArrow } from './write-arrow.js';
-import { type Columns, rowsOf } from './write-table.js';
 
 type Encoder = Parameters<typeof writeColumn>[0]['column'];
 type PageData = Parameters<typeof writeColumn>[0]['pageData'];

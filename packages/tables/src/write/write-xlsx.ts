@@ -4,9 +4,9 @@ import { buffer } from 'node:stream/consumers';
 import { ZipFile } from 'yazl';
 import { DroverError } from '#protocol/errors.js';
 import { type Cell, type Column, DAY_SECONDS, toText } from '../columns/column.js';
-import { show } from '../refusal.js';
+import { show } from '../common/refusal.js';
 import { columnLetters, EPOCH_1900, escapeText, FIRST_SOUND_SERIAL, MAX_COLUMNS, MAX_ROWS } from '../xlsx/spelling.js';
-import { type Columns, rowsOf } from './write-table.js';
+import { type Columns, rowsOf } from './columns.js';
 import { FIXED_PARTS, MAIN_NAMESPACE, PROLOG, SHEET_PATH, STRINGS_PATH, STYLE } from './xlsx-parts.js';
 
 /** What follows a cell's address. */

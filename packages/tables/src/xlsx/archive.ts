@@ -6,8 +6,8 @@ import { crc32 } from 'node:zlib';
 import { Parser } from 'saxen';
 import { type Entry, fromBufferPromise, type ZipFile } from 'yauzl';
 import { MIB } from '#protocol/limits.js';
-import { Budget } from '../budget.js';
-import { refusal } from '../refusal.js';
+import { Budget } from '../common/budget.js';
+import { refusal } from '../common/refusal.js';
 
 export type Attributes = () => Record<string, string | undefined>;
 

@@ -1,15 +1,22 @@
 // Each cell of a sheet has a type of its own, and a column of R has one for all.
 import type { RValue } from '#protocol/values/r-value.js';
-import type { Budget } from '../budget.js';
 import { DAY_SECONDS, type Kind, toVector } from '../columns/column.js';
 import { StringsBuilder } from '../columns/strings.js';
+import type { Budget } from '../common/budget.js';
+import { type DecimalMark, isCode, isDecorated, isNumber, isPlaceholder, toNumber } from '../common/numbers.js';
+import { flagFor, refusal, show, textFlag } from '../common/refusal.js';
+import type { TableOptions } from '../common/table.js';
+import { TextCells } from '../common/text-cells.js';
 import { spellingOf } from '../dates/spellings.js';
-import { cellOfKind, type DeclaredKind, declaredKindOf, fitsKind, misfit, vectorOfKind } from '../declared-cells.js';
-import { findDecimal } from '../find-decimal.js';
-import { type DecimalMark, isCode, isDecorated, isNumber, isPlaceholder, toNumber } from '../numbers.js';
-import { flagFor, refusal, show, textFlag } from '../refusal.js';
-import type { TableOptions } from '../table.js';
-import { TextCells } from '../text-cells.js';
+import {
+  cellOfKind,
+  type DeclaredKind,
+  declaredKindOf,
+  fitsKind,
+  misfit,
+  vectorOfKind,
+} from '../typing/declared-cells.js';
+import { findDecimal } from '../typing/find-decimal.js';
 import type { CellType, Grid } from './grid.js';
 import { serialSeconds } from './spelling.js';
 

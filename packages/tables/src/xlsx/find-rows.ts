@@ -1,8 +1,8 @@
 // Where a sheet's table is, among the titles and notes that people put around it.
-import { isComment } from '../header.js';
-import { isPlaceholder } from '../numbers.js';
-import { refusal, show } from '../refusal.js';
-import type { TableOptions } from '../table.js';
+import { isComment } from '../common/header.js';
+import { isPlaceholder } from '../common/numbers.js';
+import { refusal, show } from '../common/refusal.js';
+import type { TableOptions } from '../common/table.js';
 import type { Grid, GridRow } from './grid.js';
 import type { Range } from './workbook.js';
 

@@ -1,6 +1,6 @@
 import { DAY_SECONDS, toText } from '../columns/column.js';
+import { clockText } from '../common/time-of-day.js';
 import { spellingOf } from '../dates/spellings.js';
-import { clockText } from '../time-of-day.js';
 import { columnIndex, columnLetters, MAX_COLUMNS, serialSeconds, unescapeText } from './spelling.js';
 import { RichText, type Workbook } from './workbook.js';
 

@@ -1,8 +1,8 @@
 import { DroverError } from '#protocol/errors.js';
-import { Budget } from '../budget.js';
-import { checkNoTotal, nameColumns } from '../header.js';
-import { refusal, show } from '../refusal.js';
-import type { ParsedTable, Place, TableOptions } from '../table.js';
+import { Budget } from '../common/budget.js';
+import { checkNoTotal, nameColumns } from '../common/header.js';
+import { refusal, show } from '../common/refusal.js';
+import type { ParsedTable, Place, TableOptions } from '../common/table.js';
 import { type Context, EMPTY, typeColumn } from './cell-types.js';
 import { findRows, type Rows } from './find-rows.js';
 import { type Grid, type GridRow, readGrid } from './grid.js';

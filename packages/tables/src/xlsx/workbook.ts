@@ -1,5 +1,5 @@
 import { didYouMean } from '#protocol/nearest.js';
-import { flagFor, refusal, show } from '../refusal.js';
+import { flagFor, refusal, show } from '../common/refusal.js';
 import { Archive, decodeXml, isTrue } from './archive.js';
 import { columnIndex, unescapeText } from './spelling.js';
 import { readStyles, type Shown } from './styles.js';

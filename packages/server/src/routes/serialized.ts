@@ -1,0 +1,52 @@
+// Results in R's serialization format, for the R client.
+import type { BatchItem, DroverError, Result } from '#client/api.js';
+import { r } from '#protocol/values/builders.js';
+import { fromJs } from '#protocol/values/from-js.js';
+import { brand, character, type RValue, visit } from '#protocol/values/r-value.js';
+import { serialize } from '#protocol/values/serialize.js';
+import { concealError } from '../guard/visible.js';
+import { toProblem } from '../reply/problem.js';
+
+export const SERIALIZED_TYPE = 'application/octet-stream';
+
+export function serializeValue({ value }: Result): Buffer {
+  return serialize(asRSawIt(value));
+}
+
+/** A list with the fields of a result. Its plots and files hold their bytes. */
+export function serializeResult(result: Result): Buffer {
+  const { value, warnings, plots, files, executables, emptyFolders, ...rest } = result;
+  const runnable = new Set(executables);
+  return serialize(
+    fromJs({
+      value: asRSawIt(value),
+      ...rest,
+      warnings: r.list(warnings),
+      plots: r.list(plots),
+      files: r.list(Object.entries(files).map(([path, data]) => ({ path, data, executable: runnable.has(path) }))),
+      emptyFolders: brand(character(emptyFolders)),
+    }),
+  );
+}
+
+/** For an item that was read with its details. An error is the JSON text that any other route would give for it. */
+export function serializeItem({ error, result }: BatchItem, allow: string[]): Buffer {
+  if (error) return serialize(fromJs({ error: JSON.stringify(toProblem(concealError(error, allow))) }));
+  const { value, stdout, stderr, warnings } = result as Result;
+  return serialize(fromJs({ value: asRSawIt(value), stdout, stderr, warnings: r.list(warnings) }));
+}
+
+export function serializeProblem(error: DroverError): Buffer {
+  return serialize(fromJs({ problem: JSON.stringify(toProblem(error)) }));
+}
+
+/** Takes off the attribute in which a worker keeps a model's data for later calls. */
+function asRSawIt(value: unknown): RValue {
+  const root = fromJs(value);
+  visit(root, (part) => {
+    if (!part.attributes?.['drover.needs']) return;
+    const { 'drover.needs': _needs, ...others } = part.attributes;
+    part.attributes = Object.keys(others).length > 0 ? others : undefined;
+  });
+  return brand(root);
+}
