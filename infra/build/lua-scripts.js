@@ -18,8 +18,8 @@ export function writeScriptsModule(folder) {
     .map((file) => toDefinition(readScript(join(folder, file))));
   const head = [
     '// Written by infra/build/lua-scripts.js from the .lua files under this folder. Edit those.',
-    "import bullmq from './bullmq/scripts.js';",
     "import * as constants from './constants.js';",
+    "import { bullmqScripts } from './internals.js';",
     "import { defineScript, type ScriptArgument } from './script.js';",
   ];
   writeFileSync(join(folder, 'scripts.generated.ts'), `${[...head, ...scripts].join('\n')}\n`);
@@ -75,7 +75,7 @@ export const ${name} = defineScript<${params.length > 0 ? `{ ${fields.join('; ')
   name: '${name}',
   grows: ${grows},
   constants: { ${[...new Set(constants)].map((constant) => `${constant}: constants.${constant}`).join(', ')} },
-  functions: [${bullmq.map((script) => `bullmq.${script}`).join(', ')}],
+  functions: [${bullmq.map((script) => `bullmqScripts.${script}`).join(', ')}],
   toArguments: (${params.length > 0 ? 'params' : ''}) => [${sent.join(', ')}],
   lua: ${JSON.stringify(lua)},
 });`;

@@ -5,9 +5,12 @@ import type { InputName } from '#protocol/inputs.js';
 import type { Outcome, Run, RuntimeName } from '#protocol/outcome.js';
 import type { Overview } from './overview.js';
 import type { ScheduleBackend } from './schedules.js';
+import type { Submission } from './submission.js';
 import type { ValueBackend } from './values.js';
 import type { Watch } from './wakeups.js';
 import type { WebhookStatus } from './webhooks.js';
+
+export type { Backoff, Schedule, Submission } from './submission.js';
 
 /** What a client needs of the place where calls run: Redis and its workers, or a pool in this process. */
 export interface Backend {
@@ -40,29 +43,6 @@ export interface JobBackend {
   cancel(id: string): Promise<boolean>;
   /** In no order. They include the newest `limit` that are in this state, and may include others. */
   list(limit: number, state?: JobState): Promise<JobStatus[]>;
-}
-
-/** A wait in milliseconds between attempts, or BullMQ's description of one. */
-export type Backoff = number | { type: 'fixed' | 'exponential'; delay: number; jitter?: number };
-
-export interface Schedule {
-  priority?: number;
-  delay?: number;
-  attempts?: number;
-  backoff?: Backoff;
-}
-
-export interface Submission {
-  id: string;
-  call: Call;
-  schedule: Schedule;
-  /** The input hash, when the caller chose the id and may send it again. */
-  digest?: string;
-  cacheKey?: string;
-  /** A cache hit: the job is born completed. */
-  hit?: Run;
-  /** No one but the submitter knows the id, and it reads the result once. */
-  transient?: boolean;
 }
 
 export interface ReadOptions {

@@ -1,5 +1,5 @@
 import { type Call, cacheKey } from '#protocol/call.js';
-import type { Schedule, Submission } from './backend.js';
+import type { Schedule, Submission } from './submission.js';
 
 /** When a schedule's call runs: by a cron pattern in a time zone, or every so many milliseconds. */
 export type Recurrence =

@@ -18,8 +18,8 @@ export interface WorkStore {
 export interface Subscription {
   /**
    * Waits for the queue's next ticket: no priority first, then 1, 2, …, and first in, first out within each.
-   * If it is a light job's, up to `most` in all come with it, for as long as the next is one too. A light job is
-   * small, is not cached, has no priority and has never stalled.
+   * If its job is prefetchable, up to `most` in all come with it, for as long as the next is too. A prefetchable job is
+   * small, is not cached, has no priority and has never stalled. None is while BullMQ limits the rate or concurrency.
    * Those after the first are taken ahead: see `Attempt.begun`.
    */
   take(most: number): Promise<Ticket[]>;

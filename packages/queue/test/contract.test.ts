@@ -3,8 +3,8 @@ import { afterAll, afterEach, beforeAll, beforeEach, describe, expect, test } fr
 import { cacheKey } from '#protocol/call.js';
 import { failed } from '#protocol/outcome.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
-import { RedisWork } from '#queue/redis/bullmq/redis-work.js';
 import { RedisBackend } from '#queue/redis/redis-backend.js';
+import { RedisWork } from '#queue/redis/redis-work.js';
 import { startRedis } from '../../../test/support/redis.js';
 
 const TTL = 60_000;
@@ -112,7 +112,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     expect(seen).toEqual(['a,1,true', 'a,1,true', 'b,0,false', 'a,1,true', 'a,0,true']);
   });
 
-  test('gives light jobs out together, up to the first that is not', async () => {
+  test('gives prefetchable jobs out together, up to the first that is not', async () => {
     const large = { ...callOf('1'), args: [['x', Buffer.alloc(100_000)]] };
     const calls = { d: callOf('1', CACHE), g: large };
     for (const id of 'abcdefghi') await submit(id, { priority: id < 'h' ? 0 : 2 }, calls[id]);
@@ -159,7 +159,7 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
   });
 
   test("wakes a cancelled job's worker, and takes no more of what it writes", async () => {
-    // A light job may be started as it is taken, and a cached one is not.
+    // A prefetchable job may be started as it is taken, and a cached one is not.
     for (const id of ['running', 'held', 'waiting', 'last'])
       await submit(id, {}, callOf(id, id === 'held' ? CACHE : null));
     const [running, held] = [await next(), await next()];

@@ -4,7 +4,7 @@ import type { Run } from '#protocol/outcome.js';
 import type { BatchDefinition, BatchProgress } from '../backend.js';
 import type { Ending } from '../needs.js';
 import type { Vertex } from './graph.js';
-import type { Listed } from './overview.js';
+import type { Listed } from './listed.js';
 
 let records = 0;
 

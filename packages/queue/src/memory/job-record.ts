@@ -5,7 +5,7 @@ import type { JobStatus } from '../backend.js';
 import type { Ending } from '../needs.js';
 import { KEPT_CALL_BYTES } from '../overview.js';
 import type { Vertex } from './graph.js';
-import type { Listed } from './overview.js';
+import type { Listed } from './listed.js';
 
 let records = 0;
 

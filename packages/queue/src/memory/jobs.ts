@@ -21,7 +21,7 @@ import { JobRecord } from './job-record.js';
 import type { Parts } from './parts.js';
 import type { Offer, Work } from './scheduler.js';
 
-const LIGHT_BYTES = 65_536;
+const PREFETCHABLE_BYTES = 65_536;
 const KEPT_BYTES = 4 * LIMITS.result;
 /** A small job takes far more of Node's heap than its result does, so it counts as this share of `KEPT_BYTES`. */
 const LEAST_BYTES = Math.floor(KEPT_BYTES / 100_000);
@@ -77,13 +77,13 @@ export class MemoryJobs implements JobBackend {
       return this.#settle(record, hit.outcome);
     }
     const ticket: Work['ticket'] = (retries, isAhead) => this.#ticketFor(record, retries, isAhead);
-    const isLight = !cacheKey && !call.cache && !schedule.priority && sizeOf(call) <= LIGHT_BYTES;
+    const isPrefetchable = !cacheKey && !call.cache && !schedule.priority && sizeOf(call) <= PREFETCHABLE_BYTES;
     const abandon: Work['abandon'] = (reason, isLast) => {
       if (isLast && !record.outcome) this.#settle(record, failed('UNAVAILABLE', reason));
       if (cacheKey) this.#stopLeading(id);
     };
     const { priority = 0, backoff } = schedule;
-    const work = { isChunk: false, isLight, priority, backoff, ticket, abandon };
+    const work = { isChunk: false, isPrefetchable, priority, backoff, ticket, abandon };
     const job = { record, submission, work };
     this.#unfinished.set(id, job);
     if (!needs) return this.#enqueue(job);

@@ -3,14 +3,8 @@ import type { Call } from '#protocol/call.js';
 import type { Found, Minute, Overview, Query } from '../overview.js';
 import type { MemoryBatches } from './batches.js';
 import type { MemoryJobs } from './jobs.js';
+import type { Listed } from './listed.js';
 import type { Parts } from './parts.js';
-
-/** A job or batch, as a list sees it. */
-export interface Listed {
-  /** Counts up as they are made. */
-  readonly order: number;
-  readonly status: { id: string; name: string; state: string; createdAt: number };
-}
 
 export class MemoryOverview implements Overview {
   readonly #parts: Parts;

@@ -9,7 +9,7 @@ export interface Work {
   priority: number;
   backoff?: Backoff;
   /** Whether it may be taken together with others. */
-  isLight?: boolean;
+  isPrefetchable?: boolean;
   /** `undefined` once the work is no longer wanted. */
   ticket(retries: number, isAhead?: boolean): Offer | undefined;
   /** Its worker threw, and so did not end its attempt. `isLast` if it is not to be given out again. */
@@ -101,7 +101,7 @@ export class Scheduler implements Subscription {
       const [call, chunk] = [this.#calls.first, this.#chunks.first];
       const line = chunk && (!call || isSooner(chunk, call)) ? this.#chunks : this.#calls;
       const queued = line.first;
-      if (!queued || (tickets.length > 0 && !queued.work.isLight)) break;
+      if (!queued || (tickets.length > 0 && !queued.work.isPrefetchable)) break;
       line.shift();
       const offer = queued.work.ticket(queued.retries, tickets.length > 0);
       if (!offer) continue;
@@ -110,7 +110,7 @@ export class Scheduler implements Subscription {
         this.#giveOut();
       };
       tickets.push(Object.assign(offer, { hold }));
-      if (!queued.work.isLight) break;
+      if (!queued.work.isPrefetchable) break;
     }
     return tickets;
   }

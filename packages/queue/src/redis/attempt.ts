@@ -24,8 +24,6 @@ export interface Claim {
   fingerprint: string;
   lockDuration: number;
   resultTtl: number;
-  /** BullMQ's count, before this one. */
-  attemptsMade: number;
   /** Called when a completed job has taken its ticket with it. */
   onTicketEnded(): void;
 }
@@ -127,12 +125,7 @@ export class RedisAttempt implements Attempt {
       entryTtl: caching?.entry?.ttl,
     };
     const complete = (stored: ScriptArgument, storedEntry?: ScriptArgument): Promise<Buffer> =>
-      connection.send(scripts.completeAttempt, {
-        ...params,
-        outcome: stored,
-        entry: storedEntry,
-        attemptsMade: this.#claim.attemptsMade + 1,
-      });
+      connection.send(scripts.completeAttempt, { ...params, outcome: stored, entry: storedEntry });
     // A failure is never staged: a full Redis would refuse that plain command, and must still store the failure.
     const write = (): Promise<Buffer> =>
       state === 'completed'

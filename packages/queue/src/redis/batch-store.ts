@@ -14,7 +14,6 @@ import { itemNeeds, needsOf } from '../needs.js';
 import type { Watch } from '../wakeups.js';
 import type { ChunkReport } from '../work.js';
 import { packItems, packRuns, unpackItems, unpackRuns } from './batch-data.js';
-import type { ChunkLabel, Tickets } from './bullmq/tickets.js';
 import { isNotStored, notStored, type RedisConnection } from './connection.js';
 import { BATCH_FIELDS, LARGE_BYTES } from './constants.js';
 import { encodeWhole, formatReadBy } from './encode.js';
@@ -22,6 +21,7 @@ import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } 
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, readField, withSentAhead, withStaged } from './staging.js';
+import type { ChunkLabel, Tickets } from './tickets.js';
 
 /** A client that is still sending items says so every few seconds. */
 const ABANDONED_MS = 60_000;

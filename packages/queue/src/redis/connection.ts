@@ -1,21 +1,20 @@
 import { randomUUID } from 'node:crypto';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { type Cluster, Command, type Redis } from 'ioredis';
+import { Command } from 'ioredis';
 import { TimeoutError } from 'p-timeout';
 import { DroverError, messageOf } from '#protocol/errors.js';
 import { failed, type Outcome } from '#protocol/outcome.js';
 import { StorageError } from '../faults.js';
 import { closedError, Wakeups } from '../wakeups.js';
-import { superviseDuplicates } from './bullmq/duplicates.js';
+import { adviceOn } from './certificates.js';
 import { Deadlines, type Expiry, SLOT_MOVE_MS } from './deadlines.js';
+import { linksOf, QueueCluster, type RedisClient, SlotMoving, superviseDuplicates } from './internals.js';
 import type { QueueOptions } from './location.js';
-import { addressOf, openRedis, type RedisClient } from './open.js';
-import { QueueCluster, SlotMoving } from './queue-cluster.js';
+import { addressOf, openRedis } from './open.js';
 import type { Script } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { silenceCheck } from './silence.js';
 import { type Settle, Storage } from './storage.js';
-import { adviceOn } from './tls-sockets.js';
 
 /** Replies that mean "not now" and say nothing about the command. */
 const PASSING =
@@ -211,13 +210,12 @@ export class RedisConnection {
   /** Holds back what is written until the end of this tick: Redis pays more for being woken than for a script. */
   #sendTogether(): void {
     if (this.#corked || !this.ready) return;
-    const nodes = this.redis.isCluster ? (this.redis as Cluster).nodes('master') : [this.redis as Redis];
-    const streams = nodes.map(({ stream }) => stream);
+    const links = linksOf(this.redis);
     this.#corked = true;
-    for (const stream of streams) stream?.cork();
+    for (const { socket } of links) socket?.cork();
     process.nextTick(() => {
       this.#corked = false;
-      for (const stream of streams) stream?.uncork();
+      for (const { socket } of links) socket?.uncork();
     });
   }
 

@@ -1,4 +1,4 @@
-import type { RedisClient } from './open.js';
+import type { RedisClient } from './internals.js';
 import { hearingCheck } from './silence.js';
 
 /** How much longer than its deadline an operation waits for a Cluster to finish moving the queue's slot. */

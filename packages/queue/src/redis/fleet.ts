@@ -1,10 +1,10 @@
 import { FORMAT } from '#protocol/pack.js';
 import type { Stats, WorkerInfo } from '../backend.js';
-import type { Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
 import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
+import type { Tickets } from './tickets.js';
 
 export const HEARTBEAT_MS = 3000;
 const CENSUS = { presumedDeadMs: 4 * HEARTBEAT_MS };

@@ -17,7 +17,6 @@ import {
 import { needsOf } from '../needs.js';
 import type { Overview } from '../overview.js';
 import type { Watch } from '../wakeups.js';
-import { jobTicket, type Tickets } from './bullmq/tickets.js';
 import type { RedisConnection } from './connection.js';
 import { KEPT_COMPLETED_BYTES, LARGE_BYTES, STATUS_FIELDS } from './constants.js';
 import { encode, encodeWhole, formatReadBy } from './encode.js';
@@ -26,6 +25,7 @@ import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, unpackField, withStaged } from './staging.js';
+import { jobTicket, type Tickets } from './tickets.js';
 
 const LISTENER_FIELDS = { events: 'readers', end: 'waiters' };
 

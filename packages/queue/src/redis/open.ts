@@ -1,11 +1,8 @@
 import { isIP } from 'node:net';
 import { type Cluster, type ClusterNode, type ClusterOptions, Redis, type RedisOptions } from 'ioredis';
 import { DroverError } from '#protocol/errors.js';
+import { type OnBadCertificate, QueueCluster, type RedisClient, startupNodesOf, watched } from './internals.js';
 import type { RedisLocation } from './location.js';
-import { QueueCluster } from './queue-cluster.js';
-import { type OnBadCertificate, watched } from './tls-sockets.js';
-
-export type RedisClient = Redis | Cluster;
 
 /** One server, perhaps found through Sentinel, or the `nodes` of a Cluster. */
 type Target = { nodes?: undefined; options: RedisOptions } | { nodes: ClusterNode[]; options: ClusterOptions };
@@ -47,8 +44,7 @@ function targetOf(location: RedisLocation): Target {
   if (typeof location === 'string') return fromUrl(location);
   if (!('duplicate' in location)) return { options: location };
   if (!location.isCluster) return { options: (location as Redis).options };
-  const { startupNodes, options } = location as unknown as { startupNodes: ClusterNode[]; options: ClusterOptions };
-  return { nodes: startupNodes, options };
+  return { nodes: startupNodesOf(location as Cluster), options: (location as Cluster).options };
 }
 
 function withWatchedTls<Options extends RedisOptions>(options: Options, onBadCertificate: OnBadCertificate): Options {

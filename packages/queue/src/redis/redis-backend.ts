@@ -1,14 +1,14 @@
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '../backend.js';
 import { BatchStore } from './batch-store.js';
-import { ScheduleStore } from './bullmq/schedule-store.js';
-import { Tickets } from './bullmq/tickets.js';
 import { CacheStore } from './cache-store.js';
 import { RedisConnection } from './connection.js';
 import { Fleet } from './fleet.js';
 import { JobStore } from './job-store.js';
 import type { QueueOptions } from './location.js';
 import { RedisOverview } from './overview.js';
+import { ScheduleStore } from './schedule-store.js';
+import { Tickets } from './tickets.js';
 import { ValueStore } from './value-store.js';
 
 /** One queue in Redis, for a client or a worker. */

@@ -1,5 +1,5 @@
 import { Command } from 'ioredis';
-import type { RedisClient } from './open.js';
+import type { RedisClient } from './internals.js';
 
 /** HSET, with the bytes written to the socket as they are. ioredis would first copy them, into new memory each time. */
 class SetPiece extends Command {

@@ -1,5 +1,4 @@
-import type { Cluster, Redis } from 'ioredis';
-import type { RedisClient } from './open.js';
+import { linksOf, type RedisClient } from './internals.js';
 
 /**
  * Returns a check that reconnects when it has found Redis owing a reply `limit` times in a row. A host that vanishes
@@ -11,17 +10,17 @@ export function silenceCheck(client: RedisClient, limit: number): () => void {
   // Doubled at each drop until all is answered, as Redis may only be slow over a large value.
   let patience = limit;
   return () => {
-    const nodes = nodesOf(client);
-    if (client.status === 'ready' && nodes.every(({ commandQueue }) => commandQueue.length === 0)) patience = limit;
-    for (const { stream, commandQueue } of nodes) {
-      if (!stream || stream.destroyed) continue;
-      const last = seen.get(stream);
-      const silent = commandQueue.length > 0 && stream.writableLength === 0 && stream.bytesRead === last?.bytesRead;
+    const links = linksOf(client);
+    if (client.status === 'ready' && !links.some(({ awaitsReply }) => awaitsReply)) patience = limit;
+    for (const { socket, awaitsReply } of links) {
+      if (!socket || socket.destroyed) continue;
+      const last = seen.get(socket);
+      const silent = awaitsReply && socket.writableLength === 0 && socket.bytesRead === last?.bytesRead;
       const checks = silent ? last.checks + 1 : 0;
-      seen.set(stream, { bytesRead: stream.bytesRead, checks });
+      seen.set(socket, { bytesRead: socket.bytesRead, checks });
       if (checks < patience) continue;
       patience *= 2;
-      stream.destroy(new Error('Redis has gone silent.'));
+      socket.destroy(new Error('Redis has gone silent.'));
     }
   };
 }
@@ -33,13 +32,10 @@ export function silenceCheck(client: RedisClient, limit: number): () => void {
 export function hearingCheck(client: RedisClient): () => boolean {
   let before = new Map<object, number>();
   return () => {
-    const ready = client.status === 'ready' ? nodesOf(client).filter(({ status }) => status === 'ready') : [];
-    const hasHeard = ready.some(({ stream }) => stream.bytesRead > (before.get(stream) ?? Infinity));
-    before = new Map(ready.map(({ stream }) => [stream, stream.bytesRead]));
+    const links = client.status === 'ready' ? linksOf(client) : [];
+    const sockets = links.flatMap(({ socket, isReady }) => (isReady && socket) || []);
+    const hasHeard = sockets.some((socket) => socket.bytesRead > (before.get(socket) ?? Infinity));
+    before = new Map(sockets.map((socket) => [socket, socket.bytesRead]));
     return hasHeard;
   };
-}
-
-function nodesOf(client: RedisClient): Redis[] {
-  return client.isCluster ? (client as Cluster).nodes() : [client as Redis];
 }

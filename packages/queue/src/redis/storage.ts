@@ -13,8 +13,9 @@ import { StorageError } from '../faults.js';
 import { type ObjectStore, StoreFailure } from '../storage/object-store.js';
 import { openStorage } from '../storage/open-storage.js';
 import { RETRY_MS, Retrier } from '../storage/retrier.js';
-import type { RedisConnection } from './connection.js';
 import { POINTER_FORMAT } from './constants.js';
+import type { RedisClient } from './internals.js';
+import type { Script } from './script.js';
 import * as scripts from './scripts.generated.js';
 
 /** An object is left alone for this long while it is written, and until its pointer is stored. */
@@ -44,6 +45,16 @@ export interface Written {
   done(): void;
 }
 
+/** What storage needs of the `RedisConnection` that holds it. */
+interface Connection {
+  queue: string;
+  prefix: string;
+  redis: RedisClient;
+  byDeadline: Settle;
+  throughOutage: Settle;
+  send<Params, Reply>(script: Script<Params>, params: Params): Promise<Reply>;
+}
+
 interface Pointed {
   value: unknown;
   memory: ArrayBuffer;
@@ -54,7 +65,7 @@ export function isPointer(stored: Uint8Array): boolean {
 }
 
 export class Storage {
-  readonly #connection: RedisConnection;
+  readonly #connection: Connection;
   readonly #store: ObjectStore;
   readonly #retrier = new Retrier(() =>
     this.#writeAndRead().then(
@@ -66,11 +77,11 @@ export class Storage {
   #isSuspect = false;
   #writingAndReading: Promise<void> | undefined;
 
-  static async open(connection: RedisConnection, url: string): Promise<Storage> {
+  static async open(connection: Connection, url: string): Promise<Storage> {
     return new Storage(connection, await openStorage(url));
   }
 
-  private constructor(connection: RedisConnection, store: ObjectStore) {
+  private constructor(connection: Connection, store: ObjectStore) {
     this.#connection = connection;
     this.#store = store;
   }
@@ -148,11 +159,11 @@ export class Storage {
     // One that cannot be removed must not hold up the rest. It is due again later.
     const failures: unknown[] = [];
     for (let more = 1; more && failures.length < MOST_FAILURES; ) {
-      const reply = await connection.withDeadline<[number, Buffer[]]>(() => connection.send(scripts.findGarbage, {}));
+      const reply = await connection.byDeadline<[number, Buffer[]]>(() => connection.send(scripts.findGarbage, {}));
       for (const entry of reply[1]) {
         try {
           await this.#retrier.run(() => this.#store.remove(entry.toString().split(' ')[0]), RETRY_MS.brief);
-          await connection.withDeadline(() => connection.redis.zrem(`${connection.prefix}objects`, entry));
+          await connection.byDeadline(() => connection.redis.zrem(`${connection.prefix}objects`, entry));
         } catch (error) {
           if (failures.push(error) === MOST_FAILURES) break;
         }
@@ -206,7 +217,11 @@ export class Storage {
 export type Settle = <Reply>(operation: () => Promise<Reply>) => Promise<Reply>;
 
 /** The value that a pointer stands for. `settle` is as for `Storage.read`. */
-export function readPointed({ storage }: RedisConnection, stored: Uint8Array, settle?: Settle): Promise<Pointed> {
+export function readPointed(
+  { storage }: { storage: Storage | undefined },
+  stored: Uint8Array,
+  settle?: Settle,
+): Promise<Pointed> {
   if (storage) return storage.read(stored, settle);
   const message = `The data is in ${readPointer(stored).location}. Give this client or worker the option 'storage'.`;
   return Promise.reject(new DroverError('INVALID_CALL', message));

@@ -1,6 +1,6 @@
 -- Cancels a batch. Returns {1 if it was running, 1 if it has dependents to tell}.
 --@include ../shared/batch.lua
---@include ../../bullmq/lua/shared/tickets.lua
+--@include ../shared/tickets.lua
 --@constant STOPPING_MS
 --@param remove flag  Whether to delete it too, with its results
 

@@ -1,8 +1,15 @@
--- Ends an attempt that has a result, and its ticket with it.
+-- Ends an attempt that has a result, and completes its ticket by BullMQ's own script.
 --@grows
 --@include ../shared/ending.lua
---@include ../../bullmq/lua/shared/completing.lua
---@param attemptsMade string  BullMQ's count, with this one
+--@bullmq moveToFinished
+--@constant FINISHED_TICKETS
 
-completeTicket(job.ticket, attemptsMade, settledCount)
+local p = bullPrefix
+local keys = {
+  p .. 'wait', p .. 'active', p .. 'prioritized', p .. 'events', p .. 'stalled', p .. 'limiter', p .. 'delayed',
+  p .. 'paused', p .. 'meta', p .. 'pc', p .. 'completed', p .. job.ticket, p .. 'metrics:completed', p .. 'marker',
+}
+local options = cmsgpack.pack({token = token, keepJobs = {count = FINISHED_TICKETS}, maxMetricsSize = ''})
+local WITHOUT_NEXT = '0'
+moveToFinished(keys, {job.ticket, now(), 'returnvalue', 'null', 'completed', WITHOUT_NEXT, p, options})
 return state

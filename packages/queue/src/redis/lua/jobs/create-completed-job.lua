@@ -11,5 +11,9 @@ if call('EXISTS', jobKey) == 1 then return end
 call('HSET', jobKey, 'v', FORMAT, 'name', name, 'output', output, 'attempt', 0, 'createdAt', now())
 if packedCall then call('HSET', jobKey, 'call', packedCall) end
 addToIndex('job', id)
+-- Workers trim the index, but hits go on with no worker. Two checks for each new id keep about half of its ids live.
+for _, other in ipairs(call('ZRANDMEMBER', prefix .. 'index:job', 2)) do
+  if call('EXISTS', prefix .. 'job:' .. other) == 0 then call('ZREM', prefix .. 'index:job', other) end
+end
 pushEvents(events, 1)
 settle('completed', outcome, retention())

@@ -2,7 +2,8 @@
 -- and otherwise 1.
 --@grows
 --@include ../shared/job.lua
---@include ../../bullmq/lua/shared/adding.lua
+--@include ../shared/adding.lua
+--@include ../shared/internals.lua
 --@include ../shared/linking.lua
 --@include ../shared/ticketless.lua
 --@param reads string       The newest format that the client reads
@@ -19,7 +20,6 @@
 --@param channel string     The client's, to wake when the job ends
 --@param data string        The ticket's, as JSON
 --@param options string     BullMQ's, as JSON
---@param isScheduled flag   Whether they have a delay or a priority
 
 local known = readHash(jobKey, 'ticket', 'digest', 'state', 'attempt', 'reads')
 if known.ticket then
@@ -28,7 +28,7 @@ if known.ticket then
   listen(jobKey, 'waiters', channel)
   -- A client of release 0.1 may have been cut off before it added the ticket.
   if not known.reads and known.attempt == '0' and call('EXISTS', bullKey(known.ticket)) == 0 then
-    addTicket(known.ticket, name, data, options, isScheduled, now())
+    addTicket(known.ticket, name, data, options, now())
   end
   return 1
 end
@@ -64,8 +64,8 @@ if cacheKey and state == 'queued' then want(cacheKey) end
 pushState(state, '1')
 keepFor(string.format('%d', PENDING_MS + delay))
 if state == 'waiting' then
-  holdTicket(ticket, name, data, options, now())
+  parkTicket(ticket, name, data, options, now())
 else
-  addTicket(ticket, name, data, options, isScheduled, now())
+  addTicket(ticket, name, data, options, now())
 end
 return 1

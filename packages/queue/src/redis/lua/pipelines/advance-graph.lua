@@ -17,7 +17,7 @@ local function checkUnfinished(node, fields)
     local ticket = call('HGET', jobKey, 'ticket')
     if isTicketGone(ticket) then return settleWithoutTicket(ticket) end
     if not fields.waitsFor then return end
-    call('PEXPIRE', bullKey(ticket), PENDING_MS)
+    renewParkedTicket(ticket)
     call('PEXPIRE', prefix .. 'waiting', PENDING_MS)
     if call('PTTL', jobKey) < PENDING_MS then keepFor(PENDING_MS) end
   elseif kind == 'batch' then

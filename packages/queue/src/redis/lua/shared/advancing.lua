@@ -1,6 +1,7 @@
 -- Tells the dependents of the nodes that have ended, a bounded number in each script.
 --@include ticketless.lua
---@include ../../bullmq/lua/shared/adding.lua
+--@include adding.lua
+--@include internals.lua
 
 tellsDependents = true
 
@@ -8,17 +9,15 @@ local function proceedWithJob(id, cause)
   selectJob(id)
   local job = readHash(jobKey, 'state', 'ticket', 'readers', 'dueAt', 'cacheKey')
   if job.state ~= 'waiting' then return end
-  if cause then
-    call('DEL', bullKey(job.ticket))
-    return failByDependency(cause)
-  end
+  local name, data, options, timestamp = unparkTicket(job.ticket)
+  if cause then return failByDependency(cause) end
   local state = job.dueAt and job.dueAt - now() > 0 and 'delayed' or 'queued'
   call('HSET', jobKey, 'state', state)
   call('ZREM', prefix .. 'waiting', id)
   if job.cacheKey and state == 'queued' then want(job.cacheKey) end
   pushState(state, '1')
   wake(job.readers, jobChanged)
-  addHeldTicket(job.ticket)
+  if name then addTicket(job.ticket, name, data, options, timestamp) end
 end
 
 local function queueOpenChunks(id)

@@ -1,6 +1,6 @@
 -- For the scripts of a running attempt. Returns 'lost', and writes nothing, if the attempt no longer has the job.
 --@include job.lua
---@include ../../bullmq/lua/shared/tickets.lua
+--@include internals.lua
 --@param token string         The token of the ticket's lock
 --@param attempt string       The attempt's number
 --@param lockDuration string  Milliseconds

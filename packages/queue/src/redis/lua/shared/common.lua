@@ -43,9 +43,7 @@ local function valuesOf(hash, names)
 end
 
 local function count(name, by)
-  local total = call('HINCRBY', metaKey, name, by)
-  if total == tonumber(by) then call('PEXPIRE', metaKey, IDLE_MS) end
-  return total
+  if call('HINCRBY', metaKey, name, by) == tonumber(by) then call('PEXPIRE', metaKey, IDLE_MS) end
 end
 
 -- How long results are kept, as the workers last announced.

@@ -21,9 +21,8 @@ if cacheName and call('HGET', flightKey(cacheName), 'lock') == lockKeyOf(job.tic
 end
 
 if isFinal(job.state) then return job.state end
-local settledCount
 if isFinal(state) then
-  settledCount = settle(state, outcome, resultTtl, code, message, job)
+  settle(state, outcome, resultTtl, code, message, job)
 elseif job.state == 'running' then
   call('HSET', jobKey, 'state', state)
   call('HDEL', jobKey, 'dueAt')

@@ -49,7 +49,7 @@ end
 
 local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 'callPieces', 'linked'}
 
--- Gives the job its final state, and returns how many jobs have reached that.
+-- Gives the job its final state.
 -- `code` and `message` are those of a failure. `job` has SETTLED_FIELDS, if given.
 local function settle(state, outcome, ttl, code, message, job)
   job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
@@ -72,5 +72,5 @@ local function settle(state, outcome, ttl, code, message, job)
   -- A small value with no output is sent with the wake-up, which spares its waiter a read.
   local enclose = state == 'completed' and job.written == '0' and #outcome <= 4096 and string.byte(outcome) == FORMAT
   wake(job.waiters, enclose and jobChanged .. '\n' .. outcome or jobChanged)
-  return count(state, '1')
+  count(state, '1')
 end

@@ -1,6 +1,6 @@
 -- Starts an attempt at the selected job, whose ticket a worker has taken.
 --@include jobs.lua
---@include ../../bullmq/lua/shared/tickets.lua
+--@include tickets.lua
 
 -- Gives the entry of a cached call, or else the time for which an identical one has been running. With neither, this
 -- attempt runs it for all, and leads for as long as it holds its lock.
@@ -16,13 +16,14 @@ local function findOrLead(name, lockKey, token)
   return false
 end
 
--- `claim` has the ticket, the token of its lock, the worker, and the fingerprint of its code unless the job `isLight`.
--- A job that `isAhead` is not yet marked as running. Returns one of:
+-- `claim` has the ticket, the token of its lock, the worker, and the fingerprint of its code unless the job
+-- `isPrefetchable`. A job that `isAhead` is not yet marked as running. Returns one of:
 --   {'run', attempt, milliseconds waited, call, cache entry, the newest format that its client reads, 1 if ahead}
 --   {'follow', milliseconds for which an identical cached call has been running}
 --   {'settled'}
 local function startAttempt(claim)
-  local job = claim.isLight and readHash(jobKey, 'state', 'ticket', 'attempt', 'readers', 'createdAt', 'reads', 'call') or
+  local job = claim.isPrefetchable and
+    readHash(jobKey, 'state', 'ticket', 'attempt', 'readers', 'createdAt', 'reads', 'call') or
     readHash(jobKey, 'state', 'ticket', 'attempt', 'readers', 'createdAt', 'reads', 'token', 'cacheKey', 'refresh')
   if job.ticket ~= claim.ticket or isFinal(job.state) then return {'settled'} end
 

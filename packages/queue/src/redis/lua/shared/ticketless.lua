@@ -1,6 +1,6 @@
 -- Ends a job that no worker will end.
 --@include jobs.lua
---@include ../../bullmq/lua/shared/tickets.lua
+--@include tickets.lua
 
 -- Jobs are listed by their tickets, so those that lose theirs need a list of their own.
 local function listWithoutTicket()

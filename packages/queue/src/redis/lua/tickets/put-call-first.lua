@@ -1,6 +1,6 @@
 -- Moves the first waiting call ahead of the chunks before it, unless their batch was given a sooner priority.
 -- Returns 1 if a call is next.
---@include shared/tickets.lua
+--@include ../shared/priority.lua
 
 -- Chunks are few, as a batch queues one at a time, so only this many tickets are looked at.
 local MOST_TICKETS = 200
@@ -14,8 +14,7 @@ end
 local waiting = call('LRANGE', waitKey, -MOST_TICKETS, -1)
 for i = #waiting, 1, -1 do
   if not isChunk(waiting[i]) then
-    call('LREM', waitKey, -1, waiting[i])
-    call('RPUSH', waitKey, waiting[i])
+    setPriority(waiting[i], '0')
     return 1
   end
 end
@@ -27,8 +26,7 @@ for _, ticket in ipairs(call('ZRANGE', prioritizedKey, 0, MOST_TICKETS)) do
   if isChunk(ticket) then
     chunkPriority = chunkPriority or priority
   elseif chunkPriority == 0 or chunkPriority == priority then
-    call('ZREM', prioritizedKey, ticket)
-    call('RPUSH', waitKey, ticket)
+    setPriority(ticket, '0')
     return 1
   else
     return chunkPriority and 0 or 1

@@ -1,5 +1,5 @@
 -- Takes the next tick of a schedule. Returns {milliseconds until one may be due or 0, the time, its ticket if any}.
---@include shared/taking.lua
+--@include ../shared/taking.lua
 --@param queuePrefix string  Starts the keys of the queue of ticks
 
 local taken, _, dueInMs = takerOf(queuePrefix)()

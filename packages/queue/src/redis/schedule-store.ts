@@ -3,8 +3,8 @@ import { setTimeout as sleep } from 'node:timers/promises';
 import { type JobSchedulerJson, Queue } from 'bullmq';
 import { labelOf, sizeOf } from '#protocol/call.js';
 import { toCall } from '#protocol/call-schema.js';
-import type { JobBackend } from '../../backend.js';
-import { needsOf } from '../../needs.js';
+import type { JobBackend } from '../backend.js';
+import { needsOf } from '../needs.js';
 import {
   isSameRecurrence,
   type Recurrence,
@@ -12,13 +12,13 @@ import {
   type ScheduleStatus,
   submissionAt,
   type Template,
-} from '../../schedules.js';
-import type { RedisConnection } from '../connection.js';
-import { KEPT_EVENTS } from '../constants.js';
-import { encode } from '../encode.js';
-import { type Refused, throwIfRefused } from '../graph.js';
-import * as scripts from '../scripts.generated.js';
-import { readField, withStaged } from '../staging.js';
+} from '../schedules.js';
+import type { RedisConnection } from './connection.js';
+import { KEPT_EVENTS } from './constants.js';
+import { encode } from './encode.js';
+import { type Refused, throwIfRefused } from './graph.js';
+import * as scripts from './scripts.generated.js';
+import { readField, withStaged } from './staging.js';
 import { recurrenceOf, serveTicks, startTicks, TICKS_QUEUE, ticksLocation } from './ticks.js';
 
 /** Schedules in Redis. A job scheduler of BullMQ's gives the ticks, and a hash of ours has what each one submits. */
@@ -72,7 +72,7 @@ export class ScheduleStore implements ScheduleBackend {
 
   /** Turns ticks into jobs, until the function that it returns is called. */
   serve(lockDuration: number, onError: (error: Error) => void): () => Promise<void> {
-    return serveTicks(this.#connection, lockDuration, (name, time) => this.#tick(name, time), onError);
+    return serveTicks(this.#connection, this.#queue, lockDuration, (name, time) => this.#tick(name, time), onError);
   }
 
   async close(): Promise<void> {

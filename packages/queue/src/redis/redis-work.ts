@@ -4,11 +4,11 @@ import { messageOf } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import { FORMAT } from '#protocol/pack.js';
 import * as z from '#protocol/zod.js';
-import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../../work.js';
-import { RedisAttempt } from '../attempt.js';
-import { FINISHED_TICKETS } from '../constants.js';
-import { readJson } from '../read-json.js';
-import type { RedisBackend } from '../redis-backend.js';
+import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../work.js';
+import { RedisAttempt } from './attempt.js';
+import { FINISHED_TICKETS } from './constants.js';
+import { readJson } from './read-json.js';
+import type { RedisBackend } from './redis-backend.js';
 import { type Taking, type TicketReply, TicketTaker } from './ticket-taker.js';
 import { type Taken, TicketWorker, toTaken } from './ticket-worker.js';
 import { bullPrefix } from './tickets.js';
@@ -56,32 +56,28 @@ export class RedisWork implements WorkStore {
     const { connection } = this.#backend;
     const { lockDuration, onError } = this.#options;
     const keep = { count: FINISHED_TICKETS };
-    const worker = new TicketWorker(connection.queue, {
-      connection: connection.redis,
-      prefix: bullPrefix(connection),
-      lockDuration,
-      stalledInterval: Math.ceil(lockDuration / 4),
-      // The lifecycle counts stalls, as it must also tell the callers.
-      maxStalledCount: Number.MAX_SAFE_INTEGER,
-      skipVersionCheck: true,
-      removeOnComplete: keep,
-      removeOnFail: keep,
-    });
-    worker.on('error', onError);
+    const location = { connection: connection.redis, prefix: bullPrefix(connection), skipVersionCheck: true };
+    const options = { ...location, lockDuration, removeOnComplete: keep, removeOnFail: keep };
+    const worker = new TicketWorker(connection.queue, options, onError);
     return new TicketTaker(this.#backend, worker, (reply, taking) => this.#toTicket(worker, reply, taking));
   }
 
-  #toTicket(worker: TicketWorker, reply: TicketReply, { token, missed }: Taking): Ticket {
-    const { connection, jobs, batches } = this.#backend;
+  #toTicket(worker: TicketWorker, reply: TicketReply, { token, missed, hasGlobalConcurrency }: Taking): Ticket {
+    const { connection, jobs, batches, tickets } = this.#backend;
     const { lockDuration, resultTtl } = this.#options;
     const [, , storedData, , , storedStalls, started] = reply;
     const taken = toTaken(reply, token);
     const { options } = taken;
     const stalls = Number(storedStalls);
     let ended = false;
-    const hold = (work: Promise<Disposal>): Promise<void> => this.#hold(worker, taken, work, () => ended);
-    const { data } = ticketSchema.safeParse(readJson(storedData));
-    if (!data) return this.#refusal(taken, hold);
+    const hold = async (work: Promise<Disposal>): Promise<void> => {
+      await this.#hold(worker, taken, work, () => ended);
+      // BullMQ gives no signal when a place under its limit comes free. Its own worker takes the next job as it ends one.
+      if (hasGlobalConcurrency) void tickets.signalWork();
+    };
+    const json = readJson(storedData);
+    const { data } = ticketSchema.safeParse(json);
+    if (!data) return this.#refusal(taken, hold, json !== undefined);
     if ('batch' in data) {
       const { batch: id, from } = data;
       return {
@@ -100,6 +96,7 @@ export class RedisWork implements WorkStore {
     const onTicketEnded = (): void => {
       ended = true;
     };
+    const claim = { id, ticket: taken.id, token, lockDuration, resultTtl, onTicketEnded };
     return {
       kind: 'job',
       id,
@@ -114,29 +111,15 @@ export class RedisWork implements WorkStore {
         if (missed.has(`job:${id}`)) watch.wake();
         return watch;
       },
-      start: (fingerprint) =>
-        RedisAttempt.start(
-          connection,
-          {
-            id,
-            ticket: taken.id,
-            token,
-            fingerprint,
-            lockDuration,
-            resultTtl,
-            attemptsMade: taken.attemptsMade,
-            onTicketEnded,
-          },
-          started,
-        ),
+      start: (fingerprint) => RedisAttempt.start(connection, { ...claim, fingerprint }, started),
     };
   }
 
   /** A ticket that leads to no work, and fails. */
-  #refusal({ id, name }: Taken, hold: Ticket['hold']): Ticket {
+  #refusal({ id, name }: Taken, hold: Ticket['hold'], isJson: boolean): Ticket {
     const { tickets, jobs } = this.#backend;
     const refuse = async (): Promise<Disposal> => {
-      await tickets.blankIfUnreadable(id);
+      if (!isJson) await tickets.blank(id).catch(this.#options.onError);
       return { next: 'end', failure: MALFORMED };
     };
     const plain = { kind: 'job', id, name, cached: false, stalls: 0, retriesLeft: 0, backsOff: false } as const;
@@ -152,7 +135,7 @@ export class RedisWork implements WorkStore {
     worker.keepLock(taken);
     const disposal = await work.catch((error): Disposal => ({ next: 'retry', failure: messageOf(error) }));
     try {
-      if (!hasEnded() && !worker.closing)
+      if (!hasEnded() && !worker.isClosing)
         await this.#backend.connection.untilReconnected(() => worker.dispose(taken, disposal));
     } catch (error) {
       this.#options.onError(error as Error);

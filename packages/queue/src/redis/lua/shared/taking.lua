@@ -1,5 +1,5 @@
 -- Takes tickets by BullMQ's own script.
---@include ../../../lua/shared/common.lua
+--@include common.lua
 --@bullmq moveToActive
 --@param token string
 --@param lockDuration string  Milliseconds

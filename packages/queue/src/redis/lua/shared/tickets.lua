@@ -1,5 +1,5 @@
--- What our scripts know of BullMQ's keys.
---@include ../../../lua/shared/common.lua
+-- What our scripts read of BullMQ's keys.
+--@include common.lua
 
 local bullPrefix = prefix .. 'bull:' .. string.sub(prefix, #'drover:{' + 1, -#'}:' - 1) .. ':'
 
@@ -21,16 +21,4 @@ end
 
 local function failureOfTicket(ticket)
   return call('HGET', bullKey(ticket), 'failedReason')
-end
-
--- Whether `token` holds a ticket's lock. A lock that ran out during an outage is taken back, if the ticket was given
--- to no one else.
-local function keepLock(ticket, token, duration)
-  local lockKey = lockKeyOf(ticket)
-  local holder = call('GET', lockKey)
-  if holder == token then return true end
-  if holder or not call('LPOS', bullKey('active'), ticket) then return false end
-  call('SET', lockKey, token, 'PX', duration)
-  call('SREM', bullKey('stalled'), ticket)
-  return true
 end

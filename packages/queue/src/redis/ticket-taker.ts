@@ -1,17 +1,22 @@
 import { randomUUID } from 'node:crypto';
-import type { Subscription, Ticket } from '../../work.js';
-import type { Started } from '../attempt.js';
-import type { RedisBackend } from '../redis-backend.js';
-import * as scripts from '../scripts.generated.js';
+import { MAX_MS } from '#protocol/validate.js';
+import type { Subscription, Ticket } from '../work.js';
+import type { Started } from './attempt.js';
+import type { RedisBackend } from './redis-backend.js';
+import * as scripts from './scripts.generated.js';
 import type { TakenReply, TicketWorker } from './ticket-worker.js';
 
 /** One ticket of take-tickets.lua's reply. */
 export type TicketReply = [...TakenReply, started?: Started];
 
+type TakeReply = [dueInMs: number, hasGlobalConcurrency: 0 | 1, ...TicketReply[]];
+
 export interface Taking {
   token: string;
   /** The keys of the wake-ups that came while the ticket was on its way. */
   missed: ReadonlySet<string>;
+  /** Whether BullMQ's `setGlobalConcurrency` was in force. */
+  hasGlobalConcurrency: boolean;
 }
 
 interface Waiter {
@@ -29,8 +34,8 @@ export class TicketTaker implements Subscription {
   #takes = 0;
   #interruptions = 0;
   #listening = false;
-  /** When the next delayed ticket is due, by `performance.now()`. */
-  #dueAt = Infinity;
+  /** Fires when the next delayed ticket is due, or a rate limit ends. BullMQ signals neither. */
+  #dueTimer: NodeJS.Timeout | undefined;
 
   constructor(backend: RedisBackend, worker: TicketWorker, toTicket: (reply: TicketReply, taking: Taking) => Ticket) {
     this.#backend = backend;
@@ -59,9 +64,9 @@ export class TicketTaker implements Subscription {
     return this.#backend.connection.ping();
   }
 
-  /** Forced, as BullMQ's own wait never ends while Redis is away. */
   close(): Promise<void> {
-    return this.#worker.close(true);
+    clearTimeout(this.#dueTimer);
+    return this.#worker.close();
   }
 
   async #serve(waiter: Waiter): Promise<void> {
@@ -74,24 +79,35 @@ export class TicketTaker implements Subscription {
 
   async #listen(): Promise<void> {
     this.#listening = true;
-    while (this.#waiters.length > 0 && !this.#worker.closing) {
-      await this.#worker.untilWork(this.#dueAt - performance.now());
-      const waiter = this.#waiters.shift();
-      await (waiter ? this.#serve(waiter) : this.#backend.tickets.wakeAnotherWorker());
+    while (this.#waiters.length > 0 && !this.#worker.isClosing) {
+      await this.#worker.untilSignal();
+      await this.#serveFirst();
     }
     this.#listening = false;
+  }
+
+  /** With no one waiting here, the news is passed on to another worker. */
+  #serveFirst(): Promise<void> {
+    const waiter = this.#waiters.shift();
+    return waiter ? this.#serve(waiter) : this.#backend.tickets.signalWork();
+  }
+
+  #serveFirstIn(milliseconds: number): void {
+    clearTimeout(this.#dueTimer);
+    if (this.#worker.isClosing) return;
+    this.#dueTimer = setTimeout(() => void this.#serveFirst(), Math.min(milliseconds, MAX_MS));
   }
 
   async #takeNow(most: number): Promise<Ticket[]> {
     const { connection } = this.#backend;
     const token = `${this.#id}:${this.#takes++}`;
-    const lockDuration = this.#worker.opts.lockDuration as number;
+    const { lockDuration } = this.#worker;
     const missed = connection.wakeups.gatherMissed();
     try {
       const params = { most, token, worker: connection.id, lockDuration };
-      const [dueInMs, ...replies]: [number, ...TicketReply[]] = await connection.send(scripts.takeTickets, params);
-      this.#dueAt = performance.now() + (dueInMs || Infinity);
-      return replies.map((reply) => this.#toTicket(reply, { token, missed }));
+      const [dueInMs, isLimited, ...replies]: TakeReply = await connection.send(scripts.takeTickets, params);
+      if (dueInMs > 0) this.#serveFirstIn(dueInMs);
+      return replies.map((reply) => this.#toTicket(reply, { token, missed, hasGlobalConcurrency: isLimited === 1 }));
     } catch (error) {
       await this.#worker.pauseAfter(error);
       return [];

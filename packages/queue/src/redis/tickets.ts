@@ -1,14 +1,13 @@
-import { type JobsOptions, Queue } from 'bullmq';
+import { Job, type JobsOptions, Queue } from 'bullmq';
 import { FORMAT } from '#protocol/pack.js';
-import type { Schedule, Stats } from '../../backend.js';
-import type { RedisConnection } from '../connection.js';
-import { KEPT_EVENTS } from '../constants.js';
-import type { RedisClient } from '../open.js';
-import { readJson } from '../read-json.js';
-import * as scripts from '../scripts.generated.js';
-import { adaptScripts } from './adapt-scripts.js';
+import type { Schedule, Stats } from '../backend.js';
+import type { RedisConnection } from './connection.js';
+import { KEPT_EVENTS } from './constants.js';
+import { adaptScripts } from './internals.js';
+import { readJson } from './read-json.js';
+import * as scripts from './scripts.generated.js';
 
-/** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. */
+/** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. `light` means prefetchable. */
 export type TicketData = { v: number } & (
   | { job: string; cached: boolean; light?: boolean }
   | { batch: string; from: number }
@@ -23,27 +22,20 @@ export function jobTicket(
   ticket: string,
   { job, cached, isSmall }: { job: string; cached: boolean; isSmall: boolean },
   { priority, delay, attempts = 0, backoff }: Schedule,
-): { ticket: string; data: string; options: string; isScheduled: boolean } {
+): { ticket: string; data: string; options: string } {
   const pause = typeof backoff === 'number' ? { type: 'fixed', delay: backoff } : backoff;
   const options: JobsOptions = { priority, delay: delay || undefined, attempts, backoff: pause, stackTraceLimit: 0 };
   const data: TicketData = { v: FORMAT, job, cached, light: isSmall && !cached };
-  return {
-    ticket,
-    data: JSON.stringify(data),
-    options: JSON.stringify(options),
-    isScheduled: Boolean(delay || priority),
-  };
+  return { ticket, data: JSON.stringify(data), options: JSON.stringify(options) };
 }
 
 /** The BullMQ queue, which owns scheduling, locks, stalls and retries. */
 export class Tickets {
   readonly queue: Queue<TicketData>;
   readonly #connection: RedisConnection;
-  readonly #redis: RedisClient;
 
   constructor(connection: RedisConnection) {
     this.#connection = connection;
-    this.#redis = connection.redis;
     adaptScripts(connection.redis);
     this.queue = new Queue(connection.queue, {
       connection: connection.redis,
@@ -73,9 +65,9 @@ export class Tickets {
     return (await this.#connection.untilReconnected(() => this.#connection.send(scripts.putCallFirst, {}))) === 1;
   }
 
-  /** Passes on the signal that a worker took, and then had no use for. */
-  async wakeAnotherWorker(): Promise<void> {
-    await this.#redis.zadd(this.queue.toKey('marker'), 0, '0').catch(() => {});
+  /** Wakes a worker if any ticket waits. Should that fail, workers look again within a second. */
+  async signalWork(): Promise<void> {
+    await this.#connection.send(scripts.signalWork, {}).catch(() => {});
   }
 
   /** Removes a ticket, unless a worker has it. */
@@ -98,20 +90,15 @@ export class Tickets {
   async recentJobs(limit: number): Promise<string[]> {
     const states = ['active', 'waiting', 'prioritized', 'delayed', 'failed', 'completed'] as const;
     const ids = await this.queue.getRanges([...states], 0, limit - 1);
-    const tickets = await Promise.all(ids.map((id) => this.#redis.hgetBuffer(this.queue.toKey(id), 'data')));
+    const tickets = await Promise.all(ids.map((id) => this.#connection.redis.hgetBuffer(this.queue.toKey(id), 'data')));
     return tickets
       .map((stored) => stored && readJson<{ job?: unknown }>(stored)?.job)
       .filter((job) => typeof job === 'string');
   }
 
-  /** BullMQ's own lists fail on a ticket that it cannot parse. */
-  async blankIfUnreadable(id: string): Promise<void> {
-    try {
-      await this.queue.getJob(id);
-    } catch (error) {
-      if (!(error instanceof SyntaxError || error instanceof TypeError)) throw error;
-      await this.#redis.hset(this.queue.toKey(id), { data: '{}', opts: '{}', progress: 0 });
-    }
+  /** BullMQ's own lists fail on a ticket whose data is not JSON. */
+  async blank(id: string): Promise<void> {
+    await new Job(this.queue, '', {}, {}, id).updateData({});
   }
 
   close(): Promise<void> {

@@ -2,12 +2,13 @@
 // process's clock and read cron patterns in their own way, so the ticks are taken, and their times chosen, here.
 import { randomUUID } from 'node:crypto';
 import type { JobSchedulerJobOptions, JobsOptions, Queue, QueueOptions } from 'bullmq';
+import pTimeout from 'p-timeout';
 import { messageOf } from '#protocol/errors.js';
 import { MAX_MS } from '#protocol/validate.js';
-import type { Recurrence } from '../../schedules.js';
-import type { Disposal } from '../../work.js';
-import type { RedisConnection } from '../connection.js';
-import * as scripts from '../scripts.generated.js';
+import type { Recurrence } from '../schedules.js';
+import type { Disposal } from '../work.js';
+import type { RedisConnection } from './connection.js';
+import * as scripts from './scripts.generated.js';
 import { type Taken, type TakenReply, TicketWorker, toTaken } from './ticket-worker.js';
 
 /** A queue of its own, so that a tick is not held up by the jobs that wait, and is never seen by an earlier release. */
@@ -36,17 +37,12 @@ export async function startTicks(queue: Queue, name: string, recurrence: Recurre
 /** Calls `onTick` for each tick that this worker takes, until the function that it returns is called. */
 export function serveTicks(
   connection: RedisConnection,
+  queue: Queue,
   lockDuration: number,
   onTick: (name: string, time: number) => Promise<void>,
   onError: (error: Error) => void,
 ): () => Promise<void> {
-  const worker = new TicketWorker(TICKS_QUEUE, {
-    ...ticksLocation(connection),
-    lockDuration,
-    stalledInterval: Math.ceil(lockDuration / 4),
-    maxStalledCount: MAX_MS,
-  });
-  worker.on('error', onError);
+  const worker = new TicketWorker(TICKS_QUEUE, { ...ticksLocation(connection), lockDuration }, onError);
 
   const handle = async ({ id, name, options }: Taken, now: number): Promise<Disposal> => {
     try {
@@ -55,7 +51,7 @@ export function serveTicks(
       const next = await tickAfter(recurrenceOf(repeat), now, time);
       // It adds nothing unless this tick is still its scheduler's latest, so it is safe to repeat.
       const addNext = (): Promise<unknown> =>
-        worker.backend.updateJobSchedulerNextMillis(name, next, '{}', optionsAt(next, repeat), id);
+        queue.backend.updateJobSchedulerNextMillis(name, next, '{}', optionsAt(next, repeat), id);
       await connection.untilReconnected(addNext);
       await onTick(name, time);
       return { next: 'end' };
@@ -65,10 +61,19 @@ export function serveTicks(
     }
   };
 
+  // A wait for BullMQ's signal cannot be cut short, so one that a tick has overtaken serves the next turn too.
+  let signal: Promise<void> | undefined;
+  const untilDue = (milliseconds: number): Promise<void> => {
+    signal ??= worker.untilSignal().finally(() => {
+      signal = undefined;
+    });
+    return pTimeout(signal, { milliseconds: Math.min(milliseconds, MAX_MS), message: false });
+  };
+
   const takeOne = async (): Promise<void> => {
-    const params = { queuePrefix: worker.toKey(''), token: randomUUID(), lockDuration };
+    const params = { queuePrefix: queue.toKey(''), token: randomUUID(), lockDuration };
     const [dueInMs, now, reply]: [number, number, TakenReply | null] = await connection.send(scripts.takeTick, params);
-    if (!reply) return worker.untilWork(dueInMs || Infinity);
+    if (!reply) return untilDue(dueInMs || MAX_MS);
     const taken = toTaken(reply, params.token);
     worker.keepLock(taken);
     const disposal = await handle(taken, now);
@@ -76,9 +81,9 @@ export function serveTicks(
   };
 
   void (async () => {
-    while (!worker.closing) await takeOne().catch((error) => worker.pauseAfter(error));
+    while (!worker.isClosing) await takeOne().catch((error) => worker.pauseAfter(error));
   })();
-  return () => worker.close(true);
+  return () => worker.close();
 }
 
 export function recurrenceOf({ pattern, tz, every }: { pattern?: string; tz?: string; every?: number }): Recurrence {
@@ -87,7 +92,7 @@ export function recurrenceOf({ pattern, tz, every }: { pattern?: string; tz?: st
 
 /** The cron library is slow to load, and most processes have no schedule. */
 async function tickAfter(recurrence: Recurrence, now: number, last?: number): Promise<number> {
-  return (await import('../../cron.js')).nextTick(recurrence, now, last);
+  return (await import('../cron.js')).nextTick(recurrence, now, last);
 }
 
 /** `repeat` and `prevMillis` are what BullMQ's own worker, in an earlier release, needs to add the tick after it. */

@@ -1,0 +1,26 @@
+// What a client hands a store to make a job.
+import type { Call } from '#protocol/call.js';
+import type { Run } from '#protocol/outcome.js';
+
+/** A wait in milliseconds between attempts, or BullMQ's description of one. */
+export type Backoff = number | { type: 'fixed' | 'exponential'; delay: number; jitter?: number };
+
+export interface Schedule {
+  priority?: number;
+  delay?: number;
+  attempts?: number;
+  backoff?: Backoff;
+}
+
+export interface Submission {
+  id: string;
+  call: Call;
+  schedule: Schedule;
+  /** The input hash, when the caller chose the id and may send it again. */
+  digest?: string;
+  cacheKey?: string;
+  /** A cache hit: the job is born completed. */
+  hit?: Run;
+  /** No one but the submitter knows the id, and it reads the result once. */
+  transient?: boolean;
+}
