@@ -45,6 +45,7 @@ export interface ErrorDetails {
   stderr?: string;
   warnings?: RWarning[];
   r?: RError;
+  causeName?: string;
   cause?: unknown;
 }
 
@@ -62,6 +63,8 @@ export class DroverError extends Error {
   readonly warnings: RWarning[];
   /** The R condition, when `code` is `'R_ERROR'`. */
   readonly r: RError | undefined;
+  /** With `'DEPENDENCY_FAILED'`, the `name` of the job or batch that the message is about, unless that has expired. */
+  declare readonly causeName?: string;
 
   constructor(code: ErrorCode, message: string, details: ErrorDetails = {}) {
     super(message, details.cause === undefined ? undefined : { cause: details.cause });
@@ -71,6 +74,7 @@ export class DroverError extends Error {
     this.stderr = details.stderr ?? '';
     this.warnings = details.warnings ?? [];
     this.r = details.r;
+    if (details.causeName) this.causeName = details.causeName;
   }
 }
 
@@ -79,18 +83,25 @@ export interface Failure {
   code: ErrorCode;
   message: string;
   r?: RError;
+  causeName?: string;
   /** Those of an R that failed to start. A call's own warnings are among its events. */
   warnings?: RWarning[];
 }
 
 export function toFailure(error: unknown, otherwise: ErrorCode = 'CRASHED'): Failure {
   if (!(error instanceof DroverError)) return { code: otherwise, message: messageOf(error) };
-  const { code, message, r, warnings } = error;
-  return { code, message, ...(r && { r }), ...(warnings.length > 0 && { warnings }) };
+  const { code, message, r, causeName, warnings } = error;
+  return { code, message, ...(r && { r }), ...(causeName && { causeName }), ...(warnings.length > 0 && { warnings }) };
 }
 
-export function fromFailure({ code, message, r, warnings = [] }: Failure, details: ErrorDetails = {}): DroverError {
-  return new DroverError(code, message, { ...details, r, warnings: [...warnings, ...(details.warnings ?? [])] });
+export function fromFailure(failure: Failure, details: ErrorDetails = {}): DroverError {
+  const { code, message, r, causeName, warnings = [] } = failure;
+  return new DroverError(code, message, {
+    ...details,
+    r,
+    causeName,
+    warnings: [...warnings, ...(details.warnings ?? [])],
+  });
 }
 
 export function messageOf(error: unknown): string {

@@ -22,8 +22,12 @@ export function unpack(stored: Uint8Array, format = FORMAT): unknown {
   try {
     return packr.unpack(stored.subarray(1));
   } catch (cause) {
-    throw new DroverError('INVALID_CALL', 'Data stored in Redis is malformed.', { cause });
+    return malformed(cause);
   }
+}
+
+export function malformed(cause?: unknown): never {
+  throw new DroverError('INVALID_CALL', 'Data stored in Redis is malformed.', { cause });
 }
 
 export function checkFormat(version: number): void {

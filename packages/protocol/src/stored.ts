@@ -1,7 +1,7 @@
 import { bytes, output } from './call-fields.js';
-import { DroverError, ERROR_CODES } from './errors.js';
+import { ERROR_CODES } from './errors.js';
 import type { Outcome, Run } from './outcome.js';
-import { unpack } from './pack.js';
+import { malformed, unpack } from './pack.js';
 import * as z from './zod.js';
 
 const outcome = z.union([
@@ -29,10 +29,6 @@ export function readRun(stored: Buffer): Run {
 
 export function toRun(unpacked: unknown): Run {
   return checked(run, unpacked);
-}
-
-export function malformed(): never {
-  throw new DroverError('INVALID_CALL', 'Data stored in Redis is malformed.');
 }
 
 function checked<Value>(schema: z.ZodType, value: unknown): Value {

@@ -74,8 +74,8 @@ export interface JobStatus {
   finishedAt?: number;
   /** The id of the worker that last took it. */
   worker?: string;
-  /** Why it failed or was cancelled. */
-  error?: { code: ErrorCode; message: string };
+  /** Why it failed or was cancelled. `causeName` is as in `DroverError`. */
+  error?: { code: ErrorCode; message: string; causeName?: string };
   /** The jobs, batches and stored values that it depends on. */
   needs?: InputName[];
   webhook?: WebhookStatus;

@@ -1,6 +1,6 @@
-// What both stores and the worker know of the work that a job or batch depends on. lua/shared/nodes.lua has the same words.
+// What both stores and the worker know of the work that a job or batch depends on.
 import type { Call } from '#protocol/call.js';
-import { DroverError, type Failure } from '#protocol/errors.js';
+import { DroverError } from '#protocol/errors.js';
 import { describeNode, tooManyInputs } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
 
@@ -32,27 +32,4 @@ export function refusalOf(refusal: Refusal, node: string): DroverError {
       ? `The ${input} cannot be an argument, as it was not sent with output: 'exact'.`
       : `An item cannot wait for the ${input}, which may itself be waiting for this batch.`;
   return new DroverError('INVALID_CALL', message);
-}
-
-/** How some work ended. One that has none is `gone`. */
-export interface Ending {
-  state: 'completed' | 'failed' | 'cancelled' | 'gone';
-  name?: string;
-  /** Of a batch, that of the first item to fail. */
-  error?: Pick<Failure, 'code' | 'message'>;
-  total?: number;
-  completed?: number;
-  failed?: number;
-}
-
-/** Why what depends on this work cannot run, if it cannot. The first cause is handed on in the same words. */
-export function causeOf(node: string, { state, name, error, total, failed }: Ending): string | undefined {
-  const input = `It depends on the ${describeNode(node)}`;
-  if (state === 'gone') return `${input}, which has expired.`;
-  if (state === 'cancelled') return `${input} (${name}), which was cancelled.`;
-  if (error?.code === 'DEPENDENCY_FAILED') return error.message;
-  const reason = error && `${error.code}: ${error.message.slice(0, 1000)}`;
-  if (state === 'failed') return `${input} (${name}), which failed with ${reason}`;
-  if (!failed) return undefined;
-  return `${input} (${name}), in which ${failed} of ${total} items failed${reason ? `, the first with ${reason}` : '.'}`;
 }

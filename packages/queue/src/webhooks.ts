@@ -1,4 +1,4 @@
-import type { Ending } from './needs.js';
+import type { Ending } from './failures.js';
 
 /** Where the delivery of a webhook stands. */
 export interface WebhookStatus {

@@ -1,6 +1,7 @@
 // What a worker needs of a store. A store only stores: worker/src/lifecycle decides what each job does next.
 
 import type { Call } from '#protocol/call.js';
+import type { Failure } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import type { Outcome, Run } from '#protocol/outcome.js';
 import type { BatchBackend, JobBackend } from './backend.js';
@@ -126,7 +127,7 @@ export interface Chunk {
   fixedSize: boolean;
   attempts: number;
   /** Why its items cannot run, if what the batch depends on has failed. */
-  cause?: string;
+  cause?: Failure;
   /** What the items have in common. Rejects with `INVALID_CALL` if what is stored is no call. */
   readCall(): Promise<Call>;
   /** The first write wins. After a cancel it still stores the runs, for `STOPPING_MS`, and opens no chunk. */

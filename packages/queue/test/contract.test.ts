@@ -199,6 +199,47 @@ describe.each(Object.keys(STORES))('the %s store', (kind) => {
     expect((await client.stats()).cache).toEqual({ hits: 1, misses: 3 });
   });
 
+  const inputOf = (id) => ({ ...callOf(id), target: { kind: 'call', package: 'shop', name: 'load' } });
+  const submitAfter = (id, node) => submit(id, {}, { ...callOf(id), after: [node] });
+  const dependencyFailure = (words) => ({
+    code: 'DEPENDENCY_FAILED',
+    message: `It depends on the ${words}`,
+    causeName: 'shop::load',
+  });
+
+  test('hands the first cause of a failure down a pipeline, as words and as data', async () => {
+    // The id and the message look like the places for facts in the store's words.
+    for (const id of ['{name}%1', 'cancelled']) await submit(id, {}, inputOf(id));
+    await submitAfter('child', 'job:{name}%1');
+    await submitAfter('grandchild', 'job:child');
+    await startBatch(1, 1, { call: { ...callOf('f'), after: ['job:child'] } });
+    await client.jobs.cancel('cancelled');
+    const { attempt } = await (await next()).start('code');
+    await attempt.finish(failed('R_ERROR', '{id} $& %1'), []);
+    await submitAfter('late', 'job:cancelled');
+
+    const failure = dependencyFailure("job '{name}%1' (shop::load), which failed with R_ERROR: {id} $& %1");
+    const { status, outcome } = await read('grandchild');
+    expect([status.error, outcome.failure, (await (await next()).claim()).cause]).toEqual([failure, failure, failure]);
+    expect((await read('late')).status.error).toEqual(
+      dependencyFailure("job 'cancelled' (shop::load), which was cancelled."),
+    );
+  });
+
+  test.each([
+    [
+      failed('R_ERROR', 'boom').failure,
+      dependencyFailure("batch 'b' (shop::load), in which 1 of 2 items failed, the first with R_ERROR: boom"),
+    ],
+    [{ code: 'DEPENDENCY_FAILED', message: 'Handed on.', causeName: 'other::input' }],
+  ])("gives a batch's dependents the first failure of its items: %j", async (failure, expected = failure) => {
+    await startBatch(2, 1, { call: inputOf('b'), chunkSize: 2 });
+    const runs = [success(), { failure }].map((outcome) => ({ outcome, events: [] }));
+    await (await (await next()).claim()).record({ from: 0, runs, starts: [], nextSize: 1 });
+    await submitAfter('child', 'batch:b');
+    expect((await read('child')).status.error).toEqual(expected);
+  });
+
   async function startBatch(count, size = 1, more = {}) {
     await client.batches.create({ id: 'b', call: callOf('f'), digest: 'b', ...more });
     // An item starts with its format, which is 1.

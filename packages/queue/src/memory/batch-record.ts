@@ -2,7 +2,7 @@ import { randomUUID } from 'node:crypto';
 import { labelOf } from '#protocol/call.js';
 import type { Run } from '#protocol/outcome.js';
 import type { BatchDefinition, BatchProgress } from '../backend.js';
-import type { Ending } from '../needs.js';
+import type { BriefFailure, Ending } from '../failures.js';
 import type { Vertex } from './graph.js';
 import type { Listed } from './listed.js';
 
@@ -29,7 +29,7 @@ export class BatchRecord implements Vertex, Listed {
   size = 1;
   expiry: NodeJS.Timeout | undefined;
   /** Why its items cannot run. */
-  cause: string | undefined;
+  cause: BriefFailure | undefined;
   /** That of the first item to fail. */
   error: Ending['error'];
 

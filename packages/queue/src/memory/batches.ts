@@ -122,7 +122,7 @@ export class MemoryBatches implements BatchBackend {
     graph.link(batch.node, needs, (cause) => {
       delete batch.progress.waiting;
       if (batch.progress.state !== 'running' || this.#closed) return;
-      if (cause) Object.assign(batch, { cause, error: { code: 'DEPENDENCY_FAILED', message: cause } });
+      if (cause) Object.assign(batch, { cause, error: cause });
       this.#openCursor(batch);
       this.#changed(batch);
     });

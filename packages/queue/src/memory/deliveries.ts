@@ -1,5 +1,5 @@
 import { randomUUID } from 'node:crypto';
-import type { Ending } from '../needs.js';
+import type { Ending } from '../failures.js';
 import type { Deliveries, Delivery, DeliveryReport, WebhookStatus } from '../webhooks.js';
 import type { Graph, Vertex } from './graph.js';
 import { Line, type Place } from './line.js';

@@ -1,6 +1,7 @@
 import { NODE } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
-import { causeOf, type Ending, type Need, type Role, refusalOf } from '../needs.js';
+import { type BriefFailure, causeOf, type Ending } from '../failures.js';
+import { type Need, type Role, refusalOf } from '../needs.js';
 
 /** A job, a batch, a stored value or a schedule, as the graph sees it. */
 export interface Vertex {
@@ -16,7 +17,7 @@ interface Dependent {
   inputs: Set<string>;
   /** Those that it still waits for. */
   pending: Map<string, Role>;
-  proceed(cause?: string): void;
+  proceed(cause?: BriefFailure): void;
 }
 
 /** What depends on what, in memory. It keeps an input for as long as something needs it. */
@@ -60,7 +61,7 @@ export class Graph {
   link(node: string, needs: Need[], proceed: Dependent['proceed']): void {
     const dependent = this.#dependents.get(node) ?? { inputs: new Set(), pending: new Map(), proceed };
     this.#dependents.set(node, dependent);
-    let cause: string | undefined;
+    let cause: BriefFailure | undefined;
     for (const [input, role] of needs) {
       if (dependent.inputs.has(input)) continue;
       const vertex = this.#find(input) as Vertex;
@@ -114,7 +115,7 @@ export class Graph {
   }
 }
 
-function proceedIfDue(dependent: Dependent, cause: string | undefined): void {
+function proceedIfDue(dependent: Dependent, cause: BriefFailure | undefined): void {
   if (cause) dependent.pending.clear();
   if (dependent.pending.size === 0) dependent.proceed(cause);
 }

@@ -2,7 +2,7 @@ import { type Call, labelOf, sizeOf } from '#protocol/call.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, stateOf } from '#protocol/outcome.js';
 import type { JobStatus } from '../backend.js';
-import type { Ending } from '../needs.js';
+import { briefOf, type Ending } from '../failures.js';
 import { KEPT_CALL_BYTES } from '../overview.js';
 import type { Vertex } from './graph.js';
 import type { Listed } from './listed.js';
@@ -70,6 +70,6 @@ export class JobRecord implements Vertex, Listed {
     if (this.call && sizeOf(this.call) > KEPT_CALL_BYTES['failure' in outcome ? 'other' : 'completed'])
       this.call = undefined;
     this.status.finishedAt = Date.now();
-    if ('failure' in outcome) this.status.error = { code: outcome.failure.code, message: outcome.failure.message };
+    if ('failure' in outcome) this.status.error = briefOf(outcome.failure);
   }
 }

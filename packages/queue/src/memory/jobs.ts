@@ -90,7 +90,7 @@ export class MemoryJobs implements JobBackend {
     record.status.needs = needs.map(([node]) => fromNode(node));
     this.#parts.graph.link(record.node, needs, (cause) => {
       if (record.outcome || this.#closed) return;
-      if (cause) this.#settle(record, failed('DEPENDENCY_FAILED', cause));
+      if (cause) this.#settle(record, { failure: cause });
       else this.#enqueue(job);
     });
     if (this.#parts.graph.isWaiting(record.node)) record.enter('waiting');

@@ -120,6 +120,7 @@ export class RedisAttempt implements Attempt {
       state,
       code: failure?.code,
       message: failure?.message.slice(0, 1000) ?? '',
+      causeName: failure?.causeName,
       resultTtl: this.#claim.resultTtl,
       cacheName,
       entryTtl: caching?.entry?.ttl,

@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { type Call, labelOf, sizeOf } from '#protocol/call.js';
 import { toCall } from '#protocol/call-schema.js';
-import { checkFormat, FORMAT } from '#protocol/pack.js';
+import { checkFormat } from '#protocol/pack.js';
 import {
   type BatchBackend,
   type BatchDefinition,
@@ -10,6 +10,7 @@ import {
   type BatchSnapshot,
   idTaken,
 } from '../backend.js';
+import { type BriefFailure, briefOf } from '../failures.js';
 import { itemNeeds, needsOf } from '../needs.js';
 import type { Watch } from '../wakeups.js';
 import type { ChunkReport } from '../work.js';
@@ -18,6 +19,7 @@ import { isNotStored, notStored, type RedisConnection } from './connection.js';
 import { BATCH_FIELDS, LARGE_BYTES } from './constants.js';
 import { encodeWhole, formatReadBy } from './encode.js';
 import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } from './graph.js';
+import { formatReadByClient } from './older-releases.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
 import { dataOf, type Fetched, readField, withSentAhead, withStaged } from './staging.js';
@@ -36,7 +38,7 @@ export interface ClaimedChunk {
   itemsAfter: number;
   fixedSize: boolean;
   attempts: number;
-  cause: string | undefined;
+  cause: BriefFailure | undefined;
   /** The newest format that the batch's client reads. */
   reads: number;
   hasLargeItems: boolean;
@@ -163,9 +165,10 @@ export class BatchStore implements BatchBackend {
       const items = await unpackItems(connection, stored);
       const { submitted, total } = progressFrom(fields);
       const itemsAfter = submitted ? total - from - items.length : Infinity;
-      const { cause, reads = FORMAT } = toFields(BATCH_FIELDS, fields);
+      const { cause: message, causeName, reads } = toFields(BATCH_FIELDS, fields);
+      const cause = message ? briefOf({ code: 'DEPENDENCY_FAILED', message, causeName }) : undefined;
       const chunk = { items, itemsAfter, fixedSize: Number(fixed) > 0, attempts: Number(attempts), cause };
-      return { label, reads: Number(reads), hasLargeItems, ...chunk };
+      return { label, reads: formatReadByClient(reads), hasLargeItems, ...chunk };
     });
   }
 
@@ -180,7 +183,8 @@ export class BatchStore implements BatchBackend {
     const { label, reads, hasLargeItems } = chunk;
     const { from, runs, starts, nextSize } = report;
     const failures = runs.flatMap(({ outcome }) => ('failure' in outcome ? outcome.failure : []));
-    const first = { code: failures[0]?.code, message: failures[0]?.message.slice(0, 1000) ?? '' };
+    const { code, message = '', causeName }: Partial<BriefFailure> = failures[0] ?? {};
+    const first = { code, message: message.slice(0, 1000), causeName };
     const counts = { nextSize, failures: failures.length, ...first };
     const params = { id, from, ...counts, handedBack: JSON.stringify(starts), keepsItems: hasLargeItems };
     const place = { command: 'hsetnx', key: `results:${id}`, from } as const;

@@ -1,9 +1,11 @@
 // What TypeScript and the Lua scripts both need. A script asks for one with `--@constant`.
 import { LIMITS } from '#protocol/limits.js';
+import { WORDS } from '../failures.js';
 import { KEPT_CALL_BYTES } from '../overview.js';
 
 export { FORMAT } from '#protocol/pack.js';
 export { STOPPING_MS } from '../backend.js';
+export { WORDS };
 
 /** The format of what stands in Redis for a value in `storage`. */
 export const POINTER_FORMAT = 3;
@@ -17,22 +19,24 @@ export const DEFAULT_RESULT_TTL = 3_600_000;
 /** Finished tickets serve only lists. The result has its own key and its own life. */
 export const FINISHED_TICKETS = 1000;
 
+/** The `failedReason` of a ticket that its worker could not read. */
+export const MALFORMED_TICKET = `INVALID_CALL: ${WORDS.ticketMalformed}`;
+
 /** The length of BullMQ's stream of events, which Drover does not read. */
 export const KEPT_EVENTS = 100;
-
-/** How long a job may lack its ticket. A client of release 0.1 adds it in a second step. */
-export const SUBMIT_GRACE_MS = 10_000;
 
 /** A call or an outcome above this size is staged, and does not pass through Lua. */
 export const LARGE_BYTES = 65_536;
 
 /** The fields of a job that a script returns, in order. */
 export const STATUS_FIELDS =
-  'v name state attempt createdAt startedAt finishedAt worker dueAt code message needs webhook delivery'.split(' ');
+  'v name state attempt createdAt startedAt finishedAt worker dueAt code message causeName needs webhook delivery'.split(
+    ' ',
+  );
 
 /** The fields of a batch that a script returns, in order. */
 export const BATCH_FIELDS =
-  'v name key priority total completed failed submitted cancelled fedAt waitsFor cause linked reads needs webhook delivery'.split(
+  'v name key priority total completed failed submitted cancelled fedAt waitsFor cause causeName linked reads needs webhook delivery'.split(
     ' ',
   );
 

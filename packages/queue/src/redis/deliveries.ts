@@ -1,4 +1,4 @@
-import type { Ending } from '../needs.js';
+import type { Ending } from '../failures.js';
 import type { Deliveries, Delivery, DeliveryReport } from '../webhooks.js';
 import type { RedisConnection } from './connection.js';
 import * as scripts from './scripts.generated.js';

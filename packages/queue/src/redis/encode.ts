@@ -1,9 +1,10 @@
 // Chooses how a value is stored: packed, in an envelope, or in storage with a pointer to it.
 import { ENVELOPE_FORMAT, type Envelope, seal } from '#protocol/envelope.js';
 import { MIB } from '#protocol/limits.js';
-import { FORMAT, pack } from '#protocol/pack.js';
+import { pack } from '#protocol/pack.js';
 import type { RedisConnection } from './connection.js';
 import { POINTER_FORMAT } from './constants.js';
+import { readsEnvelopes } from './older-releases.js';
 import type { Owner, Settle } from './storage.js';
 
 /** Above this size a value goes to storage, or in an envelope. Up to it, any release can read it. */
@@ -30,7 +31,7 @@ export function formatReadBy({ storage }: RedisConnection): number {
 
 /** For a field that can have an envelope's pieces beside it. It is not a promise unless the value goes to storage. */
 export function encode(connection: RedisConnection, value: object, to: Destination): Encoded | Promise<Encoded> {
-  const isLarge = to.size > ENVELOPE_BYTES && to.reads !== FORMAT;
+  const isLarge = to.size > ENVELOPE_BYTES && readsEnvelopes(to.reads);
   return toStorage(connection, value, to) ?? { data: isLarge ? seal(value) : pack(value) };
 }
 

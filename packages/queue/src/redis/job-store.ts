@@ -2,10 +2,10 @@ import { randomUUID } from 'node:crypto';
 import { labelOf, sizeOf } from '#protocol/call.js';
 import type { DroverError, ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
-import { CANCELLED, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
-import { checkFormat, pack } from '#protocol/pack.js';
+import { CANCELLED, type Run, sizeOfRun } from '#protocol/outcome.js';
+import { checkFormat, malformed, pack } from '#protocol/pack.js';
 import { giveUpMemory } from '#protocol/spare-memory.js';
-import { malformed, toOutcome } from '#protocol/stored.js';
+import { toOutcome } from '#protocol/stored.js';
 import {
   idTaken,
   type JobBackend,
@@ -14,6 +14,7 @@ import {
   type Snapshot,
   type Submission,
 } from '../backend.js';
+import { briefOf } from '../failures.js';
 import { needsOf } from '../needs.js';
 import type { Overview } from '../overview.js';
 import type { Watch } from '../wakeups.js';
@@ -21,6 +22,7 @@ import type { RedisConnection } from './connection.js';
 import { KEPT_COMPLETED_BYTES, LARGE_BYTES, STATUS_FIELDS } from './constants.js';
 import { encode, encodeWhole, formatReadBy } from './encode.js';
 import { advanceGraph, type Refused, throwIfRefused, toNeeds, toWebhookStatus } from './graph.js';
+import { explainOlderMessage, explainOlderOutcome, jobsOutsideIndex } from './older-releases.js';
 import { readJson } from './read-json.js';
 import { toFields } from './script.js';
 import * as scripts from './scripts.generated.js';
@@ -101,7 +103,7 @@ export class JobStore implements JobBackend {
         id: after + index + 1,
       })),
       isDisposable: unpacked?.memory !== undefined,
-      outcome: unpacked ? explained(toOutcome(unpacked.value)) : undefined,
+      outcome: unpacked ? explainOlderOutcome(toOutcome(unpacked.value)) : undefined,
     };
   }
 
@@ -128,15 +130,8 @@ export class JobStore implements JobBackend {
   async list(limit: number, state?: JobState): Promise<JobStatus[]> {
     const connection = this.#connection;
     const { entries } = await this.#overview.find('job', { limit, state });
-    // These have the jobs that the index lacks, such as those of release 0.1.
-    const lists = await connection.withDeadline(() =>
-      Promise.all([
-        this.#tickets.recentJobs(limit),
-        connection.redis.lrange(`${connection.prefix}cancelled`, 0, limit - 1),
-        connection.redis.zrevrange(`${connection.prefix}waiting`, 0, limit - 1),
-      ]),
-    );
-    const ids = new Set([...entries.map(({ id }) => id), ...lists.flat()]);
+    const unindexed = await connection.withDeadline(() => jobsOutsideIndex(connection, this.#tickets, limit));
+    const ids = new Set([...entries.map(({ id }) => id), ...unindexed]);
     const snapshots = await Promise.all([...ids].map((id) => this.read(id, { after: Infinity }).catch(skipUnreadable)));
     return snapshots.flatMap((snapshot) => snapshot?.status ?? []);
   }
@@ -155,19 +150,6 @@ export class JobStore implements JobBackend {
   }
 }
 
-/** A worker of release 0.1 cannot read an envelope, and its words would seem to be about the client. */
-function explain(message: string): string {
-  return /^Data stored in Redis has format [23], and this release of Drover reads format 1\./.test(message)
-    ? "The call is too large for a worker of an earlier release, which took it. Upgrade the queue's workers."
-    : message;
-}
-
-function explained(outcome: Outcome): Outcome {
-  return 'failure' in outcome
-    ? { failure: { ...outcome.failure, message: explain(outcome.failure.message) } }
-    : outcome;
-}
-
 function skipUnreadable(error: DroverError): undefined {
   if (error.code !== 'INVALID_CALL') throw error;
 }
@@ -177,7 +159,7 @@ export function encodeEvents(events: OutputEvent[], attempt: number): string[] {
 }
 
 function toStatus(id: string, fields: Record<string, string | undefined>): JobStatus {
-  const { v, name = '', attempt, createdAt, startedAt, finishedAt, worker, code, message = '' } = fields;
+  const { v, name = '', attempt, createdAt, startedAt, finishedAt, worker, code, message = '', causeName } = fields;
   checkFormat(Number(v));
   return {
     id,
@@ -188,7 +170,7 @@ function toStatus(id: string, fields: Record<string, string | undefined>): JobSt
     ...(startedAt && { startedAt: Number(startedAt) }),
     ...(finishedAt && { finishedAt: Number(finishedAt) }),
     ...(worker && { worker }),
-    ...(code && { error: { code: code as ErrorCode, message: explain(message) } }),
+    ...(code && { error: briefOf({ code: code as ErrorCode, message: explainOlderMessage(message), causeName }) }),
     ...(fields.needs && { needs: toNeeds(fields.needs) }),
     ...(fields.webhook && { webhook: toWebhookStatus(fields.webhook, fields.delivery) }),
   };

@@ -6,14 +6,12 @@ import { FORMAT } from '#protocol/pack.js';
 import * as z from '#protocol/zod.js';
 import type { Chunk, Disposal, RunCache, Subscription, Ticket, WorkStore } from '../work.js';
 import { RedisAttempt } from './attempt.js';
-import { FINISHED_TICKETS } from './constants.js';
+import { FINISHED_TICKETS, MALFORMED_TICKET } from './constants.js';
 import { readJson } from './read-json.js';
 import type { RedisBackend } from './redis-backend.js';
 import { type Taking, type TicketReply, TicketTaker } from './ticket-taker.js';
 import { type Taken, TicketWorker, toTaken } from './ticket-worker.js';
 import { bullPrefix } from './tickets.js';
-
-const MALFORMED = `INVALID_CALL: The job's ticket is malformed, or newer than format ${FORMAT}, which its worker reads.`;
 
 const ticketSchema = z.union([
   z.object({ v: z.literal(FORMAT), job: z.string(), cached: z.boolean() }),
@@ -120,7 +118,7 @@ export class RedisWork implements WorkStore {
     const { tickets, jobs } = this.#backend;
     const refuse = async (): Promise<Disposal> => {
       if (!isJson) await tickets.blank(id).catch(this.#options.onError);
-      return { next: 'end', failure: MALFORMED };
+      return { next: 'end', failure: MALFORMED_TICKET };
     };
     const plain = { kind: 'job', id, name, cached: false, stalls: 0, retriesLeft: 0, backsOff: false } as const;
     return {

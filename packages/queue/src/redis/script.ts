@@ -9,7 +9,7 @@ export interface Script<Params> {
   toArguments(params: Params): ScriptArgument[];
 }
 
-type Constant = number | readonly string[];
+type Constant = number | string | readonly string[] | Record<string, string>;
 
 interface Source<Params> extends Script<Params> {
   /** Only a script that grows is refused by a full Redis; the others must work to get it emptied. */
@@ -28,7 +28,11 @@ export function defineScript<Params>(source: Source<Params>): Script<Params> {
 }
 
 function toLua(value: Constant): string {
-  return typeof value === 'number' ? String(value) : `{${value.map((text) => JSON.stringify(text)).join(', ')}}`;
+  if (typeof value !== 'object') return JSON.stringify(value);
+  const fields = Array.isArray(value)
+    ? value.map(toLua)
+    : Object.entries(value).map(([name, text]) => `${name} = ${toLua(text)}`);
+  return `{${fields.join(', ')}}`;
 }
 
 /** Names the values of a hash that a script or HMGET returned. */

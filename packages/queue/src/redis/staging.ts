@@ -5,8 +5,8 @@ import { type Envelope, eachPiece, isEnvelope, type Opened, open } from '#protoc
 import { unpack } from '#protocol/pack.js';
 import type { RedisConnection } from './connection.js';
 import { LARGE_BYTES, STAGED_MS } from './constants.js';
+import { setPiece } from './internals.js';
 import * as scripts from './scripts.generated.js';
-import { setPiece } from './set-piece.js';
 import { isPointer, readPointed, type Settle } from './storage.js';
 
 const EMPTY = Buffer.alloc(0);

@@ -1,5 +1,5 @@
 import { types } from 'node:util';
-import { malformed } from '#protocol/stored.js';
+import { malformed } from '#protocol/pack.js';
 import type { ValueBackend } from '../values.js';
 import type { RedisConnection } from './connection.js';
 import { encode } from './encode.js';

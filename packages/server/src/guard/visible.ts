@@ -2,6 +2,8 @@
 import pMap from 'p-map';
 import { DroverError, type InputName, type JobStatus } from '#client/api.js';
 import { isAllowed } from '#protocol/allow.js';
+import type { BriefFailure } from '#queue/failures.js';
+import { causeNameInOlderFailure } from '#queue/redis/older-releases.js';
 import type { Services } from '../common/services.js';
 
 /** A job or batch that another depends on, or that depends on it. */
@@ -10,24 +12,23 @@ export interface Link extends InputName {
   state?: string;
 }
 
-const CAUSE = /^It depends on the (?:job|batch) '.*?' \((.*?)\), (?:which|in which) /s;
-
 /** The message of `DEPENDENCY_FAILED` has the id and the error of its first cause. */
-function concealCause(code: string, message: string, allow: string[]): string {
-  const name = code === 'DEPENDENCY_FAILED' ? CAUSE.exec(message)?.[1] : undefined;
-  return name === undefined || isAllowed(name, allow) ? message : 'It depends on other work, which did not complete.';
+function visibleMessage(failure: BriefFailure, allow: string[]): string {
+  const name = failure.causeName ?? causeNameInOlderFailure(failure);
+  const isVisible = name === undefined || isAllowed(name, allow);
+  return isVisible ? failure.message : 'It depends on other work, which did not complete.';
 }
 
 export function concealError<Thrown>(error: Thrown, allow: string[]): Thrown | DroverError {
   if (!(error instanceof DroverError)) return error;
-  const message = concealCause(error.code, error.message, allow);
+  const message = visibleMessage(error, allow);
   return message === error.message ? error : new DroverError(error.code, message, { jobId: error.jobId });
 }
 
 /** A status with no `needs`. Of a job outside the list it has only what the dashboard may show. */
 export function briefStatus(status: JobStatus, allow: string[]): JobStatus & { restricted?: true } {
   const { needs: _needs, webhook, error, ...rest } = status;
-  const failure = error && { error: { ...error, message: concealCause(error.code, error.message, allow) } };
+  const failure = error && { error: { code: error.code, message: visibleMessage(error, allow) } };
   return { ...rest, ...failure, ...(isAllowed(status.name, allow) ? webhook && { webhook } : { restricted: true }) };
 }
 

@@ -65,7 +65,7 @@ async function run(context: Context, ticket: ChunkTicket, chunk: Chunk, stop: St
   });
   const givenUp = stalledOut(ticket, context);
   if (givenUp) return failAll(givenUp);
-  if (chunk.cause) return failAll(failed('DEPENDENCY_FAILED', chunk.cause), MAX_ITEMS);
+  if (chunk.cause) return failAll({ failure: chunk.cause }, MAX_ITEMS);
   const { pool, store, links } = context;
   let common: Awaited<ReturnType<typeof links.resolve>>;
   try {

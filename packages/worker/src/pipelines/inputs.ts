@@ -1,11 +1,12 @@
 import { createHash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import { digestOf } from '#protocol/digest.js';
-import { DroverError } from '#protocol/errors.js';
+import { DroverError, type Failure, fromFailure } from '#protocol/errors.js';
 import { describeNode, fromNode } from '#protocol/inputs.js';
 import { LIMITS, tooLarge } from '#protocol/limits.js';
 import type { Outcome, Success } from '#protocol/outcome.js';
-import { causeOf, type Ending, refusalOf } from '#queue/needs.js';
+import { causeOf, type Ending } from '#queue/failures.js';
+import { refusalOf } from '#queue/needs.js';
 import type { WorkStore } from '#queue/work.js';
 import type { InputValue } from '../thread/messages.js';
 
@@ -140,7 +141,7 @@ function requireExact(node: string, outcome: Outcome | undefined): Success {
 }
 
 function failure(node: string, ending: Ending): DroverError {
-  return new DroverError('DEPENDENCY_FAILED', causeOf(node, ending) as string);
+  return fromFailure(causeOf(node, ending) as Failure);
 }
 
 /** A view keeps, and sends to a thread, all of the memory that it is part of. */

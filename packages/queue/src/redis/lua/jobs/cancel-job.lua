@@ -7,7 +7,7 @@
 
 local job = readHash(jobKey, 'state', 'ticket', 'worker')
 if not job.state or isFinal(job.state) then return nil end
-settle('cancelled', outcome, retention(), 'CANCELLED', message)
-listWithoutTicket()
+settle('cancelled', outcome, retention(), {code = 'CANCELLED', message = message})
+listWithoutTicket(id)
 if job.worker then call('PUBLISH', prefix .. 'wake:' .. job.worker, jobChanged) end
 return {job.ticket, hasEndedNode and 1 or 0}

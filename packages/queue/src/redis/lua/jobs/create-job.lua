@@ -26,10 +26,7 @@ if known.ticket then
   if known.digest ~= digest then return 0 end
   if isFinal(known.state) then return 1 end
   listen(jobKey, 'waiters', channel)
-  -- A client of release 0.1 may have been cut off before it added the ticket.
-  if not known.reads and known.attempt == '0' and call('EXISTS', bullKey(known.ticket)) == 0 then
-    addTicket(known.ticket, name, data, options, now())
-  end
+  if wasCutOffBeforeTicket(known) then addTicket(known.ticket, name, data, options, now()) end
   return 1
 end
 

@@ -2,7 +2,7 @@
 -- An unfinished job whose ticket is gone is ended first, as no worker will ever end it.
 --@include ../shared/job.lua
 --@include ../shared/ticketless.lua
---@constant STATUS_FIELDS SUBMIT_GRACE_MS
+--@constant STATUS_FIELDS
 --@param after string?     How many events to skip. Without it, none is returned
 --@param withOutcome flag
 --@param listenAs string?  'readers' or 'waiters'
@@ -11,7 +11,7 @@
 local job = readHash(jobKey, 'state', 'ticket', 'createdAt', 'v', 'reads')
 if not job.state then return nil end
 if not isFinal(job.state) and tonumber(job.v) == FORMAT then
-  if isTicketGone(job.ticket) and (job.reads or now() - job.createdAt >= SUBMIT_GRACE_MS) then
+  if isTicketGone(job.ticket) and not mayYetGetTicket(job) then
     settleWithoutTicket(job.ticket)
   elseif listenAs then
     listen(jobKey, listenAs, channel)

@@ -25,10 +25,9 @@ local function queueOpenChunks(id)
   for _, from in ipairs(call('HKEYS', prefix .. 'open:' .. id)) do addChunkTicket(id, batch, from) end
 end
 
--- With a cause, the workers fail each item that is left.
 local function proceedWithBatch(id, cause)
   local node = 'batch:' .. id
-  if cause then call('HSET', prefix .. node, 'cause', cause, 'code', 'DEPENDENCY_FAILED', 'message', cause) end
+  if cause then failBatch(prefix .. node, cause) end
   wake(call('HGET', prefix .. node, 'readers'), node)
   if not readNode(node).isOver then return queueOpenChunks(id) end
   call('SREM', prefix .. 'batches', id)

@@ -9,7 +9,7 @@ needs = needs and cjson.decode(needs)
 -- Takes what `link` returned.
 local function waitFor(pending, cause)
   if cause then
-    call('HSET', batchKey, 'cause', cause, 'code', 'DEPENDENCY_FAILED', 'message', cause)
+    failBatch(batchKey, cause)
   elseif pending > 0 then
     call('HINCRBY', batchKey, 'waitsFor', pending)
   end

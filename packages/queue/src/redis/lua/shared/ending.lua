@@ -5,6 +5,7 @@
 --@param outcome string     Packed or staged, for a final state
 --@param code string?       Of a failure
 --@param message string     Of a failure
+--@param causeName string?  Of a failure
 --@param resultTtl string   Milliseconds
 --@param cacheName string?  The name of a cached call's entry
 --@param entry string?      The run to keep under that name, packed or staged
@@ -22,7 +23,7 @@ end
 
 if isFinal(job.state) then return job.state end
 if isFinal(state) then
-  settle(state, outcome, resultTtl, code, message, job)
+  settle(state, outcome, resultTtl, code and {code = code, message = message, causeName = causeName}, job)
 elseif job.state == 'running' then
   call('HSET', jobKey, 'state', state)
   call('HDEL', jobKey, 'dueAt')

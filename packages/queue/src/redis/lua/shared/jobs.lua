@@ -50,17 +50,17 @@ end
 local SETTLED_FIELDS = {'attempt', 'readers', 'waiters', 'cacheKey', 'written', 'callPieces', 'linked'}
 
 -- Gives the job its final state.
--- `code` and `message` are those of a failure. `job` has SETTLED_FIELDS, if given.
-local function settle(state, outcome, ttl, code, message, job)
+-- `failure` is given unless it completed. `job` has SETTLED_FIELDS, if given.
+local function settle(state, outcome, ttl, failure, job)
   job = job or readHash(jobKey, unpack(SETTLED_FIELDS))
   -- A small call is kept, so that the job can be run again. Not when Redis may be full.
-  local room = state == 'completed' and KEPT_COMPLETED_BYTES or code ~= 'LIMIT' and KEPT_FAILED_BYTES or 0
+  local room = state == 'completed' and KEPT_COMPLETED_BYTES or failure.code ~= 'LIMIT' and KEPT_FAILED_BYTES or 0
   local callBytes = call('HSTRLEN', jobKey, 'call')
   local keepsCall = callBytes > 0 and callBytes <= room and not job.callPieces
   local movedCall = keepsCall and isStaged(outcome) and call('HGET', jobKey, 'call')
   store(jobKey, 'outcome', outcome, 'state', state, 'finishedAt', now())
   if movedCall then call('HSET', jobKey, 'call', movedCall) end
-  if code then call('HSET', jobKey, 'code', code, 'message', message) end
+  if failure then setFailure(jobKey, failure) end
   if job.callPieces and not isStaged(outcome) then dropCall(jobKey) end
   call('HDEL', jobKey, 'readers', 'waiters')
   if not keepsCall then call('HDEL', jobKey, 'call') end

@@ -5,6 +5,7 @@
 --   ended              A list of the nodes whose dependents are still to be told
 --   linked             Every node that has any of these, by when it is next checked. Its hash has the field `linked`
 --@include common.lua
+--@constant WORDS
 
 local CHECK_EVERY_MS = 20000
 
@@ -34,8 +35,8 @@ end
 -- The fields that say how a node stands, and `isOver`. One that does not exist has the state 'gone'.
 local function readNode(node)
   local kind = kindOf(node)
-  local fields = readHash(prefix .. node, 'v', 'name', 'state', 'code', 'message', 'output', 'waitsFor', 'total',
-    'completed', 'failed', 'submitted', 'cancelled')
+  local fields = readHash(prefix .. node, 'v', 'name', 'state', 'code', 'message', 'causeName', 'output', 'waitsFor',
+    'total', 'completed', 'failed', 'submitted', 'cancelled')
   if not fields.v then
     fields.state = 'gone'
   elseif kind == 'batch' then
@@ -49,20 +50,33 @@ local function readNode(node)
   return fields
 end
 
--- Why what depends on a node that is over cannot run, or false. needs.ts has the same words.
+-- Stores a job's failure, or that of a batch's first item to fail. `failure` is a `BriefFailure`, as in failures.ts.
+local function setFailure(key, failure)
+  call('HSET', key, 'code', failure.code, 'message', failure.message)
+  if failure.causeName then call('HSET', key, 'causeName', failure.causeName) else call('HDEL', key, 'causeName') end
+end
+
+-- The workers then fail each item that is left, with this cause.
+local function failBatch(key, cause)
+  call('HSET', key, 'cause', cause.message)
+  setFailure(key, cause)
+end
+
+-- The failure of whatever depends on a node that is over, or false. `causeOf` in failures.ts is the same rule.
 local function causeOf(node, fields)
   local kind, id = kindOf(node)
-  local input = 'It depends on the ' .. (kind == 'stored' and 'stored value' or kind) .. " '" .. id .. "'"
-  if fields.state == 'gone' then return input .. ', which has expired.' end
-  if kind == 'stored' then return false end
-  input = input .. ' (' .. fields.name .. '), '
-  if fields.state == 'cancelled' then return input .. 'which was cancelled.' end
-  if fields.code == 'DEPENDENCY_FAILED' then return fields.message end
-  local reason = fields.code and fields.code .. ': ' .. fields.message
-  if fields.state == 'failed' then return input .. 'which failed with ' .. reason end
-  if (fields.failed or '0') == '0' then return false end
-  return input .. 'in which ' .. fields.failed .. ' of ' .. fields.total .. ' items failed' ..
-    (reason and ', the first with ' .. reason or '.')
+  local function failure(message, causeName)
+    return {code = 'DEPENDENCY_FAILED', message = message, causeName = causeName or nil}
+  end
+  local function because(words)
+    local facts = setmetatable({kind = kind, id = id}, {__index = fields})
+    return failure(string.gsub(words, '{(%a+)}', facts), fields.name)
+  end
+  if fields.state == 'gone' then return because(kind == 'stored' and WORDS.valueExpired or WORDS.inputExpired) end
+  if fields.state == 'cancelled' then return because(WORDS.inputCancelled) end
+  if fields.code == 'DEPENDENCY_FAILED' then return failure(fields.message, fields.causeName) end
+  if fields.state == 'failed' then return because(WORDS.inputFailed) end
+  return (fields.failed or '0') ~= '0' and because(fields.code and WORDS.itemsFailedWith or WORDS.itemsFailed)
 end
 
 local function markLinked(node)

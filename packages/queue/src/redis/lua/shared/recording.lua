@@ -6,6 +6,7 @@
 --@param failures number    How many of the runs failed
 --@param code string?       Of the first that failed
 --@param message string
+--@param causeName string?
 --@param handedBack string  The starts of the chunks for the rest, as a JSON array
 --@param keepsItems flag    Whether the worker removes the items itself, as some are large
 --@param runs list          Each packed, or empty if it was sent ahead
@@ -28,6 +29,8 @@ for i, start in ipairs(starts) do call('HSET', openKey, start, starts[i + 1] or 
 call('HINCRBY', batchKey, 'completed', #runs - failures)
 call('HINCRBY', batchKey, 'failed', failures)
 call('HSET', batchKey, 'size', nextSize)
-if code and call('HSETNX', batchKey, 'code', code) == 1 then call('HSET', batchKey, 'message', message) end
+if code and call('HEXISTS', batchKey, 'code') == 0 then
+  setFailure(batchKey, {code = code, message = message, causeName = causeName})
+end
 afterChange()
 return isStopping and 0 or 1

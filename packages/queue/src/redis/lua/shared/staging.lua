@@ -1,6 +1,6 @@
 -- Moves large values into a hash, and leaves them there, without reading them. staging.ts is the other half.
 --@include common.lua
---@constant LARGE_BYTES
+--@constant LARGE_BYTES WORDS
 
 -- Packed data starts with its format's byte, and the key of a staged hash with the prefix.
 local function isStaged(value)
@@ -31,7 +31,7 @@ local function store(key, field, value, ...)
   if not isStaged(value) then return call('HSET', key, field, value, ...) end
   -- Beside its pieces it has `v` and the field, and if there are pieces their number.
   local pieces = call('HGET', value, field .. 'Pieces')
-  if call('HLEN', value) ~= (pieces and pieces + 3 or 2) then error({err = 'TRYAGAIN the staged data is gone'}) end
+  if call('HLEN', value) ~= (pieces and pieces + 3 or 2) then error({err = 'TRYAGAIN ' .. WORDS.stagedDataGone}) end
   dropCall(key, value)
   if ... then call('HSET', key, ...) end
 end
@@ -60,7 +60,7 @@ end
 local function requireSent(key, firstField, values, firstIndex)
   for i = firstIndex, #values do
     if values[i] == '' and call('HEXISTS', key, firstField + i - 1) == 0 then
-      error({err = 'TRYAGAIN the data that was sent ahead is gone'})
+      error({err = 'TRYAGAIN ' .. WORDS.stagedDataGone})
     end
   end
 end

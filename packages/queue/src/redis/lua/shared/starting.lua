@@ -1,6 +1,6 @@
 -- Starts an attempt at the selected job, whose ticket a worker has taken.
 --@include jobs.lua
---@include tickets.lua
+--@include older-releases.lua
 
 -- Gives the entry of a cached call, or else the time for which an identical one has been running. With neither, this
 -- attempt runs it for all, and leads for as long as it holds its lock.
@@ -37,8 +37,7 @@ local function startAttempt(claim)
   -- No token is used twice, so the same one is the same command, sent again.
   if job.token ~= claim.token then
     attempt = attempt + 1
-    -- A client of release 0.1 keeps no index.
-    if not job.reads and attempt == 1 then addToIndex('job', jobId) end
+    indexOlderJob(jobId, job)
     if claim.isAhead then
       call('HSET', jobKey, 'token', claim.token, 'worker', claim.worker)
     else
@@ -47,5 +46,5 @@ local function startAttempt(claim)
     if job.cacheKey then count(hit and 'hits' or 'misses', '1') end
   end
   local packedCall = job.call or fetch(jobKey, 'call')
-  return {'run', attempt, now() - job.createdAt, packedCall, hit, tonumber(job.reads) or FORMAT, claim.isAhead and 1 or 0}
+  return {'run', attempt, now() - job.createdAt, packedCall, hit, formatReadByClient(job), claim.isAhead and 1 or 0}
 end

@@ -1,28 +1,24 @@
 -- Ends a job that no worker will end.
 --@include jobs.lua
---@include tickets.lua
+--@include older-releases.lua
+--@constant MALFORMED_TICKET
 
--- Jobs are listed by their tickets, so those that lose theirs need a list of their own.
-local function listWithoutTicket()
-  local cancelledKey = prefix .. 'cancelled'
-  call('LPUSH', cancelledKey, jobId)
-  call('LTRIM', cancelledKey, 0, 999)
-  call('PEXPIRE', cancelledKey, retention())
-end
-
-local function settleWithFailure(state, code, message)
-  local outcome = string.char(FORMAT) .. cmsgpack.pack({failure = {code = code, message = message}})
-  settle(state, outcome, retention(), code, message)
+local function settleWithFailure(state, failure)
+  settle(state, string.char(FORMAT) .. cmsgpack.pack({failure = failure}), retention(), failure)
 end
 
 local function settleWithoutTicket(ticket)
   local reason = failureOfTicket(ticket)
-  if not reason then return settleWithFailure('cancelled', 'CANCELLED', 'The job was removed from the queue.') end
-  local refusal = string.match(reason, '^INVALID_CALL: (.*)')
-  settleWithFailure('failed', refusal and 'INVALID_CALL' or 'UNAVAILABLE', refusal or reason)
+  if not reason then
+    settleWithFailure('cancelled', {code = 'CANCELLED', message = WORDS.ticketRemoved})
+  elseif reason == MALFORMED_TICKET then
+    settleWithFailure('failed', {code = 'INVALID_CALL', message = WORDS.ticketMalformed})
+  else
+    settleWithFailure('failed', {code = 'UNAVAILABLE', message = reason})
+  end
 end
 
 local function failByDependency(cause)
-  settleWithFailure('failed', 'DEPENDENCY_FAILED', cause)
-  listWithoutTicket()
+  settleWithFailure('failed', cause)
+  listWithoutTicket(jobId)
 end
