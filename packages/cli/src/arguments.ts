@@ -2,7 +2,6 @@ import { basename } from 'node:path';
 import { fromJson } from '#client/json.js';
 import { scriptPackageName } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
-import { shareLargeMemory } from '#protocol/spare-memory.js';
 import type { Parameter } from '#protocol/types/parameters.js';
 import type { Type } from '#protocol/types/type.js';
 import { r } from '#protocol/values/builders.js';
@@ -79,7 +78,6 @@ async function parseValue(name: string, text: string, tables: TableOptions, type
       warn: warnOfTable,
     });
     tablesRead.push(value);
-    shareLargeMemory();
     return value;
   }
   if (BARE_VALUE.test(text) && isText(type)) return text;

@@ -1,7 +1,6 @@
 import { DroverError } from '#protocol/errors.js';
 import { isFinal } from '#protocol/events.js';
-import type { Outcome, Run } from '#protocol/outcome.js';
-import { giveUpMemory } from '#protocol/spare-memory.js';
+import type { Run } from '#protocol/outcome.js';
 import { readOutcome } from '#protocol/stored.js';
 import type { JobBackend, ReadOptions, Snapshot } from '#queue/backend.js';
 import type { Watch } from '#queue/wakeups.js';
@@ -34,18 +33,7 @@ export async function* follow(
   }
 }
 
-export type FinalRun = Pick<Run, 'outcome'> & Pick<Snapshot, 'events' | 'isDisposable'>;
-
-/** What `decode` makes of a run, which must hold no view of the run's bytes. */
-export function decodeOnce<Value>(
-  run: FinalRun,
-  decode: (outcome: Outcome, events: FinalRun['events']) => Value,
-): Value {
-  const { outcome, events, isDisposable } = run;
-  const value = decode(outcome, events);
-  if (isDisposable && 'value' in outcome) giveUpMemory(outcome.value);
-  return value;
-}
+export type FinalRun = Pick<Run, 'outcome'> & Pick<Snapshot, 'events'>;
 
 /** Waits for a job's end. A `watch` that began before the job was submitted saves the first read. */
 export async function finalRun(jobs: JobBackend, id: string, early?: Watch): Promise<FinalRun> {
@@ -55,8 +43,8 @@ export async function finalRun(jobs: JobBackend, id: string, early?: Watch): Pro
     for (; ; await watch.next()) {
       const { enclosed } = watch;
       if (enclosed) return { outcome: enclosed instanceof Uint8Array ? readOutcome(enclosed) : enclosed, events: [] };
-      const { outcome, events, isDisposable } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
-      if (outcome) return { outcome, events, isDisposable };
+      const { outcome, events } = await readOrThrow(jobs, id, { after: 0, outcome: true, follow: 'end' });
+      if (outcome) return { outcome, events };
     }
   } finally {
     watch.stop();

@@ -2,7 +2,7 @@ import type { JobEvent } from '#protocol/events.js';
 import { asInput } from '#protocol/inputs.js';
 import { abortSignal, flag, parseOptions, settings, wholeNumber } from '#protocol/validate.js';
 import type { Backend, JobStatus } from '#queue/backend.js';
-import { decodeOnce, finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
+import { finalRun, follow, readOrThrow, rethrowFor } from './follow.js';
 import { type Result, toResult } from './result.js';
 import { type Match, type WaitOptions, waitFor } from './wait-for.js';
 
@@ -44,9 +44,7 @@ export function createJob<Value>(
   const job: Job<Value> = {
     id,
     result() {
-      result ??= (ended ?? finalRun(jobs, id)).then((run) =>
-        decodeOnce(run, (outcome, events) => toResult(outcome, events, id)),
-      );
+      result ??= (ended ?? finalRun(jobs, id)).then(({ outcome, events }) => toResult(outcome, events, id));
       return result;
     },
     status: async () => (await readOrThrow(jobs, id, { after: Infinity })).status,

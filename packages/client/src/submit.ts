@@ -3,10 +3,9 @@ import { type Call, cacheKey, callDigest, isLinked, mayReuse } from '#protocol/c
 import { DroverError } from '#protocol/errors.js';
 import { setListeningTimeout } from '#protocol/listening-timeout.js';
 import { asCached } from '#protocol/outcome.js';
-import { giveUpMemory } from '#protocol/spare-memory.js';
 import type { Span } from '#protocol/tracing.js';
 import type { Backend, JobBackend, Submission } from '#queue/backend.js';
-import { decodeOnce, finalRun, rethrowFor } from './follow.js';
+import { finalRun, rethrowFor } from './follow.js';
 import { createJob, type Job } from './job.js';
 import { onAbort } from './on-abort.js';
 import type { CallOptions } from './options.js';
@@ -52,10 +51,8 @@ async function submitAndWait<Value>(backend: Backend, call: Call, options: CallO
     watch?.stop();
     rethrowFor(id, error);
   }
-  const run = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
-  // Redis's store has done this as it sent them. A call that failed may be in a thread's hands still.
-  if (!backend.durable && 'value' in run.outcome) for (const [, bytes] of call.args) giveUpMemory(bytes);
-  return decodeOnce(run, (outcome, events) => toValue<Value>(outcome, events, id));
+  const { outcome, events } = await cancelOnAbort(jobs, id, finalRun(jobs, id, watch), options.signal);
+  return toValue(outcome, events, id);
 }
 
 export function refuseAborted(signal: AbortSignal | undefined): void {

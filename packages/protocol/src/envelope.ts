@@ -3,7 +3,6 @@
 import { DroverError } from './errors.js';
 import { LIMITS, MIB } from './limits.js';
 import { pack, unpack } from './pack.js';
-import { takeMemory } from './spare-memory.js';
 
 export const ENVELOPE_FORMAT = 2;
 /** With Redis's own few bytes, a piece just fills one of its allocator's sizes. */
@@ -103,7 +102,7 @@ export async function open(
   };
   const last = Math.ceil(size / PIECE_BYTES) - 1;
   const tail = last < 0 ? undefined : await read(last);
-  const body = takeMemory(size);
+  const body = Buffer.allocUnsafeSlow(size);
   const whole = fromSegments(value, body);
   if (tail) body.set(tail, last * PIECE_BYTES);
   await eachPiece(last, async (index) => body.set(await read(index), index * PIECE_BYTES));

@@ -57,8 +57,6 @@ export interface Snapshot {
   status: JobStatus;
   events: JobEvent[];
   outcome?: Outcome;
-  /** Whether the outcome's memory is the reader's own. */
-  isDisposable?: boolean;
 }
 
 /** Where a job stands. Times are milliseconds since the epoch. */

@@ -1,9 +1,8 @@
 import { DroverError } from '../errors.js';
 import type { InputList } from '../inputs.js';
 import { checkDepth, LIMITS, MIB, tooLarge } from '../limits.js';
-import { takeMemory } from '../spare-memory.js';
 import { malformed } from './byte-reader.js';
-import { ByteWriter, lengthOfParts } from './byte-writer.js';
+import { ByteWriter } from './byte-writer.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
 import { isLargerThan } from './least-size.js';
 import { writePacked } from './packed-strings.js';
@@ -14,15 +13,7 @@ export function serialize(value: RValue, inputs?: InputList, room = MAX_SERIALIZ
   if (isLargerThan(value, room)) throw tooLarge('the arguments', LIMITS.call);
   const parts = serializeToParts(value, inputs);
   // A single part is the writer's own, as the header comes first.
-  if (parts.length === 1) return parts[0] as Buffer;
-  const bytes = takeMemory(lengthOfParts(parts));
-  let at = 0;
-  for (const part of parts) {
-    // `set` copies into shared memory a byte at a time.
-    bytes.fill(part, at, at + part.length);
-    at += part.length;
-  }
-  return bytes;
+  return parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts);
 }
 
 /** The same bytes, of which the large blocks are views of the value's own. */

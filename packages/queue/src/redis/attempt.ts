@@ -3,7 +3,6 @@ import { isEnvelope } from '#protocol/envelope.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { type Outcome, sizeOfRun, stateOf } from '#protocol/outcome.js';
 import { pack } from '#protocol/pack.js';
-import { giveUpMemory } from '#protocol/spare-memory.js';
 import { isFaultOfData } from '../faults.js';
 import type { Attempt, Caching, Start } from '../work.js';
 import { encodeEntry, readCached } from './cache-store.js';
@@ -138,7 +137,6 @@ export class RedisAttempt implements Attempt {
     result.done?.();
     entry?.done?.();
     if (now === 'completed') this.#claim.onTicketEnded();
-    if (outcome && 'value' in outcome) giveUpMemory(outcome.value);
     return now;
   }
 

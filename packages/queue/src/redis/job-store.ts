@@ -4,7 +4,6 @@ import type { DroverError, ErrorCode } from '#protocol/errors.js';
 import type { JobEvent, JobState, OutputEvent } from '#protocol/events.js';
 import { CANCELLED, type Run, sizeOfRun } from '#protocol/outcome.js';
 import { checkFormat, malformed, pack } from '#protocol/pack.js';
-import { giveUpMemory } from '#protocol/spare-memory.js';
 import { toOutcome } from '#protocol/stored.js';
 import {
   idTaken,
@@ -74,7 +73,6 @@ export class JobStore implements JobBackend {
     const reply = await connection.withDeadline(() => withStaged(connection, 'call', data, create), size);
     done?.();
     if (!throwIfRefused(reply)) throw idTaken(id);
-    for (const [, bytes] of call.args) giveUpMemory(bytes);
   }
 
   async read(id: string, { after, outcome, follow }: ReadOptions): Promise<Snapshot | undefined> {
@@ -102,7 +100,6 @@ export class JobStore implements JobBackend {
         ...(readJson<JobEvent>(event) ?? malformed()),
         id: after + index + 1,
       })),
-      isDisposable: unpacked?.memory !== undefined,
       outcome: unpacked ? explainOlderOutcome(toOutcome(unpacked.value)) : undefined,
     };
   }

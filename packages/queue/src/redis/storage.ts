@@ -6,7 +6,6 @@ import { digestOf } from '#protocol/digest.js';
 import { checkSize, fromSegments, toSegments } from '#protocol/envelope.js';
 import { DroverError } from '#protocol/errors.js';
 import { malformed, pack, unpack } from '#protocol/pack.js';
-import { takeMemory } from '#protocol/spare-memory.js';
 import * as z from '#protocol/zod.js';
 import { StorageError } from '../faults.js';
 import { type ObjectStore, StoreFailure } from '../storage/object-store.js';
@@ -137,7 +136,7 @@ export class Storage {
 
   async #read(stored: Uint8Array, retryMs: number): Promise<Pointed> {
     const { name, size, headerSize, sha256, location } = readPointer(stored);
-    const bytes = takeMemory(size);
+    const bytes = Buffer.allocUnsafeSlow(size);
     const found = await this.#retry(() => this.#store.read(name, bytes), retryMs);
     const object = `The object '${name}' in ${this.#store.location}`;
     if (found === undefined) {

@@ -2,7 +2,6 @@
 import { closeSync, fstatSync, openSync, readSync, unlinkSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { LIMITS } from '#protocol/limits.js';
-import { takeMemory } from '#protocol/spare-memory.js';
 import { fromJs, list } from '#protocol/values/from-js.js';
 import { brand } from '#protocol/values/r-value.js';
 import { serialize } from '#protocol/values/serialize.js';
@@ -64,7 +63,7 @@ export function readPayload(text: string, file: string): Uint8Array {
 function takeFile(path: string): Uint8Array {
   const descriptor = openSync(path, 'r');
   try {
-    const bytes = takeMemory(fstatSync(descriptor).size);
+    const bytes = Buffer.allocUnsafeSlow(fstatSync(descriptor).size);
     let filled = 0;
     for (let size = 1; size > 0 && filled < bytes.length; filled += size) {
       size = readSync(descriptor, bytes, filled, bytes.length - filled, filled);

@@ -1,7 +1,6 @@
 import type { Call } from '#protocol/call.js';
 import { toFailure } from '#protocol/errors.js';
 import type { Outcome, Run } from '#protocol/outcome.js';
-import { giveUpMemory } from '#protocol/spare-memory.js';
 import type { Stop } from '../stop.js';
 import { checkPin, toDescription } from './describe.js';
 import { execute } from './execute.js';
@@ -23,11 +22,7 @@ export async function runCall(slot: Slot, call: Call, log: OutputLog, stop: Stop
     const packages = packagesOf(call, args);
     const signature = await signatureOf(slot, call, stop);
     if (call.hash) await checkPin(slot, call, packages, stop);
-    // The thread has a copy of its own, or was given the memory.
-    const onAnswer = (): void => {
-      for (const [, bytes] of call.args) giveUpMemory(bytes);
-    };
-    const success = await execute(slot, { call, args, packages, signature, onAnswer }, log, stop);
+    const success = await execute(slot, { call, args, packages, signature }, log, stop);
     outcome = target.kind === 'describe' ? await toDescription(slot, success, target, stop) : success;
   } catch (error) {
     outcome = { failure: toFailure(error) };
