@@ -7,33 +7,6 @@ declare module 'lz4js' {
   export default lz4;
 }
 
-declare module '@uwdata/flechette/src/decode/decode-ipc.js' {
-  import type { Schema } from '@uwdata/flechette';
-  export interface RecordBatch {
-    length: number;
-    nodes: { length: number }[];
-    regions: { offset: number; length: number }[];
-    variadic: number[];
-    body: Uint8Array;
-  }
-  export interface Messages {
-    schema: Schema;
-    records: RecordBatch[];
-    dictionaries: { id: number; data: RecordBatch; body: Uint8Array }[];
-    dictsBeforeRecord?: number[];
-  }
-  export function decodeIPC(bytes: Uint8Array): Messages;
-}
-
-declare module '@uwdata/flechette/src/decode/table-from-ipc.js' {
-  import type { ExtractionOptions, Table } from '@uwdata/flechette';
-  export function createTable(messages: object, options: ExtractionOptions): Table;
-}
-
-declare module '@uwdata/flechette/src/compression.js' {
-  export { setCompressionCodec } from '@uwdata/flechette';
-}
-
 declare module 'saxen' {
   export class Parser {
     on(event: 'openTag', handler: (name: string, attributes: () => Record<string, string>) => void): this;

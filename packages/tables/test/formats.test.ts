@@ -57,6 +57,18 @@ test("reads Polars's views, and its dictionaries that follow the rows", async ()
   expect(await read(fixture('polars.arrow'))).toEqual({ text: ['007', null, 'é😀'], grade: ['hi', null, 'lo'] });
 });
 
+test('reads a dictionary within a dictionary, and checks each before its cells are made', async () => {
+  const file = fixture('nested-dictionaries.arrow');
+  const [first, second] = [
+    [1, 2],
+    [3, 4],
+  ];
+  expect(await read(file)).toEqual({ x: [[first, second], [second], [first, second]] });
+  const offsets = file.indexOf(Buffer.from(Int32Array.of(0, 1, 3).buffer));
+  file.writeInt32LE(2 ** 31 - 1, offsets + 8);
+  await expect(read(file)).rejects.toThrow(/a column does not fit its buffers/);
+});
+
 test('--text applies to a typed format', async () => {
   const { id, day, grade } = await readColumns(fixture('pyarrow.parquet'), { text: ['id', 'day', 'grade'] });
   expect([id, day, grade].map(({ cells }) => cells[0])).toEqual(['9007199254740993', '2024-03-01', 'hi']);

@@ -4,7 +4,7 @@ import type { Budget } from '../common/budget.js';
 
 type Integers = ArrayLike<number | bigint>;
 
-/** What batches of some types have, beyond the library's declarations. */
+/** What batches of some types have, beyond the library's declarations. That is why its version is exact. */
 type AnyBatch = Batch<unknown> & { dictionary: { length: number }; data: Uint8Array[]; typeIds: Integers };
 
 const INTERVAL_BYTES = [4, 8, 16];

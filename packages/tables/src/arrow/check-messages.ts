@@ -1,6 +1,8 @@
 // Arrow's metadata is FlatBuffers. Flechette reads past an end as zeros, and makes an array of whatever length it finds,
 // so each message is walked here first.
-import { Type } from '@uwdata/flechette';
+import { Type, Version } from '@uwdata/flechette';
+import { FlatTable } from './flat-table.js';
+import { KIND, MARKER, type Message, newMessage } from './message.js';
 
 /** What a table's field holds: a string, a vector of items of this many bytes, or one or many tables of a shape. */
 type Part = 'string' | number | { one: Shape } | { many: Shape };
@@ -15,63 +17,82 @@ const BATCH: Shape = { 1: 16, 2: 16, 4: 8 };
 const FOOTER: Shape = { 1: { one: SCHEMA }, 2: 24, 3: 24, 4: PAIRS };
 const TYPES: Record<number, Shape> = { [Type.Timestamp]: { 1: 'string' }, [Type.Union]: { 1: 4 } };
 
-const KIND = { schema: 1, dictionary: 2, batch: 3 };
 const HEADERS: Record<number, Shape> = {
   [KIND.schema]: SCHEMA,
   [KIND.dictionary]: { 1: { one: BATCH } },
   [KIND.batch]: BATCH,
 };
 
-/** Comes before a message's size, since Arrow 0.15. */
-const MARKER = -1;
 const MOST_DEPTH = 64;
 const MOST_SCALE = 1000;
 /** Tables may share their parts, so a few bytes can stand for any number of them. */
 const MOST_VISITS_A_BYTE = 16;
 
-/** Gives whether the stream has its end marker, which a writer may leave out. */
-export function checkStream(bytes: Buffer): boolean {
+/** A stream's messages, of which the first is its schema. A writer may leave out the end marker. */
+export function streamMessages(bytes: Buffer, onNoEndMarker: () => void): Message[] {
   const walk = new Walk(bytes);
+  const messages: Message[] = [];
   for (let at = 0; at < bytes.length; ) {
-    const { kind, end } = walk.message(at);
-    if (kind === undefined) {
-      if (at > 0 && bytes.subarray(end).every((byte) => byte === 0)) return true;
+    const { message, end } = walk.message(at);
+    if (!message) {
+      if (at > 0 && bytes.subarray(end).every((byte) => byte === 0)) return messages;
       throw new Error('more follows the end of its stream');
     }
-    if ((kind === KIND.schema) !== (at === 0)) throw new Error('a stream has one schema, at its start');
+    if ((message.kind === KIND.schema) !== (at === 0)) throw new Error('a stream has one schema, at its start');
+    messages.push(message);
     at = end;
   }
-  return false;
+  onNoEndMarker();
+  return messages;
 }
 
-/** Gives the size of the schema's message, with which `bytes` start. */
-export function checkSchema(bytes: Buffer): number {
-  const { kind, end } = new Walk(bytes).message(0);
-  if (kind !== KIND.schema) throw new Error('it has no schema');
-  return end;
+/** The schema's message, with which `bytes` start. */
+export function schemaMessage(bytes: Buffer): Message {
+  const { message } = new Walk(bytes).message(0);
+  if (message?.kind !== KIND.schema) throw new Error('it has no schema');
+  return message;
 }
 
-/** A file is a stream between two of its names, with a footer that says where each message is. */
-export function checkFile(bytes: Buffer): void {
+/**
+ * A file's messages in a stream's order: the schema, the dictionaries, and then the rows. The file itself is a stream
+ * between two of its names, with a footer that says where each message is. Polars puts the dictionaries last.
+ */
+export function fileMessages(bytes: Buffer): Message[] {
   const end = bytes.length - 10;
   if (bytes.toString('latin1', end + 4) !== 'ARROW1') throw new Error('it has no footer');
   const start = end - bytes.readInt32LE(end);
   const walk = new Walk(bytes);
   const footer = walk.root(start, end, FOOTER);
+  const schema = footer.table(1);
+  if (!schema) throw new Error('it has no schema');
+  const messages = [newMessage(KIND.schema, footer.short(0), schema)];
   const starts = new Set<number>();
   const ends = bytes.readInt32LE(8) === MARKER ? [walk.message(8).end] : [];
   for (const kind of [KIND.dictionary, KIND.batch]) {
     for (const block of footer.items(kind, 24)) {
       const at = Number(bytes.readBigInt64LE(start + block));
-      const message = walk.message(at);
-      if (message.kind !== kind || starts.has(at)) throw new Error('its footer lists a message that it lacks');
+      const { message, end: messageEnd } = walk.message(at);
+      if (message?.kind !== kind || starts.has(at)) throw new Error('its footer lists a message that it lacks');
       starts.add(at);
-      ends.push(message.end);
+      ends.push(messageEnd);
+      messages.push(message);
     }
   }
   const isMessage = (at: number): boolean =>
     at + 8 <= start && bytes.readInt32LE(at) === MARKER && bytes.readInt32LE(at + 4) > 0;
   if (ends.some((at) => isMessage(at) && !starts.has(at))) throw new Error('its footer leaves out a message');
+  return messages;
+}
+
+/** A batch's buffers are regions of its body, each an offset and a length. Before version 4, a page's id came first. */
+function checkRegions(batch: FlatTable | undefined, version: number, body: Buffer): void {
+  if (!batch) throw new Error('a dictionary has no values');
+  const longAt = (at: number): number => Number(batch.bytes.readBigInt64LE(at));
+  const skip = version < Version.V4 ? 8 : 0;
+  const regions = batch.items(2, 16 + skip).map((at) => [longAt(at + skip), longAt(at + skip + 8)]);
+  const fit = regions.every(([offset, length]) => offset >= 0 && length >= 0 && offset + length <= body.length);
+  const variadicCounts = batch.items(4, 8).map(longAt);
+  if (!fit || variadicCounts.some((count) => count > regions.length)) throw new Error('a buffer is outside its batch');
 }
 
 class Walk {
@@ -83,21 +104,23 @@ class Walk {
     this.#visitsLeft = MOST_VISITS_A_BYTE * bytes.length;
   }
 
-  /** The end marker has no kind. */
-  message(at: number): { kind?: number; end: number } {
+  /** The end marker is no message. */
+  message(at: number): { message?: Message; end: number } {
     const bytes = this.#bytes;
     const start = at + (at + 4 <= bytes.length && bytes.readInt32LE(at) === MARKER ? 8 : 4);
     if (start > bytes.length) throw new Error('it ends inside a header');
     const end = start + bytes.readInt32LE(start - 4);
     if (end === start) return { end };
-    const message = this.root(start, end, { 4: PAIRS });
-    const kind = message.byte(1);
-    const header = message.table(2);
+    const root = this.root(start, end, { 4: PAIRS });
+    const kind = root.byte(1);
+    const header = root.table(2);
     if (!header || !HEADERS[kind]) throw new Error('a message is of an unknown kind');
     this.#check(header, HEADERS[kind], 0);
-    const body = message.long(3);
-    if (body < 0 || end + body > bytes.length) throw new Error('it ends inside a batch of rows');
-    return { kind, end: end + body };
+    const bodyEnd = end + root.long(3);
+    if (bodyEnd < end || bodyEnd > bytes.length) throw new Error('it ends inside a batch of rows');
+    const [version, body] = [root.short(0), bytes.subarray(end, bodyEnd)];
+    if (kind !== KIND.schema) checkRegions(kind === KIND.batch ? header : header.table(1), version, body);
+    return { message: { kind, version, header, body, bytes: bytes.subarray(at, bodyEnd) }, end: bodyEnd };
   }
 
   root(start: number, end: number, shape: Shape): FlatTable {
@@ -128,59 +151,5 @@ class Walk {
     if (!type && (TYPES[id] || id === Type.Decimal)) throw new Error('a column has no type');
     if (type && TYPES[id]) this.#check(type, TYPES[id], depth + 1);
     if (type && id === Type.Decimal && Math.abs(type.int(1)) > MOST_SCALE) throw new Error('a decimal has no scale');
-  }
-}
-
-/** A table of FlatBuffers. Any read outside `bytes` throws. */
-class FlatTable {
-  readonly #bytes: Buffer;
-  readonly #start: number;
-  readonly #layout: number;
-
-  /** `pointer` is where the offset to the table is. */
-  constructor(bytes: Buffer, pointer: number) {
-    this.#bytes = bytes;
-    this.#start = pointer + bytes.readInt32LE(pointer);
-    this.#layout = this.#start - bytes.readInt32LE(this.#start);
-  }
-
-  byte(field: number): number {
-    return this.#read(field, (at) => this.#bytes.readUInt8(at)) ?? 0;
-  }
-
-  int(field: number): number {
-    return this.#read(field, (at) => this.#bytes.readInt32LE(at)) ?? 0;
-  }
-
-  long(field: number): number {
-    return this.#read(field, (at) => Number(this.#bytes.readBigInt64LE(at))) ?? 0;
-  }
-
-  table(field: number): FlatTable | undefined {
-    return this.#read(field, (at) => this.tableAt(at));
-  }
-
-  tableAt(pointer: number): FlatTable {
-    return new FlatTable(this.#bytes, pointer);
-  }
-
-  vector(field: number, itemSize: number): { start: number; count: number } {
-    const at = this.#read(field, (pointer) => pointer + this.#bytes.readInt32LE(pointer));
-    if (at === undefined) return { start: 0, count: 0 };
-    const count = this.#bytes.readUInt32LE(at);
-    if (at + 4 + count * itemSize > this.#bytes.length) throw new Error('a list in its metadata runs past the end');
-    return { start: at + 4, count };
-  }
-
-  /** Where each item of a vector is. */
-  items(field: number, itemSize: number): number[] {
-    const { start, count } = this.vector(field, itemSize);
-    return Array.from({ length: count }, (_, at) => start + at * itemSize);
-  }
-
-  #read<Value>(field: number, read: (at: number) => Value): Value | undefined {
-    const entry = 4 + 2 * field;
-    const offset = entry < this.#bytes.readInt16LE(this.#layout) ? this.#bytes.readInt16LE(this.#layout + entry) : 0;
-    return offset === 0 ? undefined : read(this.#start + offset);
   }
 }

@@ -1,8 +1,7 @@
 // The footer and each page's header are in Thrift's compact protocol. hyparquet makes an array for a list before it
 // reads an item, so one damaged length could take all of the heap.
 
-import { readVarInt } from 'hyparquet/src/thrift.js';
-import type { DataReader } from 'hyparquet/src/types.js';
+import { type DataReader, readVarInt } from './hyparquet-internals.js';
 
 const TYPE = { stop: 0, false: 2, byte: 3, long: 6, double: 7, binary: 8, list: 9, struct: 12 };
 const MOST_DEPTH = 32;

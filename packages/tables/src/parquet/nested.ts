@@ -1,11 +1,15 @@
 // Lists, structs and maps, which Parquet keeps as one column for each leaf of their type.
 import type { DecodedArray, SchemaTree } from 'hyparquet';
-import { assembleColumn } from 'hyparquet/src/assemble.js';
-import { convert, DEFAULT_PARSERS } from 'hyparquet/src/convert.js';
-import type { AsyncPages, ColumnDecoder } from 'hyparquet/src/types.js';
 import type { RValue } from '#protocol/values/r-value.js';
 import { nestedVector } from '../columns/nested.js';
 import { entryOf } from './gather.js';
+import {
+  type AsyncPages,
+  assembleColumn,
+  type ColumnDecoder,
+  convert,
+  DEFAULT_PARSERS,
+} from './hyparquet-internals.js';
 import { type Chunk, countOf, readPages } from './pages.js';
 
 export interface Leaf {

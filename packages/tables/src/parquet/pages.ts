@@ -1,13 +1,10 @@
-// A column's pages, through hyparquet's own decoders. Its public reader makes a JavaScript value of every cell, which
-// alone takes several times as long as R's readers do. So its version is exact.
+// A column's pages, through hyparquet's own decoders.
 import { crc32 } from 'node:zlib';
 import type { ColumnMetaData, Compressors, DecodedArray, SchemaTree } from 'hyparquet';
-import { parquetHeader } from 'hyparquet/src/column.js';
-import { decompressPage } from 'hyparquet/src/datapage.js';
-import { getMaxDefinitionLevel, getMaxRepetitionLevel } from 'hyparquet/src/schema.js';
 import type { Budget } from '../common/budget.js';
 import { checkStruct } from './check-thrift.js';
 import { CODECS } from './codecs.js';
+import { decompressPage, getMaxDefinitionLevel, getMaxRepetitionLevel, parquetHeader } from './hyparquet-internals.js';
 import { isAllOnes, readRuns } from './runs.js';
 import { Scratch } from './scratch.js';
 import { unpackSnappy } from './snappy.js';

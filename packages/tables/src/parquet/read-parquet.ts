@@ -1,6 +1,5 @@
 import { type DataType, type Field, Type } from '@uwdata/flechette';
 import { type FileMetaData, parquetMetadata, parquetSchema, type SchemaElement, type SchemaTree } from 'hyparquet';
-import { DEFAULT_PARSERS, parseFloat16 } from 'hyparquet/src/convert.js';
 import type { RValue } from '#protocol/values/r-value.js';
 import { decodeSchema } from '../arrow/decode-table.js';
 import { meaningOf as arrowMeaningOf } from '../arrow/meaning.js';
@@ -16,6 +15,7 @@ import { refusal } from '../common/refusal.js';
 import { type ParsedTable, rowNumber, type TableOptions } from '../common/table.js';
 import { checkStruct } from './check-thrift.js';
 import { gatherCells, gatherCodes, gatherFactor, gatherNumbers, gatherStrings } from './gather.js';
+import { DEFAULT_PARSERS, parseFloat16 } from './hyparquet-internals.js';
 import { entriesOf, type Leaf, readNested } from './nested.js';
 import { findPages, readPages, repeats } from './pages.js';
 

@@ -1,5 +1,6 @@
 // Parquet's small integers, such as a dictionary's indices, are runs of one value and runs of packed bits.
-import { readVarInt } from 'hyparquet/src/thrift.js';
+
+import { readVarInt } from './hyparquet-internals.js';
 
 /** A value of up to this width lies within one word, wherever in a byte it starts. */
 const MOST_BITS = 25;

@@ -1,11 +1,15 @@
 // A page's values, in each of Parquet's encodings. hyparquet's decoders trust a length, so it is checked here.
 import type { DecodedArray, SchemaElement } from 'hyparquet';
-import { readDataPage } from 'hyparquet/src/datapage.js';
-import { deltaBinaryUnpack } from 'hyparquet/src/delta.js';
-import { readPlain } from 'hyparquet/src/plain.js';
-import { readVarInt } from 'hyparquet/src/thrift.js';
-import type { ColumnDecoder, DataPageHeader, DataReader } from 'hyparquet/src/types.js';
 import type { Budget } from '../common/budget.js';
+import {
+  type ColumnDecoder,
+  type DataPageHeader,
+  type DataReader,
+  deltaBinaryUnpack,
+  readDataPage,
+  readPlain,
+  readVarInt,
+} from './hyparquet-internals.js';
 import { readRuns } from './runs.js';
 
 /** The least that a plain value takes. */

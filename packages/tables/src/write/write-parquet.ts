@@ -1,24 +1,13 @@
-// Through hyparquet-writer's own encoders, as its public function would put a factor's levels in the order first met
-// and drop the unused ones. So its version is exact.
-import { crc32 } from 'node:zlib';
-import { parquetHeader } from 'hyparquet/src/column.js';
 import { ByteWriter, ParquetWriter } from 'hyparquet-writer';
-import { writeColumn } from 'hyparquet-writer/src/column.js';
-import { writeDataPageV2, writePageHeader } from 'hyparquet-writer/src/datapage.js';
-import { writeDictionaryPage } from 'hyparquet-writer/src/dictionary.js';
 import { levelsOf, storedCells, withinFormat } from '../arrow/arrow-type.js';
 import type { Cell, Kind } from '../columns/column.js';
 import { type Columns, rowsOf } from './columns.js';
 import { writeArrow } from './write-arrow.js';
+import { type ColumnChunk, copyWithChecksums, writeFactor } from './writer-internals.js';
 
-type Encoder = Parameters<typeof writeColumn>[0]['column'];
-type PageData = Parameters<typeof writeColumn>[0]['pageData'];
-type PageHeader = Parameters<typeof writePageHeader>[1];
-type SchemaElement = Encoder['element'];
-type ColumnChunk = ReturnType<typeof writeColumn>['chunk'];
+type SchemaElement = ParquetWriter['schema'][number];
 
 const GROUP_ROWS = 1 << 17;
-const PAGE_BYTES = 1 << 20;
 
 const TEXT = { type: 'BYTE_ARRAY', converted_type: 'UTF8', logical_type: { type: 'STRING' } } as const;
 const ELEMENTS: Record<Kind['type'], Omit<SchemaElement, 'name'>> = {
@@ -55,28 +44,9 @@ export function writeParquet(given: Columns): Uint8Array {
   });
 
   for (let start = 0; start < rowsOf(given); start += GROUP_ROWS) {
-    const chunks = columns.map(({ element, kind, cells }) => {
-      const column: Encoder = {
-        columnName: element.name,
-        element,
-        schemaPath: [root, element],
-        codec: 'SNAPPY',
-        compressors: file.compressors,
-        stats: false,
-        pageSize: PAGE_BYTES,
-        columnIndex: false,
-        offsetIndex: false,
-        // A dictionary has one entry for 0 and -0, and pays only for text.
-        encoding: kind.type === 'text' ? undefined : 'PLAIN',
-      };
-      const pageData = pageOf(cells.slice(start, start + GROUP_ROWS));
-      const draft = new ByteWriter();
-      const chunk =
-        kind.type === 'factor'
-          ? writeFactor(draft, column, levelsOf(kind), pageData)
-          : writeColumn({ writer: draft, column, pageData }).chunk;
-      return copyWithChecksums(chunk, draft.getBytes(), writer);
-    });
+    const chunks = columns.map(({ element, kind, cells }) =>
+      writeChunk(writer, element, kind, cells.slice(start, start + GROUP_ROWS)),
+    );
     const rows = BigInt(Math.min(GROUP_ROWS, rowsOf(given) - start));
     const size = chunks.reduce((sum, chunk) => sum + (chunk.meta_data?.total_uncompressed_size ?? 0n), 0n);
     file.row_groups.push({ columns: chunks, num_rows: rows, total_byte_size: size });
@@ -86,57 +56,21 @@ export function writeParquet(given: Columns): Uint8Array {
   return writer.getBytes();
 }
 
-/** The library writes no checksums. A chunk's pages are copied from its draft, each under a header that has one. */
-function copyWithChecksums({ meta_data: meta }: ColumnChunk, draft: Uint8Array, writer: ByteWriter): ColumnChunk {
-  const reader = { view: new DataView(draft.buffer, draft.byteOffset, draft.length), offset: 0 };
-  const start = BigInt(writer.offset);
-  let dataStart = start;
-  while (reader.offset < draft.length) {
-    const header = parquetHeader(reader);
-    const page = draft.subarray(reader.offset, reader.offset + header.compressed_page_size);
-    reader.offset += page.length;
-    writePageHeader(writer, { ...(header as PageHeader), crc: crc32(page) | 0 });
-    writer.appendBytes(page);
-    if (header.dictionary_page_header) dataStart = BigInt(writer.offset);
+/** One column of one group of rows. It is drafted as a file of its own, since its pages have yet to get checksums. */
+function writeChunk(writer: ByteWriter, element: SchemaElement, kind: Kind, cells: Cell[]): ColumnChunk {
+  const bytes = new ByteWriter();
+  const schema = [{ name: 'schema', num_children: 1 }, element];
+  const draft = new ParquetWriter({ writer: bytes, schema, statistics: false });
+  if (kind.type === 'factor') {
+    return copyWithChecksums(writeFactor(draft, levelsOf(kind), cells), bytes.getBytes(), writer);
   }
-  const size = BigInt(writer.offset) - start;
-  return {
-    file_offset: start,
-    meta_data: meta && {
-      ...meta,
-      total_compressed_size: size,
-      total_uncompressed_size: meta.total_uncompressed_size + size - BigInt(draft.length),
-      dictionary_page_offset: dataStart > start ? start : undefined,
-      data_page_offset: dataStart,
-    },
-  };
-}
-
-function pageOf(values: Cell[]): PageData {
-  const definitionLevels = values.map((cell) => (cell === null ? 0 : 1));
-  return { values, definitionLevels, repetitionLevels: [], maxDefinitionLevel: 1 };
-}
-
-function writeFactor(writer: ByteWriter, column: Encoder, levels: string[], pageData: PageData): ColumnChunk {
-  const start = BigInt(writer.offset);
-  const labels = levels.map((level) => Buffer.from(level));
-  const dictionarySize = writeDictionaryPage(writer, column, labels);
-  const dataStart = BigInt(writer.offset);
-  const dataSize = writeDataPageV2({ writer, column, encoding: 'RLE_DICTIONARY', pageData });
-  return {
-    file_offset: start,
-    meta_data: {
-      type: 'BYTE_ARRAY',
-      encodings: ['PLAIN', 'RLE_DICTIONARY'],
-      path_in_schema: [column.columnName],
-      codec: column.codec,
-      num_values: BigInt(pageData.values.length),
-      total_compressed_size: BigInt(writer.offset) - start,
-      total_uncompressed_size: BigInt(dictionarySize + dataSize),
-      dictionary_page_offset: start,
-      data_page_offset: dataStart,
-    },
-  };
+  // A dictionary has one entry for 0 and -0, and pays only for text.
+  const encoding = kind.type === 'text' ? undefined : 'PLAIN';
+  draft.write({
+    columnData: [{ name: element.name, data: cells, encoding, offsetIndex: false }],
+    rowGroupSize: GROUP_ROWS,
+  });
+  return copyWithChecksums(draft.row_groups[0].columns[0], bytes.getBytes(), writer);
 }
 
 /** An Arrow stream starts with its schema, after a marker and the schema's size. */
