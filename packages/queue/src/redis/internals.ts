@@ -10,7 +10,7 @@ import standalone from 'ioredis/built/connectors/StandaloneConnector.js';
 
 export type RedisClient = Redis | Cluster;
 
-/** BullMQ's own scripts, which it does not export. Ours run them whole (`--@bullmq`), so that both are one atomic step. */
+/** BullMQ's own scripts, which it does not export. Ours run them whole (`--@bullmq`), in one atomic step. */
 export const bullmqScripts = scripts as Record<string, { name: string; content: string }>;
 
 /** For each script of BullMQ's that we send and that goes by its caller's clock, the place of that time in ARGV. */
@@ -85,7 +85,7 @@ interface Link {
   awaitsReply: boolean;
 }
 
-/** A connection's link to each server. ioredis does not tell when bytes last came, nor send several commands in one write. */
+/** A connection's link to each server. ioredis has no API to see when bytes last came, or to hold writes back. */
 export function linksOf(client: RedisClient): Link[] {
   const nodes = client.isCluster ? (client as Cluster).nodes() : [client as Redis];
   return nodes.map(({ stream, status, commandQueue }) => ({

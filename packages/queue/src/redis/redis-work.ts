@@ -70,7 +70,7 @@ export class RedisWork implements WorkStore {
     let ended = false;
     const hold = async (work: Promise<Disposal>): Promise<void> => {
       await this.#hold(worker, taken, work, () => ended);
-      // BullMQ gives no signal when a place under its limit comes free. Its own worker takes the next job as it ends one.
+      // BullMQ gives no signal when a place under its limit comes free, as its own worker fills that place itself.
       if (hasGlobalConcurrency) void tickets.signalWork();
     };
     const json = readJson(storedData);

@@ -7,7 +7,10 @@ import { adaptScripts } from './internals.js';
 import { readJson } from './read-json.js';
 import * as scripts from './scripts.generated.js';
 
-/** A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`. `light` means prefetchable. */
+/**
+ * A BullMQ job: a pointer to a Drover job, or to the chunk of a batch that starts at `from`.
+ * `light` is the stored name for whether a job is prefetchable.
+ */
 export type TicketData = { v: number } & (
   | { job: string; cached: boolean; light?: boolean }
   | { batch: string; from: number }

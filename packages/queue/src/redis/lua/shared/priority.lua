@@ -1,3 +1,4 @@
+-- For scripts that reorder tickets.
 --@include tickets.lua
 --@bullmq changePriority
 
