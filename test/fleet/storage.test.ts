@@ -119,7 +119,8 @@ test.each([
   // The log has the commands that scripts call too, from a client with no address, and cuts long arguments short.
   const log = (await rawClient(redis).slowlog('GET', -1)).map(([, , , words, address]) => ({ words, address }));
   const inLua = log.filter(({ words, address }) => !address.startsWith('127.') || /^eval/i.test(words[0]));
-  const isLarge = ({ words }) => words.some((word) => /\(\d{6,} more bytes\)$/.test(word));
+  // The second word is a key, or a script's own text.
+  const isLarge = ({ words }) => words.slice(2).some((word) => /\(\d{6,} more bytes\)$/.test(word));
   const reading = new RegExp(`^(GET \\S+:cache:|HGET \\S+:(items|results):|HGET \\S+ (call|outcome)${piece}$)`, 'i');
   const readsValue = ({ words }) => reading.test(words.join(' '));
   expect([log.some(isLarge), inLua.some(({ words }) => words[0] === 'HSTRLEN')]).toEqual([true, true]);

@@ -14,7 +14,12 @@ local function takerOf(p)
   }
   local arguments = {p, now(), cmsgpack.pack({token = token, lockDuration = lockDuration})}
   return function()
+    -- The script sets the marker, its last key, to wake another worker. After the queue's last ticket that worker would
+    -- find nothing, at a cost of two round trips to every lone call. So the script is then given a key of ours to set.
+    local isLast = call('LLEN', p .. 'wait') == 1 and call('EXISTS', p .. 'prioritized', p .. 'delayed') == 0
+    keys[#keys] = isLast and prefix .. 'unused-marker' or p .. 'marker'
     local flat, ticket, limitedMs, dueAt = unpack(moveToActive(keys, arguments))
+    if isLast then call('DEL', keys[#keys]) end
     if flat == 0 then return false, false, dueAt > 0 and math.max(dueAt - now(), 1) or limitedMs end
     local fields = {}
     for i = 1, #flat, 2 do fields[flat[i]] = flat[i + 1] end
