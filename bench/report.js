@@ -3,7 +3,8 @@ import { availableParallelism, cpus, totalmem } from 'node:os';
 import { median, medianInterval, speedRatios } from './statistics.js';
 
 const number = (value, digits = 3) => value.toLocaleString('en-US', { maximumSignificantDigits: digits });
-const titleOf = ({ name, title, measure }) => [`\`${name}\``, `${title}, ${measure.unit}`];
+const nameOf = ({ name }) => `\`${name}\``;
+const titleOf = ({ title, measure }) => `${title}, ${measure.unit}`;
 
 function markdown(header, rows) {
   return [header, header.map(() => '---'), ...rows].map((cells) => `| ${cells.join(' | ')} |`).join('\n');
@@ -24,7 +25,7 @@ export function describeMachine(packages) {
 }
 
 /** A column for each contender. A peer's figure is followed by how many times as fast Drover is through Redis. */
-export function peersTable(results, contenders) {
+export function peersTable(results, contenders, namesRows) {
   const cell = ({ row, figures }, name) => {
     if (!figures[name]) return '';
     const figure = number(median(figures[name]));
@@ -33,8 +34,12 @@ export function peersTable(results, contenders) {
   };
   const names = Object.keys(contenders);
   return markdown(
-    ['Row', 'Measures', ...names.map((name) => contenders[name].title)],
-    results.map((result) => [...titleOf(result.row), ...names.map((name) => cell(result, name))]),
+    [...(namesRows ? ['Row'] : []), 'Measure', ...names.map((name) => contenders[name].title)],
+    results.map((result) => [
+      ...(namesRows ? [nameOf(result.row)] : []),
+      titleOf(result.row),
+      ...names.map((name) => cell(result, name)),
+    ]),
   );
 }
 
@@ -56,7 +61,8 @@ export function besideTable(results, other) {
     const { ours, theirs } = result.figures;
     const added = ours.map((figure, round) => figure - theirs[round]);
     return [
-      ...titleOf(result.row),
+      nameOf(result.row),
+      titleOf(result.row),
       number(median(theirs)),
       number(median(ours)),
       withInterval(speedRatios(ours, theirs, measure), (ratio) => `${number(100 * ratio)}%`),
@@ -65,6 +71,6 @@ export function besideTable(results, other) {
       bound ? verdictOf(result) : '',
     ];
   };
-  const header = ['Row', 'Measures', other, 'This tree', 'Speed kept (95% interval)', 'Difference', 'Bound', 'Holds'];
+  const header = ['Row', 'Measure', other, 'This tree', 'Speed kept (95% interval)', 'Difference', 'Bound', 'Holds'];
   return markdown(header, results.map(line));
 }

@@ -2,6 +2,7 @@
 //
 // A row calls the function `fn` of `scripts/<script>.R` with `args`, and gives each answer to `check`. `by` names its
 // contenders, and `measure` is one of measures.js. It may also have:
+//   items         a batch's lists of arguments, whose answers go together to `checkItems`
 //   options       Drover's options for the call or the batch
 //   send          `(R, row) => answer`, in place of `R.call`
 //   confirm       `(R) => …`, which checks after the last turn that Drover did what the row is about
@@ -19,7 +20,7 @@ const EVERYONE = [...DROVER, 'webr', ...SERVERS, 'rscript'];
 const SLOPE = -0.223361061129899;
 const near = (actual, expected, tolerance = 1e-6) => {
   if (typeof actual !== 'number' || !(Math.abs(actual - expected) <= tolerance)) {
-    assert.fail(`Expected ${expected}, and got ${actual}.`);
+    assert.fail(`Expected ${expected}, and got ${JSON.stringify(actual)}.`);
   }
 };
 const each = (answer, expected, check) => {
@@ -70,14 +71,14 @@ export const GROUPS = [
     lm: { ...fit, title: 'A small `lm`', measure: latency, by: EVERYONE, bound: { addedMs: 1 } },
     'lm-load': {
       ...fit,
-      title: 'The same, from eight callers',
+      title: 'Small `lm`s from eight callers',
       measure: throughput,
       by: EVERYONE,
       bound: { share: 0.85 },
     },
     cache: {
       ...fit,
-      title: 'The same, from the cache',
+      title: 'A cache hit',
       measure: latency,
       by: ['redis', 'embedded'],
       options: { cache: true },
@@ -86,7 +87,7 @@ export const GROUPS = [
     batch: { ...fitBatch, title: 'A batch of 1,000 `lm`s', by: ['redis', 'embedded'], bound: { share: 0.9 } },
     'batch-chunk': {
       ...fitBatch,
-      title: "The same, sharing R (`restore: 'chunk'`)",
+      title: "That batch with `restore: 'chunk'`",
       by: ['redis', 'embedded', 'mirai'],
       options: { restore: 'chunk' },
     },
@@ -142,7 +143,7 @@ export const GROUPS = [
   {
     query: {
       ...newConnection,
-      title: 'A query, on a connection of its own',
+      title: 'A query with `drover::resource`',
       setup: { database: 'postgres' },
       by: ['redis', 'rserve', 'plumber'],
     },
@@ -154,7 +155,7 @@ export const GROUPS = [
     },
     'query-kept': {
       ...query,
-      title: 'The same, on a connection that the script keeps',
+      title: 'The same, on a connection that the start leaves open',
       script: 'connected',
       setup: { database: 'postgres' },
       by: ['redis', 'plumber'],

@@ -4,7 +4,7 @@ import { callsPerSecond } from './measures.js';
 const REST_MS = 30;
 const WARM_UP_CALLERS = 4;
 /** R compiles a function at its second call, whereas V8 goes on optimising for seconds. */
-const PEER_WARM_UP_MS = 300;
+const PEER_WARM_UP_MS = 500;
 
 /**
  * Measures a group of rows, with the contenders that `contendersOf` gives for each.
