@@ -1,8 +1,18 @@
 import { fileURLToPath } from 'node:url';
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+import { LONG_NAME } from './test/support/long-names.js';
 
 // Tests run the build, as pool threads and worker processes must.
 const built = (path) => fileURLToPath(new URL(`dist/${path}`, import.meta.url));
+
+/** With no record of an earlier run, Vitest goes by size, and these small files would be left to run alone at the end. */
+class SlowFirst extends BaseSequencer {
+  async sort(files) {
+    const isSlow = ({ moduleId }) => /\/test\/(behaviour|docs|install|long)\//.test(moduleId);
+    return (await super.sort(files)).sort((a, b) => isSlow(b) - isSlow(a));
+  }
+}
 
 export default defineConfig({
   resolve: {
@@ -15,9 +25,11 @@ export default defineConfig({
   },
   test: {
     include: ['packages/*/test/**/*.test.ts', 'test/**/*.test.ts'],
-    exclude: process.env.LONG_RUN ? [] : ['test/long/**', 'test/fleet/soak.test.ts', 'test/r-work/memory.test.ts'],
+    ...(!process.env.LONG_RUN && { exclude: ['test/long/**'], testNamePattern: `^(?!.*(?:${LONG_NAME}))` }),
+    ...(process.env.LONG_RUN === 'marked' && { testNamePattern: LONG_NAME }),
+    sequence: { sequencer: SlowFirst },
     server: { deps: { external: [/\/dist\//] } },
-    globalSetup: ['test/support/build-harness.js'],
+    globalSetup: ['test/support/build-harness.js', 'test/support/suite-folders.js'],
     setupFiles: ['test/support/setup.ts'],
     // With no credentials at hand, AWS's library would ask the cloud's metadata address for some.
     env: { AWS_EC2_METADATA_DISABLED: 'true' },

@@ -45,7 +45,8 @@ in_debian() {
 matrix_row() {
   row=$1
   shift
-  [ $# -gt 0 ] || set -- $MATRIX_SUITES
+  # The tests that are marked for the long run go too, but for those that start a webR for each call.
+  [ $# -gt 0 ] || set -- $MATRIX_SUITES --testNamePattern '^(?!on a new webR)'
   set -- sh -ec '
     echo "$(Rscript --version 2>&1), $(redis-server --version | cut -d " " -f 1-3), Node $(node --version)"
     exec node node_modules/vitest/vitest.mjs run "$@"' sh "$@"

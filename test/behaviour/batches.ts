@@ -6,7 +6,7 @@ const range = (count) => Array.from({ length: count }, (_, at) => at);
 const sources = (...code) => code.map((source) => [r.code(source)]);
 
 export function batches(context) {
-  test('maps arrays and iterables, in input order', async () => {
+  test('maps arrays and iterables, in input order [long for webr]', async () => {
     const { R } = context;
     expect(await R.map('stats', 'median', [[[1, 2, 3]], { x: [4, 5, 6] }])).toEqual([2, 5]);
     expect(await R.map('base', 'c', [])).toEqual([]);
@@ -60,7 +60,7 @@ export function batches(context) {
     ]);
   });
 
-  test('runs each of many quick items once, with its own output, whatever comes between them', async () => {
+  test('runs each of many quick items once, with its own output, whatever comes between them [long for webr]', async () => {
     const { mark, count } = context.runs();
     const odd = {
       40: ["stop('boom')", 'R_ERROR'],

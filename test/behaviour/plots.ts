@@ -34,7 +34,7 @@ export function plots(context) {
     expect(await run('dev.list()')).toMatchObject({ value: null, plots: [] });
   });
 
-  test('never runs out of devices', async () => {
+  test('never runs out of devices [long for webr]', async () => {
     const open = () => context.R.eval('pdf(NULL); length(dev.list())');
     expect(await Promise.all(Array.from({ length: 70 }, open))).toEqual(Array(70).fill(1));
   });

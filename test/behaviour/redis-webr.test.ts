@@ -1,3 +1,4 @@
 import { behaviour } from './suite.js';
 
-behaviour('redis', { runtime: 'webr' });
+// A store knows nothing of runtimes, and CI has each of these two with another.
+behaviour('redis', { runtime: 'webr' }, ' [long]');

@@ -17,7 +17,7 @@ import { values } from './values.js';
 
 const SERVERS = { embedded: async () => undefined, redis: startRedis, cluster: startCluster };
 
-export function behaviour(mode, options) {
+export function behaviour(mode, options, mark = '') {
   const context = { native: options.runtime === 'rscript', durable: mode !== 'embedded', runtime: options.runtime };
   let server;
   let session;
@@ -48,6 +48,6 @@ export function behaviour(mode, options) {
     batches,
     stopping,
   })) {
-    describe(name, () => part(context));
+    describe(`${Object.values(options).join(', ')}: ${name}${mark}`, () => part(context));
   }
 }

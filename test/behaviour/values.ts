@@ -140,7 +140,7 @@ export function values(context) {
     expect(predicted[1]).toBeCloseTo(0.4921, 4);
   });
 
-  test('converts every object in datasets, and takes each back identical', async () => {
+  test('converts every object in datasets, and takes each back identical [long for webr]', async () => {
     const { R } = context;
     const names = await R.eval('ls("package:datasets")');
     expect(names.length).toBeGreaterThan(100);

@@ -7,7 +7,7 @@ import { connectForTest, copyFixture, fixture, writePackage } from '../r-work/pa
 import { drover, tempFolder } from '../support/processes.js';
 import { onEachMode } from './modes.js';
 
-onEachMode((context) => {
+onEachMode(['native R under reset'], (context) => {
   const { run, native, options } = context;
 
   test.each([
@@ -71,7 +71,7 @@ onEachMode((context) => {
     expect(await run(`writeLines('text', file <- tempfile()); ${source}`)).toMatchObject({ stdout, stderr: '', value });
   });
 
-  test('the prologue may add global handlers, and its error carries its warnings', async () => {
+  test('the prologue may add global handlers, and its error carries its warnings [long for webR]', async () => {
     const R = await connectForTest({
       ...options,
       prologue: "globalCallingHandlers(message = function(m) cat('seen'))",

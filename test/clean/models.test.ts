@@ -16,7 +16,7 @@ const rowsOf = (count, shift) =>
   Array.from({ length: count }, (_, at) => ({ x: at, z: (at * 7) % 5, y: shift * at + Math.sin(at * shift) }));
 const [first, second] = [rowsOf(30, 1), rowsOf(40, 3)];
 
-onEachMode((context) => {
+onEachMode([], (context) => {
   const call = (name, args, options) => context.R.call(...name.split('::'), args, options);
   const fitLm = (rows, formula = 'y ~ x') => call('stats::lm', [r.formula(formula), rows], EXACT);
   const coefficients = async (model) => call('stats::coef', [await model]);
@@ -202,36 +202,39 @@ describe('through Redis, fitted on one worker and used on another', () => {
       's$tTable',
     ],
     ['mgcv::gam', formula('time ~ s(age)'), [], formula('. ~ . + sex'), 's$p.table'],
-  ])('%s gives the numbers of one R session', async (name, model, more, change, table) => {
-    const [packageName, fitter] = name.split('::');
-    const session = await start('Rscript', [
-      '-e',
-      `
+  ])(
+    '%s gives the numbers of one R session [long for ::glm] [long for ::nls] [long for ::lme] [long for ::gam]',
+    async (name, model, more, change, table) => {
+      const [packageName, fitter] = name.split('::');
+      const session = await start('Rscript', [
+        '-e',
+        `
       suppressMessages(library(${packageName})); lung <- ${LUNG}; old <- lung[1:100, ]; new <- lung[101:200, ]
       fit <- ${fitter}(${[model[1], 'data = old', ...more.map(([, source]) => source)]})
       refit <- update(fit, ${change[1]}); s <- summary(refit)
       cat(sprintf('%.15g', c(predict(fit, new), predict(refit, new), ${table})))`
-        .replaceAll('\n', ';')
-        .slice(1),
-    ]).exited;
-    const [one, other] = fleet.map(({ R }) => R);
-    const [old, fresh] = [lung.slice(0, 100), lung.slice(100, 200)];
-    const fit = await one.call(
-      packageName,
-      fitter,
-      [model[0], r.named({ data: old }), ...more.map(([value]) => value)],
-      EXACT,
-    );
-    const refit = await other.call('stats', 'update', [fit, change[0]], EXACT);
-    const s = await one.call('base', 'summary', [refit], EXACT);
-    const numbers = [
-      ...(await other.call('stats', 'predict', [fit, fresh], EXACT)).values,
-      ...(await one.call('stats', 'predict', [refit, fresh], EXACT)).values,
-      ...(await other.eval(table, { s }, EXACT)).values,
-    ];
-    expect([session.code, numbers.length > 200]).toEqual([0, true]);
-    expect(numbers).toEqual(session.stdout.split(' ').map((text) => expect.closeTo(Number(text), 8)));
-  });
+          .replaceAll('\n', ';')
+          .slice(1),
+      ]).exited;
+      const [one, other] = fleet.map(({ R }) => R);
+      const [old, fresh] = [lung.slice(0, 100), lung.slice(100, 200)];
+      const fit = await one.call(
+        packageName,
+        fitter,
+        [model[0], r.named({ data: old }), ...more.map(([value]) => value)],
+        EXACT,
+      );
+      const refit = await other.call('stats', 'update', [fit, change[0]], EXACT);
+      const s = await one.call('base', 'summary', [refit], EXACT);
+      const numbers = [
+        ...(await other.call('stats', 'predict', [fit, fresh], EXACT)).values,
+        ...(await one.call('stats', 'predict', [refit, fresh], EXACT)).values,
+        ...(await other.eval(table, { s }, EXACT)).values,
+      ];
+      expect([session.code, numbers.length > 200]).toEqual([0, true]);
+      expect(numbers).toEqual(session.stdout.split(' ').map((text) => expect.closeTo(Number(text), 8)));
+    },
+  );
 
   test("a Cox model's curves come from the data that it was fitted on", async () => {
     const args = [r.formula('survival::Surv(time, status) ~ age'), lung.slice(0, 100)];

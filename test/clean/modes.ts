@@ -10,13 +10,18 @@ const MODES = [
   { name: 'native R under reset', options: { runtime: 'rscript', isolation: 'reset' } },
   { name: 'a snapshot of webR', options: { runtime: 'webr' } },
   { name: 'webR under reset', options: { runtime: 'webr', isolation: 'reset' } },
-  // Each of its calls takes seconds.
-  ...(LONG_RUN ? [{ name: 'a new webR', options: { runtime: 'webr', isolation: 'process' } }] : []),
+  { name: 'a new webR', options: { runtime: 'webr', isolation: 'process' } },
 ];
+const DEFAULTS = ['a native snapshot', 'a snapshot of webR'];
 
-/** Defines tests for each runtime and isolation. They share one thread, so each call follows the last in its R. */
-export function onEachMode(define) {
-  describe.each(MODES)('on $name', ({ options }) => {
+/**
+ * Defines tests for each runtime and isolation. They share one thread, so each call follows the last in its R.
+ * CI takes each runtime's default and the modes named in `alsoInCi`, and the long run takes the rest.
+ */
+export function onEachMode(alsoInCi, define) {
+  const inCi = [...DEFAULTS, ...alsoInCi];
+  const rows = MODES.map(({ name, options }) => [inCi.includes(name) ? name : `${name} [long]`, options]);
+  describe.each(rows)('on %s', (_, options) => {
     const context = {
       options,
       native: options.runtime === 'rscript',

@@ -10,7 +10,7 @@ import { onEachMode } from './modes.js';
 
 const SILENT = { stdout: '', stderr: '', warnings: [] };
 
-onEachMode((context) => {
+onEachMode(['a fork', 'native R under reset'], (context) => {
   const { run, native, options } = context;
 
   test.each([
@@ -138,7 +138,7 @@ onEachMode((context) => {
     expect((await run('future::value(future::future(6 * 7))')).value).toBe(42);
   });
 
-  test("the prologue's cluster outlives each kind of call, and gives none another's answer", async () => {
+  test("the prologue's cluster outlives each kind of call, and gives none another's answer [long for a fork] [long for reset]", async () => {
     const R = await connectForTest({ ...options, prologue: 'cl <- parallel::makeCluster(1)' });
     const started = join(tempFolder(), 'started');
     const slow = await R.submitEval(
@@ -158,7 +158,7 @@ onEachMode((context) => {
 });
 
 test.each(['reset', 'process'])(
-  'under %s, an item that ends as its timeout fires repeats no other',
+  'under %s, an item that ends as its timeout fires repeats no other [long]',
   async (isolation) => {
     const R = await connectForTest({ runtime: 'rscript', isolation });
     const log = join(tempFolder(), 'runs');

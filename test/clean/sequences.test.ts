@@ -3,7 +3,7 @@ import { r } from 'drover';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { collect } from '../behaviour/output.js';
-import { LONG_RUN, onEachMode } from './modes.js';
+import { onEachMode } from './modes.js';
 
 const MARK = /<\d+>/g;
 const text = (bytes) => Buffer.from(bytes).toString();
@@ -64,7 +64,7 @@ const ENDINGS = {
 
 const NATIVE_ENDINGS = { kill: ['tools::pskill(Sys.getpid(), 9)', 'CRASHED'] };
 
-onEachMode((context) => {
+onEachMode([], (context) => {
   const { native, options } = context;
   const actions = { ...ACTIONS, ...(native && NATIVE_ACTIONS) };
   const endings = { ...ENDINGS, ...(native && NATIVE_ENDINGS) };
@@ -74,7 +74,7 @@ onEachMode((context) => {
     ends: fc.oneof(fc.constantFrom('value', 'large value'), fc.constantFrom(...Object.keys(endings).slice(2))),
   });
   const slow = native ? 1 : options.isolation === 'process' ? 10 : 2;
-  const numRuns = Math.ceil((LONG_RUN ? 40 : 4) / slow);
+  const numRuns = Math.ceil((process.env.LONG_RUN ? 40 : 4) / slow);
   let lastId = 0;
 
   function prepare({ does, ends }) {

@@ -10,10 +10,13 @@ import { project, runConsole } from './project.js';
 // The commands of http.md need a server, so test/server/curl.test.ts runs them. The tutorial has its own test.
 const needsServer = ({ place, language }) => language === 'console' && /^docs\/(http|tutorial)\.md:/.test(place);
 
+// Each sample starts Node and R anew, so CI takes only the pages that most readers copy from.
+const nameOf = ({ place }) => (/^(README|docs\/(api|cli))\.md:/.test(place) ? place : `${place} [long]`);
+
 const blocksIn = (...languages) =>
   PAGES.flatMap(({ blocks }) =>
     blocks.filter((block) => languages.includes(block.language) && !needsServer(block)),
-  ).map((block) => [block.place, block]);
+  ).map((block) => [nameOf(block), block]);
 
 let redis;
 beforeAll(async () => {

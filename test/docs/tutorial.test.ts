@@ -6,7 +6,7 @@ import { startRedis } from '../support/redis.js';
 import { PAGES } from './pages.js';
 import { project, runConsole } from './project.js';
 
-test('the tutorial works from its first step to its last', { timeout: 240_000 }, async () => {
+test('the tutorial works from its first step to its last [long]', { timeout: 240_000 }, async () => {
   const [redis, port] = [await startRedis(), await freePort()];
   const options = project('');
   let running;

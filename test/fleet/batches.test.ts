@@ -20,7 +20,7 @@ function startClient(url, body) {
   return startScript(source, { env: { NODE_OPTIONS: '--expose-gc' } });
 }
 
-test(`collects ${ITEMS} items from two workers after their client is killed`, {
+test(`collects ${ITEMS} items from two workers after their client is killed [long]`, {
   timeout: 120_000 + ITEMS * 10,
 }, async () => {
   const { redis, worker } = await startFleet({ logLevel: 'debug' });
@@ -66,7 +66,7 @@ test(`collects ${ITEMS} items from two workers after their client is killed`, {
   for (const { output } of workers) expect(output.stderr).toContain('chunk ended');
 });
 
-test('draws the same bootstrap on one worker and on three, whatever the chunks', async () => {
+test('draws the same bootstrap on one worker and on three, whatever the chunks [long]', async () => {
   const { R, worker } = await startFleet({ prologue: 'resample <- function(x) mean(sample(x, replace = TRUE))' });
   const lists = range(60).map(() => ['resample']);
   const bootstrap = (chunkSize) =>
@@ -94,7 +94,7 @@ test.each(['SIGKILL', 'SIGTERM'])('finishes a chunk whose worker gets %s', async
   expect(await batch.progress()).toMatchObject({ state: 'completed', completed: 12, failed: 0 });
 });
 
-test('fails only the item that keeps ending its worker', async () => {
+test('fails only the item that keeps ending its worker [long]', async () => {
   const { R, worker, runs } = await startFleet({ lockDuration: 1000, maxStalls: 1 });
   const { mark, hold, count } = runs();
   let current = await worker();

@@ -42,7 +42,7 @@ test('runs R once for 100 identical calls from four processes', async () => {
   expect((await R.stats()).cache).toEqual({ hits: 99, misses: 1 });
 });
 
-test("never stores version 1's value as version 2's, when that is installed under a live worker", async () => {
+test("never stores version 1's value as version 2's, when that is installed under a live worker [long]", async () => {
   const library = tempFolder();
   const install = (version) =>
     execFileSync('R', ['CMD', 'INSTALL', '--no-test-load', '--no-docs', '-l', library, writePackage(version)], {
@@ -91,7 +91,7 @@ test.each([
   expect([await endOf(held), await number(), await R.eval(slow, {}, CACHE), count()]).toEqual([1, 2, 2, 2]);
 });
 
-test("does not serve one runtime's value from another", async () => {
+test("does not serve one runtime's value from another [long]", async () => {
   const { R, worker } = await startFleet();
   const onWebR = () => R.eval('R.version$os == "emscripten"', {}, CACHE);
   const native = await worker();
@@ -125,7 +125,7 @@ test('serves a hit with no worker, but not round the allow list of the next', as
   await expect(draw()).rejects.toMatchObject({ code: 'FORBIDDEN' });
 });
 
-test('publishes each change to a library without waiting for a heartbeat, even one that comes file by file', async () => {
+test('publishes each change to a library without waiting for a heartbeat, even one that comes file by file [long]', async () => {
   const [library, built] = [tempFolder(), tempFolder()];
   execFileSync('R', ['CMD', 'INSTALL', '--no-test-load', '--no-docs', '-l', built, writePackage(1)], { stdio: 'pipe' });
   const { R, worker } = await startFleet({ libraries: [library] });

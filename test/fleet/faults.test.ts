@@ -12,18 +12,19 @@ import { range, report } from './fleet.js';
 const SEED = Number(process.env.FAULT_SEED ?? 1);
 /** Each fault strikes a round of single jobs, one batch and one pipeline. */
 const [JOBS_A_ROUND, ITEMS_A_ROUND] = process.env.LONG_RUN ? [1000, 4000] : [200, 400];
-const FAULTS = Number(process.env.FAULTS ?? (process.env.LONG_RUN ? 28 : 7));
+/** It takes about this many rounds for heaps, and for what Redis keeps, to reach their levels. */
+const WARM_ROUNDS = 50;
+/** The long run has enough rounds to compare two warm spans of memory. CI has one of each kind of fault. */
+const FAULTS = Number(process.env.FAULTS ?? (process.env.LONG_RUN ? 3 * WARM_ROUNDS : 7));
 const RUNS = [
   ['redis', FAULTS],
   ['cluster', Math.min(Math.ceil(FAULTS / 2), 12)],
 ];
 /** A round that takes longer has a job that hangs. */
 const ROUND_MS = 180_000;
-/** It takes about this many rounds for heaps, and for what Redis keeps, to reach their levels. */
-const WARM_ROUNDS = 50;
 
 test.for(RUNS)(
-  `on one %s, under at least %i faults, all work ends once, and rightly (seed ${SEED})`,
+  `on one %s, under at least %i faults, all work ends once, and rightly (seed ${SEED}) [long for cluster]`,
   { timeout: 300_000 + FAULTS * 30_000 },
   async ([kind, count]) => {
     const target = await startTarget(kind);

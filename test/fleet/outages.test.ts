@@ -9,7 +9,7 @@ import { client, endOf, historyOf, PREFIX, range, startFleet, startHeld } from '
 const DURABLE = ['--appendonly', 'yes', '--appendfsync', 'always'];
 
 test.each(['SIGKILL', 'SIGSTOP'])(
-  'settles connect, submit and close, and lets Node exit, when Redis gets %s',
+  'settles connect, submit and close, and lets Node exit, when Redis gets %s [long for SIGSTOP]',
   async (signal) => {
     const redis = await startRedis();
     const script = startScript(`
@@ -97,7 +97,7 @@ test("gives every event once, in order, while the listener's connections drop", 
 });
 
 test.each(['SIGKILL', 'SIGSTOP'])(
-  'leaves no caller hanging when Sentinel replaces a primary after %s',
+  'leaves no caller hanging when Sentinel replaces a primary after %s [long for SIGSTOP]',
   async (signal) => {
     const server = await startSentinel();
     const fleet = await startFleet({ server, lockDuration: 2000, maxStalls: 20 });
@@ -121,7 +121,7 @@ test.each(['SIGKILL', 'SIGSTOP'])(
   },
 );
 
-test('carries a running job and its reader through a restart of every Cluster node', async () => {
+test('carries a running job and its reader through a restart of every Cluster node [long]', async () => {
   const server = await startCluster(DURABLE);
   const fleet = await startFleet({ server });
   const worker = await fleet.worker({ threads: 2 });

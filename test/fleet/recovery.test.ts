@@ -77,7 +77,7 @@ test('starts a new attempt when the thread that lost a job takes it again', asyn
   expect(await job.status()).toMatchObject({ attempt: 2 });
 });
 
-test('keeps the lock for three periods, even for a job that its own worker took again', async () => {
+test('keeps the lock for three periods, even for a job that its own worker took again [long]', async () => {
   const lockDuration = 2500;
   const fleet = await startFleet({ lockDuration, threads: 2 });
   const { redis } = fleet;
@@ -141,7 +141,7 @@ test('drains at SIGTERM: one job finishes, and the other goes back without losin
   expect([await endOf(slow), await endOf(later), log.count()]).toEqual([7, 8, 3]);
 });
 
-test('exits by itself at SIGTERM while Redis is down, and its job runs again', async () => {
+test('exits by itself at SIGTERM while Redis is down, and its job runs again [long]', async () => {
   const fleet = await startFleet({
     redisArgs: ['--appendonly', 'yes', '--appendfsync', 'always'],
     lockDuration: 2000,

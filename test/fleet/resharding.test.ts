@@ -89,7 +89,7 @@ async function addNode(cluster) {
   return node;
 }
 
-test("a Cluster moves the queue's slot, and moves it back, under load", {
+test("a Cluster moves the queue's slot, and moves it back, under load [long]", {
   timeout: 90_000 + MORE_MOVES * 20_000,
 }, async () => {
   const cluster = await startCluster();

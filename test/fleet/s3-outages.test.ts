@@ -30,7 +30,7 @@ async function startWithS3() {
 
 const readiness = async ({ metricsPort }) => (await fetch(`http://127.0.0.1:${metricsPort}/readyz`)).text();
 
-test('S3 throttles and its credentials are replaced under load, and nothing is lost or run twice', async () => {
+test('S3 throttles and its credentials are replaced under load, and nothing is lost or run twice [long]', async () => {
   const { R, worker, runs, s3, proxy, saveKeys } = await startWithS3();
   const running = await worker({ threads: 4 });
   const log = runs();

@@ -25,7 +25,7 @@ test('rejects a waiting job that is removed in BullMQ, and takes ids that BullMQ
   for (const id of ['123', 'stats::sd']) expect(await R.eval('id', { id }, { id })).toBe(id);
 });
 
-test('gives memory back after 100 results of 1 MB kept for 2 s', async () => {
+test('gives memory back after 100 results of 1 MB kept for 2 s [long]', async () => {
   const { R, redis, worker } = await startFleet();
   await worker({ resultTtl: 2000 });
   const before = await redis.info('used_memory');
@@ -99,33 +99,40 @@ test('says that a large call or result has lost a piece, and frees the pieces of
 // Of a value in an envelope, the field itself is a small header.
 test.each([
   [500_000, ''],
-  [process.env.LONG_RUN ? 40e6 : 2e6, ':\\d+'],
-])('passes no argument, result, cache entry or batch item of %i bytes through Lua', async (size, piece) => {
-  const { R, redis, worker } = await startFleet({
-    redisArgs: ['--slowlog-log-slower-than', '0', '--slowlog-max-len', '100000'],
-  });
-  await worker();
-  const bytes = randomBytes(size);
-  const cache = true;
-  const values = [
-    await R.call('base', 'identity', [bytes], { cache }),
-    (await (await R.submit('base', 'identity', [bytes], { cache })).result()).value,
-    await R.call('base', 'identity', [bytes], { cache, id: 'past the lookup' }),
-    ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
-    ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
-    ...(await R.map('base', '&', [[bytes]], { shared: { e2: bytes } })),
-  ];
-  expect([values.map((value) => bytes.equals(value)), (await R.stats()).cache.hits]).toEqual([Array(6).fill(true), 3]);
-  // The log has the commands that scripts call too, from a client with no address, and cuts long arguments short.
-  const log = (await rawClient(redis).slowlog('GET', -1)).map(([, , , words, address]) => ({ words, address }));
-  const inLua = log.filter(({ words, address }) => !address.startsWith('127.') || /^eval/i.test(words[0]));
-  // The second word is a key, or a script's own text.
-  const isLarge = ({ words }) => words.slice(2).some((word) => /\(\d{6,} more bytes\)$/.test(word));
-  const reading = new RegExp(`^(GET \\S+:cache:|HGET \\S+:(items|results):|HGET \\S+ (call|outcome)${piece}$)`, 'i');
-  const readsValue = ({ words }) => reading.test(words.join(' '));
-  expect([log.some(isLarge), inLua.some(({ words }) => words[0] === 'HSTRLEN')]).toEqual([true, true]);
-  expect(inLua.filter((entry) => isLarge(entry) || readsValue(entry))).toEqual([]);
-});
+  [2e6, ':\\d+'],
+  [40e6, ':\\d+'],
+])(
+  'passes no argument, result, cache entry or batch item of %i bytes through Lua [long for 40000000]',
+  async (size, piece) => {
+    const { R, redis, worker } = await startFleet({
+      redisArgs: ['--slowlog-log-slower-than', '0', '--slowlog-max-len', '100000'],
+    });
+    await worker();
+    const bytes = randomBytes(size);
+    const cache = true;
+    const values = [
+      await R.call('base', 'identity', [bytes], { cache }),
+      (await (await R.submit('base', 'identity', [bytes], { cache })).result()).value,
+      await R.call('base', 'identity', [bytes], { cache, id: 'past the lookup' }),
+      ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
+      ...(await R.map('base', 'identity', [[bytes]], { cache, seed: 1 })),
+      ...(await R.map('base', '&', [[bytes]], { shared: { e2: bytes } })),
+    ];
+    expect([values.map((value) => bytes.equals(value)), (await R.stats()).cache.hits]).toEqual([
+      Array(6).fill(true),
+      3,
+    ]);
+    // The log has the commands that scripts call too, from a client with no address, and cuts long arguments short.
+    const log = (await rawClient(redis).slowlog('GET', -1)).map(([, , , words, address]) => ({ words, address }));
+    const inLua = log.filter(({ words, address }) => !address.startsWith('127.') || /^eval/i.test(words[0]));
+    // The second word is a key, or a script's own text.
+    const isLarge = ({ words }) => words.slice(2).some((word) => /\(\d{6,} more bytes\)$/.test(word));
+    const reading = new RegExp(`^(GET \\S+:cache:|HGET \\S+:(items|results):|HGET \\S+ (call|outcome)${piece}$)`, 'i');
+    const readsValue = ({ words }) => reading.test(words.join(' '));
+    expect([log.some(isLarge), inLua.some(({ words }) => words[0] === 'HSTRLEN')]).toEqual([true, true]);
+    expect(inLua.filter((entry) => isLarge(entry) || readsValue(entry))).toEqual([]);
+  },
+);
 
 test("lets every key expire, but for BullMQ's own", async () => {
   const fleet = await startFleet({ threads: 2 });

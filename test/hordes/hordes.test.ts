@@ -28,9 +28,9 @@ function evaluate(expression, { cwd = tempFolder(), env } = {}) {
   return printed(['--input-type=commonjs', '-e', program], { env });
 }
 
-const MODES = ['native R', 'a fleet', ...(process.env.LONG_RUN ? ['webR with no R'] : [])];
+const MODES = ['native R', 'a fleet', 'webR with no R'];
 
-describe.each(MODES)('a hordes program on %s', (mode) => {
+describe.each(MODES)('a hordes program on %s [long for webR]', (mode) => {
   let env;
   let worker;
   beforeAll(async () => {

@@ -39,7 +39,13 @@ beforeAll(async () => {
 });
 
 async function pack() {
-  expect(await run(source, './infra/run', 'call', 'stats::median', '[1,5,9]')).toBe('[1] 5\n');
+  if (process.env.LONG_RUN) {
+    expect(await run(source, './infra/run', 'call', 'stats::median', '[1,5,9]')).toBe('[1] 5\n');
+  } else {
+    // CI packs the build that it has just made, and spares an install and two more builds.
+    cpSync(join(ROOT, 'dist'), join(source, 'dist'), { recursive: true });
+    await run(source, 'npm', 'pkg', 'delete', 'scripts.prepare');
+  }
   const folder = tempFolder();
   await run(source, 'npm', 'pack', '--pack-destination', folder);
   const tarball = join(folder, readdirSync(folder)[0]);
@@ -53,7 +59,7 @@ async function pack() {
     ),
   ).toEqual([]);
   await run(ROOT, 'node_modules/.bin/publint', 'run', '--strict', tarball);
-  await run(ROOT, 'node_modules/.bin/attw', '--profile', 'esm-only', tarball);
+  if (process.env.LONG_RUN) await run(ROOT, 'node_modules/.bin/attw', '--profile', 'esm-only', tarball);
   return tarball;
 }
 
@@ -91,7 +97,7 @@ describe.each(WAYS)('installed by %s from a %s', (manager, kind) => {
     ['R and a compiler', () => ({}), 'rscript snapshot'],
     ['R alone', withoutCompiler, 'rscript process'],
     ['no R', withoutR, 'webr snapshot'],
-  ])('imports, requires and runs as a command, with %s', async (_, machine, expected) => {
+  ])('imports, requires and runs as a command, with %s [long for R alone]', async (_, machine, expected) => {
     const use = `connect().then(async (R) => {
       const fit = await R.call('stats', 'lm', [r.formula('mpg ~ wt'), r.ref('datasets::mtcars')]);
       const [{ runtime, isolation }] = await R.workers();

@@ -49,8 +49,8 @@ const RUNS = [
   { to: 'PgBouncer', isolation: 'process' },
 ];
 
-test.each(RUNS.slice(0, LONG_RUN ? 4 : 3))(
-  'through $to, under $isolation, no call sees what another has not committed, and no connection is left',
+test.each(RUNS)(
+  'through $to, under $isolation, no call sees what another has not committed, and no connection is left [long for PgBouncer] [long for reset]',
   { timeout: 600_000 },
   async ({ to, isolation }) => {
     const calls = LONG_RUN ? 500 : 40;

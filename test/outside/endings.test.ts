@@ -16,7 +16,7 @@ const NATIVE_MODES = [
 ];
 
 describe.each([...NATIVE_MODES, { runtime: 'webr' }, { runtime: 'webr', isolation: 'reset' }])('with %o', (options) => {
-  test('a resource is opened at its first use in a call or an item, and closed as that ends', async () => {
+  test('a resource is opened at its first use in a call or an item, and closed as that ends [long for reset]', async () => {
     const prologue = `
       declare <- function(name) drover::resource(function() { cat('open', name, ''); name }, function(x) cat('close', x, ''))
       a <- declare('a'); b <- declare('b'); a()

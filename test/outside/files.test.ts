@@ -18,7 +18,7 @@ test.each([
   { ...NATIVE, isolation: 'reset' },
   { runtime: 'webr' },
   { runtime: 'webr', isolation: 'reset' },
-])('with %o, a log has one header and every line', async (options) => {
+])('with %o, a log has one header and every line [long for webr]', async (options) => {
   const folder = tempFolder();
   const mounts = options.runtime === 'webr' ? { [folder]: folder } : undefined;
   const kinds = ['file', ...Object.keys(UNPACKERS)];
@@ -58,16 +58,19 @@ test("neither two threads nor a stopped call spoil each other's lines", async ()
   expect(await R.workers()).toMatchObject([{ isolation: 'snapshot' }]);
 });
 
-test.each(['locking_mode = EXCLUSIVE', 'journal_mode = WAL'])('SQLite with %s keeps every row', async (pragma) => {
-  const path = join(tempFolder(), 'data.sqlite');
-  const prologue = `db <- DBI::dbConnect(RSQLite::SQLite(), '${path}'); DBI::dbGetQuery(db, 'PRAGMA ${pragma}')
+test.each(['locking_mode = EXCLUSIVE', 'journal_mode = WAL'])(
+  'SQLite with %s keeps every row [long for EXCLUSIVE]',
+  async (pragma) => {
+    const path = join(tempFolder(), 'data.sqlite');
+    const prologue = `db <- DBI::dbConnect(RSQLite::SQLite(), '${path}'); DBI::dbGetQuery(db, 'PRAGMA ${pragma}')
     DBI::dbExecute(db, 'CREATE TABLE IF NOT EXISTS t (n)')`;
-  // Asked for by name, it still starts.
-  const R = await connectForTest({ ...NATIVE, isolation: 'snapshot', prologue });
-  const insert = "DBI::dbExecute(db, 'INSERT INTO t VALUES (1)'); DBI::dbGetQuery(db, 'SELECT count(*) FROM t')[[1]]";
-  for (const rows of [1, 2, 3]) expect(await R.eval(insert)).toBe(rows);
-  expect(await R.workers()).toMatchObject([{ warnings: [expect.stringContaining(`a lock on '${path}'`)] }]);
-});
+    // Asked for by name, it still starts.
+    const R = await connectForTest({ ...NATIVE, isolation: 'snapshot', prologue });
+    const insert = "DBI::dbExecute(db, 'INSERT INTO t VALUES (1)'); DBI::dbGetQuery(db, 'SELECT count(*) FROM t')[[1]]";
+    for (const rows of [1, 2, 3]) expect(await R.eval(insert)).toBe(rows);
+    expect(await R.workers()).toMatchObject([{ warnings: [expect.stringContaining(`a lock on '${path}'`)] }]);
+  },
+);
 
 test('a mapped file that the user has named is shared, with a warning', async () => {
   const folder = tempFolder();

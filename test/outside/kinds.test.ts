@@ -142,7 +142,9 @@ const cases = KINDS.flatMap((kind, at) => {
 });
 
 describe.each(cases)('$name, made by $maker', ({ code, isolation, isRandom, maker, endings }) => {
-  test('gives each call what a fresh Rscript gives', { timeout: 300_000 }, async () => {
+  test('gives each call what a fresh Rscript gives [long for TLS] [long for seeded generators]', {
+    timeout: 300_000,
+  }, async () => {
     const file = join(tempFolder(), 'things.R');
     writeFileSync(file, code);
     const { use, options } = MAKERS[maker](file, code);

@@ -31,7 +31,7 @@ test.each([
   [{ runtime: 'rscript' }, Object.keys(DELETIONS)],
   [{ runtime: 'rscript', isolation: 'reset' }, ['whole']],
   [{ runtime: 'webr' }, ['whole']],
-])('with %o it is made again for the next call', async (options, deletions) => {
+])('with %o it is made again for the next call [long for webr]', async (options, deletions) => {
   const R = await connectForTest({ ...options, packages });
   for (const deletion of deletions) {
     expect(await R.call('main', 'triple', [2])).toBe(6);

@@ -159,7 +159,7 @@ test('a finished pipeline leaves no key without an expiry, and none of the graph
   expect(lives.filter(([key, ms]) => ms < 0 || ms > mostFor(key))).toEqual([]);
 });
 
-test('a webhook outlives the worker that first tried it, and keeps its job readable', async () => {
+test('a webhook outlives the worker that first tried it, and keeps its job readable [long]', async () => {
   const { R, worker } = await startFleet({ resultTtl: 1000 });
   let isUp = false;
   const hooks = await receiver(() => (isUp ? 200 : 500));

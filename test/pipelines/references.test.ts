@@ -258,7 +258,7 @@ describe.each(STORES)('%s, with results kept for a second', (store) => {
   });
 });
 
-test('a pipeline runs on webR', async () => {
+test('a pipeline runs on webR [long]', async () => {
   const R = await connect({ runtime: 'webr', threads: 1 });
   onTestFinished(() => R.close());
   const fit = await R.submit('stats', 'lm', [r.formula('y ~ x'), await R.put(ROWS)], EXACT);

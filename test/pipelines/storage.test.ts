@@ -28,33 +28,36 @@ async function startWith(place, options) {
 test.each([
   ['a folder', startFolder],
   ['S3', startS3],
-])('in %s, large data of every kind stays out of Redis, and is removed once it has expired', async (_, startPlace) => {
-  const place = await startPlace();
-  const { R, redis, worker } = await startWith(place, { resultTtl: 1000 });
-  await worker();
-  const cache = { ttl: 3000 };
-  const send = async () =>
-    (await R.submitEval("file.copy('in', 'out'); x", { x: BYTES }, { files: { in: BYTES }, cache })).result();
-  const [first, again] = [await send(), await send()];
-  expect([isSame(first.value), isSame(first.files.out), again.cached, isSame(again.files.out)]).toEqual(
-    Array(4).fill(true),
-  );
-  const job = await R.submit('base', 'rev', [await R.put(BYTES, { ttl: 1000 })], EXACT);
-  const batch = await R.batch('base', 'rev', [[job], [Buffer.from(BYTES).reverse()]], { ...EXACT, cache });
-  expect(isSame(await R.eval('if (identical(x[[1]], x[[2]])) x[[1]]', { x: batch }))).toBe(true);
-  expect(await R.map('base', 'identical', [[BYTES], [1]], { shared: { y: BYTES } })).toEqual([true, false]);
-  await R.schedule('large', { every: 1e6 }, 'base', 'c', [BYTES]);
-  expect(await redis.info('total_net_input_bytes')).toBeLessThan(BYTES.length / 3);
-  const objects = `${PREFIX}objects`;
-  const left = async () => {
-    // Each object's next check is brought forward.
-    await redis.command('ZUNIONSTORE', objects, 1, objects, 'WEIGHTS', 0);
-    return [(await place.keys()).length, await redis.command('ZCARD', objects)];
-  };
-  await expect.poll(left).toEqual([1, 1]);
-  await R.unschedule('large');
-  await expect.poll(left).toEqual([0, 0]);
-});
+])(
+  'in %s, large data of every kind stays out of Redis, and is removed once it has expired [long for a folder]',
+  async (_, startPlace) => {
+    const place = await startPlace();
+    const { R, redis, worker } = await startWith(place, { resultTtl: 1000 });
+    await worker();
+    const cache = { ttl: 3000 };
+    const send = async () =>
+      (await R.submitEval("file.copy('in', 'out'); x", { x: BYTES }, { files: { in: BYTES }, cache })).result();
+    const [first, again] = [await send(), await send()];
+    expect([isSame(first.value), isSame(first.files.out), again.cached, isSame(again.files.out)]).toEqual(
+      Array(4).fill(true),
+    );
+    const job = await R.submit('base', 'rev', [await R.put(BYTES, { ttl: 1000 })], EXACT);
+    const batch = await R.batch('base', 'rev', [[job], [Buffer.from(BYTES).reverse()]], { ...EXACT, cache });
+    expect(isSame(await R.eval('if (identical(x[[1]], x[[2]])) x[[1]]', { x: batch }))).toBe(true);
+    expect(await R.map('base', 'identical', [[BYTES], [1]], { shared: { y: BYTES } })).toEqual([true, false]);
+    await R.schedule('large', { every: 1e6 }, 'base', 'c', [BYTES]);
+    expect(await redis.info('total_net_input_bytes')).toBeLessThan(BYTES.length / 3);
+    const objects = `${PREFIX}objects`;
+    const left = async () => {
+      // Each object's next check is brought forward.
+      await redis.command('ZUNIONSTORE', objects, 1, objects, 'WEIGHTS', 0);
+      return [(await place.keys()).length, await redis.command('ZCARD', objects)];
+    };
+    await expect.poll(left).toEqual([1, 1]);
+    await R.unschedule('large');
+    await expect.poll(left).toEqual([0, 0]);
+  },
+);
 
 test('an object that is missing or damaged is an error that says so, or in the cache a miss', async () => {
   const place = startFolder();

@@ -7,7 +7,7 @@ import { installClient } from './support.js';
 
 const APP = join(ROOT, 'examples/shiny');
 
-test('the Shiny example serves a second visitor during a long job, shows its progress and cancels it', async () => {
+test('the Shiny example serves a second visitor during a long job, shows its progress and cancels it [long]', async () => {
   const flags = ['--runtime=rscript', '--threads=2', `--packages=${join(APP, 'bootstrap.R')}`];
   const [server, browser] = await Promise.all([startServer([...flags, '--allow=bootstrap::*']), launchChromium()]);
   onTestFinished(() => browser.close());

@@ -16,7 +16,7 @@ beforeAll(async () => {
 });
 afterAll(() => close?.());
 
-test('four golems of one name are made at once, and pkgload loads one', async () => {
+test('four golems of one name are made at once, and pkgload loads one [long]', async () => {
   const create = async () => {
     const job = await R.submit('golem', 'create_golem', ['pouet']);
     await job.waitFor('To continue working on your app');

@@ -9,7 +9,7 @@ const sizeOfPng = (bytes) => [bytes.toString('latin1', 1, 4), bytes.readUInt32BE
 test.each([
   ['native R', () => process.env.PATH],
   ['webR', tempFolder],
-])('the Express API answers on %s', async (_, path) => {
+])('the Express API answers on %s [long for webR]', async (_, path) => {
   const server = run('express-api.js', [], { env: { PORT: '0', PATH: path() } });
   const [url] = await server.waitFor(/http:\S+(?=\n)/);
   const json = async (route) => (await fetch(url + route)).json();

@@ -38,7 +38,7 @@ describe('real packages on webR', () => {
         makeTgz(join(debian, 'withr'), packed('withr.tgz'), { index: true }),
       ],
     ],
-  ])('run from %s', async (_, libraries) => {
+  ])('run from %s [long for images] [long for tarballs]', async (_, libraries) => {
     const R = await connectForTest({ runtime: 'webr', libraries: libraries() });
     expect(await R.eval('R6::R6Class(public = list(n = 2, twice = function() self$n * 2))$new()$twice()')).toBe(4);
     expect(await R.eval('withr::with_options(list(digits = 3), format(pi))')).toBe('3.14');
@@ -59,7 +59,7 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     expect(await R.call('orchard', 'harvest', [3])).toBe(60);
   });
 
-  test('preload and prologue run once, and leave each call its own random numbers', async () => {
+  test('preload and prologue run once, and leave each call its own random numbers [long for webr]', async () => {
     const data = writeTree(tempFolder(), { 'in.txt': 'from the host\n' });
     const inR = runtime === 'webr' ? '/data' : data;
     const R = await connectForTest({
@@ -78,7 +78,7 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     expect(readFileSync(join(data, 'log'), 'utf8')).toBe('ran\n');
   });
 
-  test('read-only folders with spaces work before and after R is replaced, and stay as they were', async () => {
+  test('read-only folders with spaces work before and after R is replaced, and stay as they were [long for webr]', async () => {
     const parent = join(tempFolder(), 'read only');
     mkdirSync(parent);
     const folders = { packages: [copyFixture('market', {}, parent)], libraries: [join(parent, 'my library')] };

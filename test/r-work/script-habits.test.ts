@@ -2,7 +2,6 @@
 import { join } from 'node:path';
 import { connect, r } from 'drover';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
-import { LONG_RUN } from '../clean/modes.js';
 import { writeTree } from '../support/library-files.js';
 import { tempFolder } from '../support/processes.js';
 import { refusalOf } from '../types/support.js';
@@ -85,16 +84,12 @@ const MODES = [
   { runtime: 'rscript' },
   { runtime: 'rscript', isolation: 'reset' },
   { runtime: 'webr' },
-  ...(LONG_RUN
-    ? [
-        { runtime: 'rscript', isolation: 'process' },
-        { runtime: 'rscript', fork: false },
-        { runtime: 'webr', isolation: 'reset' },
-      ]
-    : []),
+  { runtime: 'rscript', isolation: 'process' },
+  { runtime: 'rscript', fork: false },
+  { runtime: 'webr', isolation: 'reset' },
 ];
 
-describe.each(MODES)('with %j', (options) => {
+describe.each(MODES)('with %j [long for process] [long for fork] [long for webr]', (options) => {
   let R;
   beforeAll(async () => {
     R = await connect({ threads: 1, packages, ...options });

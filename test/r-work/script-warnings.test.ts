@@ -77,7 +77,7 @@ test('doctor gives each warning, and lists every type that is not checked', asyn
   }
 });
 
-test('the choice of settings reaches webR, and is part of the fingerprint', async () => {
+test('the choice of settings reaches webR, and is part of the fingerprint [long]', async () => {
   const startWith = async (runtime, choice) => {
     setVariables({ R_CONFIG_ACTIVE: choice });
     const R = await connectForTest({ runtime });

@@ -48,13 +48,13 @@ describe('a package that cannot load stops the start', () => {
   test.each([
     ['rscript', 'install.packages("absent")'],
     ['webr', 'drover packages add'],
-  ])('for a missing dependency on %s', async (runtime, remedy) => {
+  ])('for a missing dependency on %s [long for webr]', async (runtime, remedy) => {
     const message = await refusalOf(runtime, writePackage('needy', {}, 'Imports: stats, absent'));
     expect(message).toMatch(/^UNAVAILABLE: .*'needy' needs 'absent', which is not installed/);
     expect(message).toContain(remedy);
   });
 
-  test.each(['rscript', 'webr'])('for a syntax error on %s, by file and line', async (runtime) => {
+  test.each(['rscript', 'webr'])('for a syntax error on %s, by file and line [long for webr]', async (runtime) => {
     const folder = writePackage('typo', { 'R/a.R': 'a <- 1\n', 'R/b.R': 'b <- 1\nf <- function( {\n' });
     expect(await refusalOf(runtime, folder)).toContain('typo/R/b.R:2:');
   });

@@ -14,8 +14,8 @@ beforeAll(async () => {
   redis = await startRedis();
 });
 
-test.each(process.env.LONG_RUN ? RUNTIMES : ['rscript'])(
-  'drover worker --watch reloads on %s, and survives a broken edit',
+test.each(RUNTIMES)(
+  'drover worker --watch reloads on %s, and survives a broken edit [long for webr]',
   async (runtime) => {
     const folder = writePackage('edited', answering(1));
     const { R, worker, close } = await open({ redis: redis.url, runtime, packages: [folder], watch: true });

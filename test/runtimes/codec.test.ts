@@ -5,7 +5,7 @@ import { buildCall, callTarget } from '#client/build-call.js';
 import { inputHash } from '#protocol/call.js';
 import { data, SEEDED, stableData } from '../../packages/protocol/test/arbitraries.js';
 
-test.each(['rscript', 'webr'])('R on %s agrees with the codec and the input hash', async (runtime) => {
+test.each(['rscript', 'webr'])('R on %s agrees with the codec and the input hash [long for webr]', async (runtime) => {
   await using R = await connect({ runtime, threads: 1 });
   const stable = fc.sample(stableData, SEEDED);
   expect(

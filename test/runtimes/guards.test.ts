@@ -16,7 +16,7 @@ describe.each(['rscript', 'webr'])('a worker on %s', (runtime) => {
   });
   afterAll(() => redis.stop());
 
-  test('runs only what is allowed, and no source', async () => {
+  test('runs only what is allowed, and no source [long for webr]', async () => {
     const { R, close } = await open({
       redis: redis.url,
       runtime,
@@ -68,7 +68,7 @@ describe.each(['rscript', 'webr'])('a worker on %s', (runtime) => {
     await close();
   });
 
-  test('carries 100 MB each way', async () => {
+  test('carries 100 MB each way [long]', async () => {
     const { R, close } = await open({ redis: redis.url, runtime, resultTtl: 5000 });
     const sent = Float64Array.from({ length: 12.6e6 }, (_, at) => at);
     const { values } = await R.call('base', 'identity', [sent], { output: 'exact' });

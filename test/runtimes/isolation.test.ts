@@ -56,7 +56,7 @@ test.each([true, false])("with fork %s, a batch's chunks share a process with no
   if (fork) expect((await processes({ chunkSize: 5 })).size).toBe(4);
 });
 
-test('a fork that is slow to die does not take the next call with it', async () => {
+test('a fork that is slow to die does not take the next call with it [long]', async () => {
   await using R = await connect({ runtime: 'rscript', threads: 3 });
   // At the lowest priority, it gets no CPU while the others have work.
   const calls = Array.from({ length: 120 }, () => R.eval('tools::psnice(value = 19); 1', {}, { timeout: 30_000 }));

@@ -14,7 +14,7 @@ describe.each([
     return { ...startScript(source, { env: { TMPDIR, LANG: 'C', LC_ALL: 'C' } }), TMPDIR };
   };
 
-  test('every promise settles at close, and Node exits by itself', async () => {
+  test('every promise settles at close, and Node exits by itself [long for webr]', async () => {
     const { exited, TMPDIR } = script(`
       for (let round = 0; round < ${rounds}; round++) {
         const R = await connect(options);
@@ -58,7 +58,7 @@ describe.each([
   test.each([
     [{ preload: ['stast'] }, /'stast' is not installed.*Did you mean 'stats'/],
     [{ prologue: "stop('boom')" }, /The prologue failed: boom/],
-  ])('%j is an error at start', async (options, message) => {
+  ])('%j is an error at start [long for webr]', async (options, message) => {
     await expect(connect({ runtime, ...options })).rejects.toThrow(message);
   });
 });
@@ -116,7 +116,7 @@ test("options in the place of eval's variables are warned of, once", async () =>
   expect(stderr.match(/'\w+' became a variable/g)).toEqual(["'timeout' became a variable"]);
 });
 
-test("ends none of the host's own processes as it ends a call's", async () => {
+test("ends none of the host's own processes as it ends a call's [long]", async () => {
   const { stdout, code } = await startScript(`
     import { spawnSync } from 'node:child_process';
     import { connect } from 'drover';

@@ -9,7 +9,7 @@ const CUT = new RegExp(`^aé{32767} \\.\\.\\. \\[cut from ${BYTES + 1} bytes\\]$
 const LONG = `long <- paste0('a', strrep('é', ${BYTES / 2}))`;
 const nest = (step) => `x <- list(); for (i in 1:1e5) x <- ${step}`;
 
-describe.each(['rscript', 'webr'])('on %s', (runtime) => {
+describe.each(['rscript', 'webr'])('on %s [long for webr]', (runtime) => {
   let R;
   beforeAll(async () => {
     R = await connect({ runtime, threads: 1 });

@@ -34,7 +34,7 @@ test('a restart that hangs fails the call that waits for it, and a later call tr
   expect((await R.workers())[0].sick).toBeUndefined();
 });
 
-test('a parent that does not fork is replaced at the deadline', async () => {
+test('a parent that does not fork is replaced at the deadline [long]', async () => {
   const prologue = 'root <- Sys.getpid()';
   await using R = await connect({ ...NATIVE, isolation: 'process', prologue, startTimeout: 5000 });
   const root = await R.eval(

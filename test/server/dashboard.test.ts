@@ -19,7 +19,7 @@ beforeAll(async () => {
 });
 afterAll(() => browser?.close());
 
-describe.each(['embedded', 'redis'])('%s', (store) => {
+describe.each(['embedded', 'redis'])('%s [long for embedded]', (store) => {
   let R;
   let app;
   let url;

@@ -6,6 +6,8 @@ import { LONG_RUN } from '../clean/modes.js';
 import { DIFFERS_BY_RUN, READS_THE_CLOCK } from '../clean/session-examples.js';
 
 const examples = listExamples(LONG_RUN ? 1 : 32).filter(([name]) => !DIFFERS_BY_RUN.includes(name));
+/** On webR this one example takes over a minute. */
+const TOO_SLOW_ON_WEBR = 'utils::news';
 
 async function printedBy(runtime, ordered) {
   await using R = await connect({ runtime, threads: 1 });
@@ -21,11 +23,16 @@ async function printedBy(runtime, ordered) {
   return printed;
 }
 
-test.for(['rscript', 'webr'])('on %s they print the same in any order', { timeout: 3_600_000 }, async (runtime) => {
-  const [forwards, backwards] = await Promise.all([
-    printedBy(runtime, examples),
-    printedBy(runtime, examples.toReversed()),
-  ]);
-  expect(Object.values(forwards).filter((text) => text.trim()).length).toBeGreaterThan(examples.length / 2);
-  for (const [name] of examples) expect.soft(backwards[name], name).toBe(forwards[name]);
-});
+test.for(['rscript', 'webr'])(
+  'on %s they print the same in any order [long for webr]',
+  { timeout: 3_600_000 },
+  async (runtime) => {
+    const chosen = examples.filter(([name]) => runtime !== 'webr' || name !== TOO_SLOW_ON_WEBR);
+    const [forwards, backwards] = await Promise.all([
+      printedBy(runtime, chosen),
+      printedBy(runtime, chosen.toReversed()),
+    ]);
+    expect(Object.values(forwards).filter((text) => text.trim()).length).toBeGreaterThan(chosen.length / 2);
+    for (const [name] of chosen) expect.soft(backwards[name], name).toBe(forwards[name]);
+  },
+);

@@ -8,7 +8,7 @@ import { LONG_RUN } from '../clean/modes.js';
 import { connectForTest } from '../r-work/packages.js';
 import { descendantsOf, tempFolder } from '../support/processes.js';
 
-const CALLS = LONG_RUN ? 1000 : 20;
+const CALLS = LONG_RUN ? 1000 : 10;
 const MIB = 2 ** 20;
 
 function memoryOfR() {
@@ -22,24 +22,26 @@ function memoryOfR() {
   return sizes.reduce((sum, size) => sum + size, 0);
 }
 
-/** `call` checks its own answer. A process may be new when it is looked at, so each half counts by its most. */
-async function expectLevelMemory(R, call, calls = CALLS) {
+/**
+ * `call` checks its own answer. Only the long run makes enough calls to see memory grow. A process may be new when it is
+ * looked at, so each half counts by its most.
+ */
+async function expectLevelMemory(R, call) {
   const most = [0, 0];
-  for (let at = 0; at < calls; at++) {
+  for (let at = 0; at < CALLS; at++) {
     await call(at);
-    const half = Number(at >= calls / 2);
-    if (at % Math.ceil(calls / 20) === 0) most[half] = Math.max(most[half], memoryOfR());
+    const half = Number(at >= CALLS / 2);
+    if (LONG_RUN && at % (CALLS / 20) === 0) most[half] = Math.max(most[half], memoryOfR());
   }
-  // A short run is still warming up in its second half.
-  expect(most[1]).toBeLessThan(most[0] + (LONG_RUN ? 16 : 128) * MIB);
   const [{ isolation, ended }] = await R.workers();
-  if (LONG_RUN)
-    console.log(
-      expect.getState().currentTestName,
-      most.map((bytes) => Math.round(bytes / MIB)),
-      ended,
-    );
   expect([isolation, ended.crashed]).toEqual(['snapshot', undefined]);
+  if (!LONG_RUN) return;
+  console.log(
+    expect.getState().currentTestName,
+    most.map((bytes) => Math.round(bytes / MIB)),
+    ended,
+  );
+  expect(most[1]).toBeLessThan(most[0] + 16 * MIB);
 }
 
 const connect = (options) => connectForTest({ runtime: 'rscript', ...options });
@@ -90,11 +92,11 @@ test('curl against loopback', SLOW, async () => {
   await expectLevelMemory(R, async (n) => expect(await get(n)).toBe(`/${n}`));
 });
 
-test("golem's generator", SLOW, async () => {
+test("golem's generator [long]", SLOW, async () => {
   const R = await connect();
   const create = async (n) => {
     const { files } = await (await R.submit('golem', 'create_golem', [`shop${n}`])).result();
     expect(Buffer.from(files[`shop${n}/DESCRIPTION`]).toString()).toContain(`Package: shop${n}\n`);
   };
-  await expectLevelMemory(R, create, LONG_RUN ? CALLS : 6);
+  await expectLevelMemory(R, create);
 });

@@ -32,7 +32,7 @@ describe.each([
     expect(await R.workers()).toMatchObject([{ isolation: 'snapshot' }]);
   });
 
-  test.for(ways)('no call sees %s', async ([, leave, look, reason]) => {
+  test.for(ways)('no call sees %s [long for in JavaScript]', async ([, leave, look, reason]) => {
     const before = await R.eval(look);
     // Twice more, as a snapshot looks less closely after a call that writes no page for the first time.
     for (let round = 0; round < (reason ? 1 : 3); round++) {
@@ -61,7 +61,7 @@ describe.each([
     }
   });
 
-  test("nor does the next item, where one of R's own functions is given code among plain items", async () => {
+  test("nor does the next item, where one of R's own functions is given code among plain items [long for webr]", async () => {
     const item = (at) => (at % 10 === 9 ? { x: [1, 2], FUN: r.code('function(x) counter(1)') } : [[0, 2]]);
     const items = Array.from({ length: 200 }, (_, at) => item(at));
     expect(await R.map('stats', 'ave', items)).toEqual(Array(200).fill([1, 1]));
@@ -70,14 +70,14 @@ describe.each([
     expect(await R.eval("c(counter(0), length(ls(all.names = TRUE, pattern = '^[.]arg')))")).toEqual([0, 0]);
   });
 
-  test('unseeded calls never repeat a draw, or a temporary name', async () => {
+  test('unseeded calls never repeat a draw, or a temporary name [long for webr]', async () => {
     const values = [];
     for (let call = 0; call < 150; call++)
       values.push(...(await R.eval('list(runif(1), rnorm(1), basename(tempfile()))')));
     expect(new Set(values).size).toBe(450);
   });
 
-  test("under 'reset', what is inside R does reach the next call", async () => {
+  test("under 'reset', what is inside R does reach the next call [long for webr]", async () => {
     await using leaky = await connect({ runtime, threads: 1, prologue, isolation: 'reset' });
     const unseen = [];
     // The patches last, as they break what comes after them.

@@ -67,7 +67,7 @@ const MODES = [
   { name: 'a fork for each call', options: { runtime: 'rscript', isolation: 'process' } },
 ];
 
-describe.each(MODES)('with $name', ({ options }) => {
+describe.each(MODES)('with $name [long for a fork]', ({ options }) => {
   const connect = (more) => connectForTest({ ...options, libraries: [library], ...more });
 
   test('a package is loaded once, however a call names it, and is not attached', async () => {

@@ -8,12 +8,12 @@ import { afterAll, expect } from 'vitest';
 import { cleanUp, processTable, ROOT, until } from './processes.js';
 
 const outer = tmpdir();
-const folder = realpathSync(mkdtempSync(join(outer, 'suite-')));
+const folder = realpathSync(mkdtempSync(join(outer, process.env.SUITE_PREFIX)));
 process.env.TMPDIR = folder;
 for (const name of Object.keys(process.env)) if (name.startsWith('DROVER_')) delete process.env[name];
 
-// The behaviour suite and the long run on webR keep V8 as users have it.
-if (!/behaviour|memory/.test(expect.getState().testPath.slice(ROOT.length))) {
+// The behaviour suite keeps V8 as users have it, and so do the tests that keep one webR busy for minutes.
+if (!/behaviour|memory|any-order/.test(expect.getState().testPath.slice(ROOT.length))) {
   const require = createRequire(import.meta.url);
   require('./quick-wasm.cjs');
   process.env.NODE_OPTIONS = `--require ${JSON.stringify(require.resolve('./quick-wasm.cjs'))}`;

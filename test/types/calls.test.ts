@@ -32,7 +32,7 @@ untyped <- function(x) x
 
 describe.each([
   ['on native R, through Redis', { runtime: 'rscript' }, true],
-  ["on native R under 'process'", { runtime: 'rscript', isolation: 'process' }],
+  ["on native R under 'process' [long]", { runtime: 'rscript', isolation: 'process' }],
   ['on webR', { runtime: 'webr' }],
 ])('%s', (_, options, usesRedis) => {
   let R;

@@ -153,8 +153,8 @@ function asTypeScript(value) {
   return `{${Object.entries(value).map(([key, item]) => `${JSON.stringify(key)}: ${asTypeScript(item)}`)}}`;
 }
 
-test.for(process.env.LONG_RUN ? ['rscript', 'webr'] : ['rscript'])(
-  'on %s, values keep one shape, which fits both generated types',
+test.for(['rscript', 'webr'])(
+  'on %s, values keep one shape, which fits both generated types [long for webr]',
   { timeout: 300_000 },
   async (runtime) => {
     await using R = await connect({ runtime, threads: 1, packages: [script] });

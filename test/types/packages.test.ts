@@ -67,7 +67,7 @@ const FORMS = {
   installed: () => installed(writePackage('garden', pagesWith('integer(1)'), OPT_IN)),
 };
 
-describe.each(RUNTIMES)('on %s', (runtime) => {
+describe.each(RUNTIMES)('on %s [long for webr]', (runtime) => {
   test.each(Object.keys(FORMS))('types are read from %s', async (form) => {
     const R = await connectForTest({ runtime, ...FORMS[form]() });
     const garden = R.library('garden');

@@ -74,7 +74,7 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     expect([drawn.plots.length, drawn.stdout]).toEqual([1, 'seen']);
   });
 
-  test('a script saved on Windows is the same script', async () => {
+  test('a script saved on Windows is the same script [long for webr]', async () => {
     const packages = Object.entries(SAVED).map(([name, save]) =>
       writeScript({ [`${name}.R`]: save(PRICE), 'sign.R': save('sign <- "£\n"') }),
     );
@@ -85,12 +85,12 @@ describe.each(RUNTIMES)('on %s', (runtime) => {
     }
   });
 
-  test('an error in a sourced file names that file and its line', async () => {
+  test('an error in a sourced file names that file and its line [long for webr]', async () => {
     const script = writeScript({ 'a.R': 'x <- 1\nsource("lib/b.R")', 'lib/b.R': '# One\r\n\r\nstop("boom")' });
     expect(await refusalOf(connect({ runtime, packages: [script] }))).toContain('lib/b.R:3: boom');
   });
 
-  test('watch, the hash and the cache follow a script and what it sources', async () => {
+  test('watch, the hash and the cache follow a script and what it sources [long for webr]', async () => {
     const script = writeScript({
       'live.R': 'for (f in dir("lib", full.names = TRUE)) source(f)\nf <- function() n',
       'lib/a.R': 'n <- 1',

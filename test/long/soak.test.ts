@@ -2,10 +2,10 @@ import { spawnSync } from 'node:child_process';
 import { readdirSync } from 'node:fs';
 import pMap from 'p-map';
 import { expect, test } from 'vitest';
+import { BULL, client, PREFIX, range, report } from '../fleet/fleet.js';
 import { descendantsOf, megabytesOf, tempFolder } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
 import { startWorkerProcess } from '../support/workers.js';
-import { BULL, client, PREFIX, range, report } from './fleet.js';
 
 // Half of the jobs lie between the samples that are compared. On the default, a leak of 1 kB a job is
 // then 50 MB in Node, or 25 MB in each R. The other isolations share that Node code, and a fork costs far more.

@@ -1,5 +1,5 @@
 import { expect, test } from 'vitest';
-import { connectForTest } from './packages.js';
+import { connectForTest } from '../r-work/packages.js';
 
 test('500 jobs of a million draws on one webR thread all succeed, and memory levels off', async () => {
   const R = await connectForTest({ runtime: 'webr', isolation: 'reset', prologue: 'born <- Sys.time()' });
