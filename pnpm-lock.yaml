@@ -230,6 +230,9 @@ importers:
       '@drover/queue':
         specifier: workspace:*
         version: link:../queue
+      '@drover/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@drover/server':
         specifier: workspace:*
         version: link:../server
@@ -300,6 +303,9 @@ importers:
       '@drover/queue':
         specifier: workspace:*
         version: link:../queue
+      '@drover/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@drover/worker':
         specifier: workspace:*
         version: link:../worker
@@ -360,6 +366,30 @@ importers:
       zod:
         specifier: ^4.6.7
         version: 4.6.7
+
+  packages/runtime:
+    dependencies:
+      '@drover/protocol':
+        specifier: workspace:*
+        version: link:../protocol
+      '@types/node':
+        specifier: ^20.19.43
+        version: 20.19.43
+      iconv-lite:
+        specifier: ^0.7.3
+        version: 0.7.3
+      p-timeout:
+        specifier: ^7.0.2
+        version: 7.0.2
+      tar:
+        specifier: ^7.5.24
+        version: 7.5.24
+      webr:
+        specifier: 0.6.0
+        version: 0.6.0
+      ws:
+        specifier: ^8.23.4
+        version: 8.23.4
 
   packages/server:
     dependencies:
@@ -485,12 +515,12 @@ importers:
       '@drover/queue':
         specifier: workspace:*
         version: link:../queue
+      '@drover/runtime':
+        specifier: workspace:*
+        version: link:../runtime
       '@types/node':
         specifier: ^20.19.43
         version: 20.19.43
-      iconv-lite:
-        specifier: ^0.7.3
-        version: 0.7.3
       lru-cache:
         specifier: ^11.6.2
         version: 11.6.2
@@ -506,15 +536,6 @@ importers:
       prom-client:
         specifier: ^15.1.3
         version: 15.1.3
-      tar:
-        specifier: ^7.5.24
-        version: 7.5.24
-      webr:
-        specifier: 0.6.0
-        version: 0.6.0
-      ws:
-        specifier: ^8.23.4
-        version: 8.23.4
       zod:
         specifier: ^4.6.7
         version: 4.6.7

@@ -1,7 +1,8 @@
 // Runs source in a job and in Rscript, and compares the two.
 import { mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { environmentFor } from '#worker/pool/environment.js';
+import { TRAITS } from '#runtime/environment/traits.js';
+import { variablesFor } from '#runtime/environment/variables.js';
 import { start, tempFolder } from '../support/processes.js';
 import { masked } from './examples.js';
 import { READS_THE_CLOCK } from './session-examples.js';
@@ -11,7 +12,7 @@ const scratch = tempFolder();
 function inRscript(source) {
   const cwd = mkdtempSync(join(scratch, 'run-'));
   writeFileSync(`${cwd}.R`, `set.seed(1); options(device = function(...) pdf(NULL))\n${source}`);
-  const env = Object.entries({ ...environmentFor('rscript', {}), TMPDIR: process.env.TMPDIR }).map((pair) =>
+  const env = Object.entries({ ...variablesFor(TRAITS.rscript, {}), TMPDIR: process.env.TMPDIR }).map((pair) =>
     pair.join('='),
   );
   return start('env', ['-i', ...env, 'Rscript', '--no-init-file', `${cwd}.R`], { cwd }).exited;

@@ -3,7 +3,7 @@ import { dirname, join } from 'node:path';
 import { expect, test } from 'vitest';
 import { batchSchema, callSchema } from '#client/options.js';
 import { ERROR_CODES } from '#protocol/errors.js';
-import { workerOptions } from '#worker/options.js';
+import { workerOptions } from '#worker/options/options.js';
 import { ROOT } from '../support/processes.js';
 import { PAGES } from './pages.js';
 

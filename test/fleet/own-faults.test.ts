@@ -33,21 +33,21 @@ describe.each(['embedded', 'redis'])('%s', (store) => {
   });
 
   test('the job fails with the cause, and an identical cached call then runs', async () => {
-    breakPool('runTurn', 1);
+    breakPool('run', 1);
     const call = () => R.call('base', 'abs', [-1], { cache: true });
     const ends = await Promise.allSettled([call(), call()]);
     expect(ends).toMatchObject([{ reason: { code: 'UNAVAILABLE', message: FAULT } }, { value: 1 }]);
   });
 
   test('a job with attempts left is tried again', async () => {
-    breakPool('runTurn', 1);
+    breakPool('run', 1);
     expect(await R.call('base', 'abs', [-2], { cache: true, attempts: 2 })).toBe(2);
   });
 
   test("a batch's items outlive a fault that passes, and fail with one that does not", async () => {
-    breakPool('runChunk', 1);
+    breakPool('run', 1);
     expect(await R.map('base', 'abs', [[-1], [-2]])).toEqual([1, 2]);
-    breakPool('runChunk', 100);
+    breakPool('run', 100);
     await expect(R.map('base', 'abs', [[-1]])).rejects.toMatchObject({
       code: 'UNAVAILABLE',
       message: `Item 0: ${FAULT}`,

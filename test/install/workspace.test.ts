@@ -49,7 +49,7 @@ test('the build refuses an import that its package does not declare', async () =
     [
       "import 'piscina';",
       "import type {\n  FastifyInstance,\n} from 'fastify';",
-      "export * from '#worker/options.js';",
+      "export * from '#worker/options/options.js';",
       "export { toCsv } from '../../tables/src/csv.js';",
       "export { pack } from '@drover/protocol/src/pack.js';",
       "export const load = () => import('@opentelemetry/api/experimental');",

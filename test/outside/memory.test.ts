@@ -1,6 +1,6 @@
 // What counts against `maxMemory`.
 import { expect, test } from 'vitest';
-import { anonymousBytes, privateBytes } from '#worker/runtime/rscript/process-table.js';
+import { anonymousBytes, privateBytes } from '#runtime/rscript/process-table.js';
 import { connectForTest } from '../r-work/packages.js';
 
 const MIB = 2 ** 20;

@@ -3,9 +3,9 @@ import { buildCall, callTarget } from '#client/build-call.js';
 import { encodeItem } from '#client/feed-batch.js';
 import { MemoryCache } from '#queue/memory/cache.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
-import { runChunk } from '#worker/batch/chunk.js';
+import { Stop } from '#runtime/system/stop.js';
+import { runChunk } from '#worker/lifecycle/run-chunk.js';
 import { Pool } from '#worker/pool/pool.js';
-import { Stop } from '#worker/stop.js';
 
 let pool: Pool;
 beforeAll(async () => {
@@ -28,7 +28,7 @@ test('chunks of cache hits grow only as far as their bytes allow', async () => {
 test('an embedded connection keeps the last 100,000 jobs, however small', async () => {
   const { jobs } = new MemoryStore(3_600_000);
   const call = buildCall(callTarget('base', 'sqrt'), [4], {});
-  const hit = await new Promise((onEnd) => pool.runTurn([{ call, onEnd }]));
+  const hit = (await pool.run({ common: call, calls: [{ args: [], seed: null }] })).runs[0];
   for (let id = 0; id < 100_100; id++) await jobs.submit({ id: String(id), call, schedule: {}, hit });
   const stateOf = async (id: string) => (await jobs.read(id, { after: Infinity }))?.status.state;
   expect([await stateOf('0'), await stateOf('100')]).toEqual([undefined, 'completed']);

@@ -3,8 +3,8 @@ import { mkdirSync, writeFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { connect } from 'drover';
 import { expect, onTestFinished, test } from 'vitest';
-import { findRscript } from '#worker/pool/find-rscript.js';
-import { Channel } from '#worker/runtime/channel.js';
+import { findRscript } from '#runtime/runtime/find-rscript.js';
+import { Channel } from '#runtime/wire/channel.js';
 import { ROOT, startScript, tempFolder } from '../support/processes.js';
 
 test('on Windows, the newest R is found where its installer puts it, unless one is on PATH', () => {
@@ -48,7 +48,7 @@ test("Windows's line ends are undone in output and in frames, wherever the chunk
 
 test('webR starts with the importScripts that it is given, which Windows needs, and loads R by it', async () => {
   const source = `import { WebR } from 'webr';
-    import { defineImportScripts } from '#worker/runtime/webr/import-scripts.js';
+    import { defineImportScripts } from '#runtime/webr/import-scripts.js';
     defineImportScripts();
     const webR = new WebR({ interactive: false });
     await webR.init();

@@ -1,6 +1,6 @@
 import type { Connection } from '#client/connection.js';
 import { type Parameter, parametersOf } from '#protocol/types/parameters.js';
-import { isWarmable } from '#worker/runtime/warm/named.js';
+import { isWarmable } from '#runtime/libraries/named.js';
 
 /** None if that cannot be learnt at once. The call itself then says what is wrong. */
 export async function declaredParameters(

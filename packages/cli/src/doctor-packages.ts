@@ -1,17 +1,21 @@
 import { messageOf } from '#protocol/errors.js';
-import { examinePackages } from '#worker/libraries/examine.js';
-import type { RuntimeOptions } from '#worker/options.js';
-import { toSettings } from '#worker/pool/settings.js';
-import type { Say } from './doctor.js';
+import { TRAITS } from '#runtime/environment/traits.js';
+import { examinePackages } from '#runtime/libraries/examine.js';
+import { toSettings } from '#runtime/runtime/settings.js';
+import type { RuntimeOptions } from '#worker/options/options.js';
 import { withConnection } from './flags.js';
+
+export type Verdict = 'ok' | 'note' | 'FAIL';
+
+export type Say = (verdict: Verdict, subject: string, detail: string) => void;
 
 /** Reports every missing dependency and bad type. With none, it starts R as a worker would. */
 export async function checkPackages(
   { packages = [], preload = [], ...options }: RuntimeOptions,
   say: Say,
 ): Promise<void> {
-  const { runtime } = toSettings(options);
-  const examined = await examinePackages(packages, runtime);
+  const traits = TRAITS[toSettings(options).runtime];
+  const examined = await examinePackages(packages, traits.compiles);
   const installed = new Set(examined.map(({ name }) => name));
   await withConnection({ ...options, prologue: undefined, threads: 1 }, async (R) => {
     for (const name of await R.call<string[]>(
@@ -22,15 +26,11 @@ export async function checkPackages(
     ))
       installed.add(name);
   });
-  const remedy = (name: string): string =>
-    runtime === 'webr'
-      ? `Run: drover packages add ${name}`
-      : `Run install.packages("${name}"), or give a library that has it to --libraries.`;
   let faults = 0;
   for (const { name, problems, doubts, needs, mayUse } of examined) {
     const missing = needs.filter((need) => !installed.has(need));
     for (const need of missing)
-      say('FAIL', 'Packages', `${name} needs '${need}', which is not installed. ${remedy(need)}`);
+      say('FAIL', 'Packages', `${name} needs '${need}', which is not installed. ${traits.howToInstall(need)}`);
     for (const problem of problems) say('FAIL', 'Packages', problem);
     for (const doubt of doubts) say('note', 'Packages', doubt);
     for (const need of mayUse)

@@ -3,13 +3,10 @@ import { QUEUE_SPELLINGS, RUNTIME_SPELLINGS } from '#main/option-text.js';
 import { messageOf } from '#protocol/errors.js';
 import { canRunR, type WorkerInfo } from '#queue/backend.js';
 import type { QueueOptions } from '#queue/redis/location.js';
-import type { RuntimeOptions } from '#worker/options.js';
+import type { RuntimeOptions } from '#worker/options/options.js';
+import type { Verdict } from './doctor-packages.js';
 import { addFlags, addQueueFlags, type Flags, readFlags, withConnection } from './flags.js';
 import { endedBy } from './fleet.js';
-
-type Verdict = 'ok' | 'note' | 'FAIL';
-
-export type Say = (verdict: Verdict, subject: string, detail: string) => void;
 
 const { rscript, runtime, packages, libraries, preload, prologue, mounts, env } = RUNTIME_SPELLINGS;
 const SPELLINGS = { rscript, runtime, packages, libraries, preload, prologue, mounts, env };

@@ -5,7 +5,7 @@ import { defaultsSchema } from '#client/options.js';
 import { DroverError } from '#protocol/errors.js';
 import { parseOptions, settings } from '#protocol/validate.js';
 import { queueFields } from '#queue/redis/location.js';
-import { type RuntimeOptions, runtimeFields } from '#worker/options.js';
+import { type RuntimeOptions, runtimeFields } from '#worker/options/options.js';
 
 /** With `redis`, a client's options. Without it R runs in this process, and the runtime options apply. */
 export interface ConnectOptions extends Partial<ClientOptions>, RuntimeOptions {}

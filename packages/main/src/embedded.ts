@@ -6,7 +6,7 @@ import { DEFAULT_RESULT_TTL } from '#queue/redis/constants.js';
 import { closedError } from '#queue/wakeups.js';
 import { Consumer } from '#worker/lifecycle/consumer.js';
 import { Activity } from '#worker/lifecycle/context.js';
-import type { RuntimeOptions } from '#worker/options.js';
+import type { RuntimeOptions } from '#worker/options/options.js';
 import { Courier } from '#worker/pipelines/courier.js';
 import { Links } from '#worker/pipelines/links.js';
 import type { Pool } from '#worker/pool/pool.js';
@@ -56,10 +56,6 @@ export class EmbeddedBackend implements Backend {
   async lookup(key: string): Promise<Run | undefined> {
     if (this.#closed) throw closedError();
     return this.#store.cache.get(this.#pool.installation.refresh(), key);
-  }
-
-  expectCall(): void {
-    this.#pool.rouse();
   }
 
   async clearCache(packageName?: string): Promise<number> {

@@ -1,3 +1,3 @@
 export * from '#client/api.js';
-export type { RuntimeOptions } from '#worker/options.js';
+export type { RuntimeOptions } from '#worker/options/options.js';
 export { type ConnectOptions, connect } from './connect.js';

@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { DroverError } from '#protocol/errors.js';
 import type { QueueOptions } from '#queue/redis/location.js';
-import type { RuntimeOptions, WorkerOptions } from '#worker/options.js';
+import type { RuntimeOptions, WorkerOptions } from '#worker/options/options.js';
 
 export interface Spelling {
   /** The flag's placeholder. A switch has none. */

@@ -5,7 +5,7 @@ build_call <- function(request) {
   head <- find_function(request$package, request$name)
   take_shared(request$shared)
   forget_bindings()
-  if (request$batched && length(state$shared$needs) > 0L) bind_needs(state$shared$needs)
+  if (request$has_shared && length(state$shared$needs) > 0L) bind_needs(state$shared$needs)
   if (!is.null(request$needs)) bind_needs(decode_needs(request$needs))
   arguments <- request$args
   if (!is.null(request$signature$args)) arguments <- typed_arguments(eval(head), request)
@@ -23,15 +23,11 @@ take_shared <- function(shared) {
   NULL
 }
 
-# `state$found` has the last function and reference that were found, until a call may have changed what is loaded.
 find_function <- function(package, name) {
-  last <- state$found$head
-  if (!is.null(last) && last$name == name && last$package == package) return(last$call)
   head <- exported(package, name, "function")
   if (!is.function(eval(head))) {
     refuse("NOT_FOUND", "'", package, "::", name, "' is not a function. To get it, use r.ref().")
   }
-  state$found$head <- list(call = head, package = package, name = name)
   head
 }
 
@@ -117,11 +113,8 @@ hook_expression <- function(hook) {
 }
 
 reference <- function(source) {
-  if (!identical(source, state$found$reference$source)) {
-    parts <- split_reference(source)
-    state$found$reference <- list(call = exported(parts[[1L]], parts[[2L]], "object"), source = source)
-  }
-  expression <- state$found$reference$call
+  parts <- split_reference(source)
+  expression <- exported(parts[[1L]], parts[[2L]], "object")
   if (any(source == state$request$data_only) && holds_code(eval(expression))) {
     refuse("FORBIDDEN", "'", source, "' is not plain data, and it is not on the allow list.")
   }

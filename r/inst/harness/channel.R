@@ -1,5 +1,5 @@
 # How R and Node talk. Requests are serialized lists. Replies are frames, set among R's output by a random token.
-# packages/worker/src/runtime/splitter.ts describes the bytes.
+# packages/runtime/src/wire/splitter.ts describes the bytes.
 
 state <- new.env(parent = emptyenv())
 console <- getConnection(1L)

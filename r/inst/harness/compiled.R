@@ -8,9 +8,8 @@ native_path <- function() if (!is.null(state$built)) paste0(state$built, ".so")
 load_native <- function() {
   if (!is.null(native) || is.null(state$built) || !file.exists(native_path())) return()
   routines <- c(
-    "process_settings", "is_unchanged_since", "is_childless", "send_bare_done", "note_offsets", "restore_offsets",
-    "rest_threads_beyond", "pin_library", "take_snapshot", "check_snapshot", "rewind_to_snapshot", "keep_values",
-    "kept_value", "read_request", "pack_numbers", "begin_call", "are_same_settings", "is_untouched", "name_sockets",
+    "read_request", "is_childless", "note_offsets", "restore_offsets", "rest_threads_beyond", "pin_library",
+    "take_snapshot", "check_snapshot", "rewind_to_snapshot", "keep_values", "kept_value", "name_sockets",
     "restart_curl", "set_appending", "mark_finalizers", "has_exit_finalizers", "run_exit_finalizers", "seed_c_library",
     "append_at_once"
   )
@@ -28,6 +27,13 @@ load_compiled_harness <- function() {
   if (is.null(functions)) return()
   list2env(functions, harness)
   state$harness_jit <- -1L
+}
+
+compile_between_calls <- function() {
+  compile_harness()
+  load_native()
+  append_to_logs()
+  send_frame("compiled", !is.null(native))
 }
 
 compile_harness <- function() {

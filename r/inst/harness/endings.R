@@ -24,6 +24,8 @@ run_endings <- function(reset) {
   close_resources()
   if (reset || !has_exit_finalizers()) return()
   guarded(.Call(native$run_exit_finalizers))
+  # A package may still hold what they have closed, so no other call may follow in this R.
+  state$settings <- NULL
   close_resources()
 }
 

@@ -132,7 +132,7 @@ has_stray_threads <- function() {
 rehearse <- function() {
   request <- list(
     kind = "call", package = "base", name = "identity", args = list(list(expression = 1)), seed = 1:624,
-    output = "plain", directory = state$scratch_folder, reset = FALSE, batched = FALSE
+    output = "plain", directory = state$scratch_folder, cleanup = "none", has_shared = FALSE
   )
   to_pieces(encode_payload(attempt(unserialize(pack(request)))$bytes))
   guarded(leave(FALSE))

@@ -1,4 +1,4 @@
-# The text of a package's help pages. packages/worker/src/libraries/docs/help-pages.ts reads it.
+# The text of a package's help pages. packages/runtime/src/libraries/docs/help-pages.ts reads it.
 
 # NULL if the package has none. With `only`, just the page of that function.
 help_pages <- function(package, only) {

@@ -1,8 +1,17 @@
 # Ends a call: closes what it left open, which completes its files and plots.
 
+# Most calls leave no trace but their variables, and a thorough reset takes several times as long as they do.
+leave_by_reset <- function(request, outcome, has_next) {
+  reset <- request$cleanup == "reset"
+  is_traceless <- reset && left_no_trace(outcome, request)
+  if (is_traceless) clear_variables() else if (!isTRUE(guarded(leave(reset))$value)) return(left_behind("spent"))
+  is_bare <- is_traceless || left_nothing(outcome, request)
+  left_behind(is_bare = is_bare, going_on = is_bare && has_next)
+}
+
 # Returns whether the process has been reset, and may be used again.
 leave <- function(reset) {
-  state$settings <- state$found <- NULL
+  state$settings <- NULL
   reusable <- leave_thoroughly(reset)
   # What lies outside R is no setting. And Windows does not let Node move the folder that R is in.
   can_be_quick <- !shares_outside() && .Platform$OS.type == "unix"
@@ -10,8 +19,7 @@ leave <- function(reset) {
   reusable
 }
 
-# For a call that left no trace but its variables.
-leave_quickly <- function() {
+clear_variables <- function() {
   restore_globals(state$baseline$globals)
   forget_loading(state$baseline)
   .Internal(seterrmessage(""))

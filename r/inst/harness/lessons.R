@@ -95,7 +95,7 @@ learn <- function(lessons, most_bytes) {
 
 # A call reports its reads before it answers, so those of answering are never reported.
 read_for_answering <- function() {
-  answering <- c(send_done, send_frame, to_pieces, write_stderr, encode_payload, writeBin)
+  answering <- c(send_reply, send_frame, to_pieces, write_stderr, encode_payload, writeBin)
   for (name in c(unlist(lapply(answering, function(step) all.names(body(step)))), "close.connection")) {
     read_object(name, baseenv())
   }

@@ -2,9 +2,9 @@
 # `local()` would leave a frame of the global environment on the stack, which a call's top level would take as its own.
 eval(envir = new.env(parent = baseenv()), quote({
   for (part in c(
-    "channel", "start", "install", "job", "evaluate", "random", "arguments", "needs", "formula", "conditions",
-    "failures", "values", "plain", "plots", "describe", "help", "signature", "types", "elements", "frames", "leave",
-    "traces", "compiled", "reset", "loading", "fork", "warm", "named", "lessons", "snapshot", "webr",
+    "channel", "start", "install", "serve", "job", "evaluate", "random", "arguments", "needs", "formula",
+    "conditions", "failures", "values", "plain", "plots", "describe", "help", "signature", "types", "elements", "frames",
+    "leave", "traces", "compiled", "reset", "loading", "fork", "warm", "named", "lessons", "snapshot", "webr",
     "stock", "shared", "endings", "generators", "process-marks"
   )) {
     for (definition in parse(file.path(Sys.getenv("DROVER_HARNESS"), paste0(part, ".R")), keep.source = FALSE)) {

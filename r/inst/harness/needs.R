@@ -1,6 +1,6 @@
 # What an 'exact' value needs of the call that made it. A model keeps its call, and evaluates it again in `update` or
 # `model.frame`, so it needs the data that the call names, and the package that has its methods.
-# packages/worker/src/thread/needs/ stores these with the value, and brings them back.
+# packages/runtime/src/needs/ stores these with the value, and brings them back.
 
 # Each of `values` is serialized bytes, a reference, or the text of the error to give if it is used.
 decode_needs <- function(needs) {

@@ -3,7 +3,6 @@
 open_plot_device <- function(...) {
   plots <- state$request$plots
   if (is.null(plots)) return(grDevices::pdf(NULL))
-  names(plots) <- c("format", "width", "height", "dpi")
   state$devices <- state$devices + 1L
   folder <- plot_folder(state$request)
   dir.create(folder, showWarnings = FALSE)

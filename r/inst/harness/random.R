@@ -14,9 +14,6 @@ read_seed_headers <- function() {
   c(stream = header_of("L'Ecuyer-CMRG"), default = header_of("default"))
 }
 
-# The header, if it is that of the Mersenne Twister with R's default ways.
-twister_header <- function(header) if (header == state$seed_headers[["default"]] && header %% 100L == 3L) header
-
 seed_generator <- function(seed) {
   global <- globalenv()
   if (length(seed) == 6L) {

@@ -5,7 +5,6 @@ remember_baseline <- function() {
   globals <- as.list(globalenv(), all.names = TRUE)
   state$baseline <- list(
     seed = globals[[".Random.seed"]],
-    twister_header = twister_header(globals[[".Random.seed"]][[1L]]),
     globals = globals[names(globals) != ".Random.seed"],
     jit = state$jit,
     attributes = attributes(globalenv()),

@@ -5,7 +5,7 @@ start <- function() {
   Sys.unsetenv(c("DROVER_HARNESS", "DROVER_REQUESTS"))
   state$jit <- .Internal(enableJIT(0L))
   settings <- read_request(requests)
-  list2env(settings[c("token", "scratch_folder", "max_depth", "max_result", "max_memory")], state)
+  list2env(settings[c("token", "reply_fields", "scratch_folder", "max_depth", "max_result", "max_memory")], state)
   state$marker <- paste0(state$token, "|")
   state$harness_jit <- 0L
   state$built <- if (!is.null(settings$built)) paste0(settings$built, getRversion(), "-", R.version$platform)
@@ -118,31 +118,6 @@ run_prologue <- function(source, directory) {
   ensure_handler()
   setwd(state$scratch_folder)
   state$stage <- NULL
-}
-
-serve <- function(requests) {
-  repeat {
-    request <- read_request(requests)
-    switch(if (is.null(names(request))) "job" else request$kind,
-      compile = {
-        compile_harness()
-        load_native()
-        append_to_logs()
-        send_frame("compiled", !is.null(native))
-      },
-      fence = fence(),
-      quit = quit("no", runLast = FALSE),
-      job = run_job(request)
-    )
-    request <- NULL
-  }
-}
-
-# After a call that started processes, which may have written to R's output or its folder.
-fence <- function() {
-  clear_scratch_folder()
-  send_fence()
-  send_frame("fenced")
 }
 
 compile_functions <- function(environment, ...) {

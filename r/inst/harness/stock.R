@@ -1,5 +1,5 @@
 # A fork or a snapshot copies memory, and not what that memory points to. This takes stock of those things, on Linux.
-# Each finding is named by its kind, which packages/worker/src/runtime/outside.ts puts into words.
+# Each finding is named by its kind, which packages/runtime/src/runtime/outside.ts puts into words.
 
 # The process's open descriptors by number, and the files of its writable shared mappings.
 holdings <- function() {

@@ -1,11 +1,24 @@
 # Quick ways to tell that a call has left no trace. Most leave none, and looking closely takes longer than they do.
 
+# Whether Node has only the value to collect: no file, no page and no process.
+left_nothing <- function(outcome, request) {
+  (outcome$status == "ok" || outcome$status == "needy") && state$devices == 0L &&
+    is_unchanged_since(request$directory, request$directory_time) && !started_processes()
+}
+
+# Whether the call has also changed no setting, and left nothing open and no temporary file.
+left_no_trace <- function(outcome, request) {
+  if (outcome$status != "ok" || !has_same_settings() || has_unfinished_endings()) return(FALSE)
+  print_pending_warnings()
+  is_unchanged_since(state$baseline$temp, state$temp_time) && left_nothing(outcome, request)
+}
+
 # With the options, all that `leave_thoroughly` looks at and puts back.
 settings_now <- function() {
   list(
     connections_now(), globalCallingHandlers(), .Internal(search()), attributes(.GlobalEnv),
-    .Internal(environmentIsLocked(.GlobalEnv)), count_namespaces(),
-    if (is.null(native)) process_settings() else .Call(native$process_settings, state$baseline$umask)
+    .Internal(environmentIsLocked(.GlobalEnv)), count_namespaces(), variables(), .Internal(Sys.getlocale(1L)),
+    if (!is.null(state$baseline$umask)) .Internal(Sys.umask(NA))
   )
 }
 
@@ -17,32 +30,16 @@ connections_now <- function() {
   )
 }
 
-process_settings <- function() {
-  list(variables(), .Internal(Sys.getlocale(1L)), if (!is.null(state$baseline$umask)) .Internal(Sys.umask(NA)))
-}
-
 remember_settings <- function() {
   state$settings <- settings_now()
   # A copy, as R changes its own list in place.
   state$options <- as.pairlist(as.list(.Options))
 }
 
-has_same_settings <- function() {
-  settings <- state$settings
-  if (is.null(settings)) return(FALSE)
-  if (!is.null(native)) return(.Call(native$are_same_settings, settings_now(), settings, .Options, state$options))
-  identical(settings_now(), settings) && identical(.Options, state$options)
-}
-
-# TRUE if one look shows that the call has drawn nothing, started nothing, and written to neither of its folders.
-is_untouched <- function(request) {
-  !is.null(native) && state$devices == 0L &&
-    .Call(native$is_untouched, request$directory, request$directory_time, state$baseline$temp, state$temp_time)
-}
+has_same_settings <- function() identical(settings_now(), state$settings) && identical(.Options, state$options)
 
 # Whether a folder whose time was set back to `time` has had nothing added or removed, and can still be used.
 is_unchanged_since <- function(folder, time) {
-  if (!is.null(native)) return(.Call(native$is_unchanged_since, folder, time))
   info <- .Internal(file.info(folder, FALSE))
   identical(info$mtime, time) && unclass(info$mode) %/% 64L %% 8L == 7L
 }

@@ -8,8 +8,6 @@ encode_result <- function(result, output, file) {
     text = if (result$visible) console_text(result$value) else "",
     none = NULL
   )
-  bytes <- if (!is.null(native)) .Call(native$pack_numbers, value, attributes(value))
-  if (!is.null(bytes)) return(list(status = "ok", bytes = bytes))
   if (is.atomic(value) && is.null(attributes(value))) return(encode_value(value, output, file))
   # Native R signals that its stack is full, and Node refuses what is less deep. webR would crash, so it looks first.
   if (on_webr() && is_too_big(value, stored_parts_of(output == "exact"), max_structure, state$max_result / 4)) {

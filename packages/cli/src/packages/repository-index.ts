@@ -1,8 +1,8 @@
 import { gunzipSync } from 'node:zlib';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
-import { isGzip } from '#worker/libraries/archive.js';
-import { type Dependency, parseDcf, requirementsOf } from '#worker/libraries/description.js';
+import { isGzip } from '#runtime/libraries/archive.js';
+import { type Dependency, parseDcf, requirementsOf } from '#runtime/libraries/description.js';
 import { CONTRIB, type Repository } from './repository.js';
 import { compareVersions, VERSION } from './versions.js';
 import { R_SERIES } from './webr-release.js';

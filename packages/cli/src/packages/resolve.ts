@@ -1,6 +1,6 @@
 import { DroverError } from '#protocol/errors.js';
 import { didYouMean } from '#protocol/nearest.js';
-import type { Dependency } from '#worker/libraries/description.js';
+import type { Dependency } from '#runtime/libraries/description.js';
 import type { Release, RepositoryIndex } from './repository-index.js';
 import { satisfies } from './versions.js';
 import { R_SERIES, SHIPPED } from './webr-release.js';

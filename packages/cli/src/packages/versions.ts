@@ -1,4 +1,4 @@
-import type { Dependency } from '#worker/libraries/description.js';
+import type { Dependency } from '#runtime/libraries/description.js';
 
 export const VERSION = /^\d+([.-]\d+)*$/;
 

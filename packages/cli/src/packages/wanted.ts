@@ -2,7 +2,7 @@ import { readFileSync, statSync } from 'node:fs';
 import { join } from 'node:path';
 import { PACKAGE_NAME } from '#protocol/call.js';
 import { DroverError, messageOf } from '#protocol/errors.js';
-import { parseDcf, requirementsOf } from '#worker/libraries/description.js';
+import { parseDcf, requirementsOf } from '#runtime/libraries/description.js';
 import type { Requirement } from './resolve.js';
 
 /** What the command line asks for, by name and through `--from`. */

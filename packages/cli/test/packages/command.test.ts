@@ -5,7 +5,7 @@ import { promisify } from 'node:util';
 import { afterAll, beforeAll, expect, test } from 'vitest';
 import { WebR } from 'webr';
 import { DEFAULT_REPOSITORY, R_VERSION, SHIPPED } from '#cli/packages/webr-release.js';
-import { parseDcf } from '#worker/libraries/description.js';
+import { parseDcf } from '#runtime/libraries/description.js';
 import { copyInstalled, writeTree } from '../../../../test/support/library-files.js';
 import { localRepository, scratchFolder } from './local-repository.js';
 

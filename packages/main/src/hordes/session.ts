@@ -1,7 +1,8 @@
 import type { Connection } from '#client/connection.js';
 import type { QueueOptions } from '#queue/redis/location.js';
-import type { RuntimeOptions } from '#worker/options.js';
-import { toSettings } from '#worker/pool/settings.js';
+import { TRAITS } from '#runtime/environment/traits.js';
+import { toSettings } from '#runtime/runtime/settings.js';
+import type { RuntimeOptions } from '#worker/options/options.js';
 import { type ConnectOptions, connect } from '../connect.js';
 import { fromVariables, QUEUE_SPELLINGS, RUNTIME_SPELLINGS } from '../option-text.js';
 
@@ -21,7 +22,7 @@ export function sessionOptions(rscript?: string): ConnectOptions {
     ...(rscript && { runtime: 'rscript' as const, rscript }),
   };
   // Under hordes R has the program's whole environment, and programs pass settings that way.
-  if (toSettings(options).runtime === 'rscript') options.env ??= Object.keys(process.env);
+  if (TRAITS[toSettings(options).runtime].seesHost) options.env ??= Object.keys(process.env);
   return options;
 }
 

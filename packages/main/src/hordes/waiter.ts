@@ -3,8 +3,9 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Connection } from '#client/connection.js';
 import { DroverError } from '#protocol/errors.js';
-import { toSettings } from '#worker/pool/settings.js';
-import { R_PACKAGE } from '#worker/runtime/runtime.js';
+import { TRAITS } from '#runtime/environment/traits.js';
+import { toSettings } from '#runtime/runtime/settings.js';
+import { R_PACKAGE } from '#runtime/system/paths.js';
 import { connect } from '../connect.js';
 import { sessionOptions } from './session.js';
 
@@ -72,7 +73,7 @@ async function open(rscript: string | undefined): Promise<{ R: Connection; direc
   const session = sessionOptions(rscript);
   if (session.redis) return { R: await connect(session), directory: process.cwd() };
   const options = { ...session, threads: 1, isolation: 'reset' as const, watch: false };
-  if (toSettings(options).runtime === 'rscript') return { R: await connect(options), directory: process.cwd() };
+  if (TRAITS[toSettings(options).runtime].seesHost) return { R: await connect(options), directory: process.cwd() };
   const mounts = { ...options.mounts, [DIRECTORY_IN_WEBR]: process.cwd() };
   return { R: await connect({ ...options, mounts }), directory: DIRECTORY_IN_WEBR };
 }

@@ -4,7 +4,7 @@ import { RedisDeliveries } from '#queue/redis/deliveries.js';
 import { advanceGraph } from '#queue/redis/graph.js';
 import type { RedisBackend } from '#queue/redis/redis-backend.js';
 import type { Delivery, DeliveryReport } from '#queue/webhooks.js';
-import type { WorkerOptions } from '../options.js';
+import type { WorkerOptions } from '../options/options.js';
 import { Courier } from '../pipelines/courier.js';
 import type { Context } from './context.js';
 

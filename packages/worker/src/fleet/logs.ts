@@ -56,12 +56,12 @@ export function logActivity(
 }
 
 /** Each is a likely slip, but a package may be installed later. */
-export function warnOfUnknownPackages({ pool: { installation, settings } }: Context, log: Logger): void {
+export function warnOfUnknownPackages({ pool: { installation, policy } }: Context, log: Logger): void {
   const known = installation.names();
-  const own = installation.code.packages.map(({ name }) => name);
-  for (const name of new Set(settings.allow?.map((entry) => entry.split('::')[0]))) {
+  const own = installation.environment.packages.map(({ name }) => name);
+  for (const name of new Set(policy.allow?.map((entry) => entry.split('::')[0]))) {
+    if (known.includes(name)) continue;
     const hint = didYouMean(name, own);
-    if (known.includes(name) || (settings.runtime === 'webr' && !hint)) continue;
     log.warn({ error: `There is no package '${name}'.${hint}` }, 'allow names an unknown package');
   }
 }

@@ -11,7 +11,7 @@ import { RedisBackend } from '#queue/redis/redis-backend.js';
 import { RedisWork } from '#queue/redis/redis-work.js';
 import { Consumer } from '../lifecycle/consumer.js';
 import { Activity } from '../lifecycle/context.js';
-import { type WorkerOptions, workerOptions } from '../options.js';
+import { type WorkerOptions, workerOptions } from '../options/options.js';
 import { Links } from '../pipelines/links.js';
 import { Pool } from '../pool/pool.js';
 import { Chores } from './chores.js';
@@ -127,7 +127,7 @@ class RunningWorker implements Worker {
     backend.connection.redis.on('ready', () => this.#announce());
     warnOfUnknownPackages(this.#context, this.#log);
     const { runtime, rVersion, isolation, whyNotSnapshot, threads } = this.#info();
-    const { allow = 'anything', allowCode } = pool.settings;
+    const { allow = 'anything', allowCode } = pool.policy;
     this.#log.info(
       { runtime, rVersion, isolation, whyNotSnapshot, threads, allow, allowCode, metricsPort: this.metricsPort },
       'ready',

@@ -1,6 +1,6 @@
 import type { Call } from '#protocol/call.js';
 import type { Run } from '#protocol/outcome.js';
-import type { Installation } from '../libraries/installation.js';
+import type { Installation } from '#runtime/environment/installation.js';
 
 /** The fingerprint to run under. A cached call must meet the code that is on disk now. */
 export function fingerprintFor(installation: Installation, cached: boolean): string {

@@ -5,9 +5,9 @@ import { failed, type Outcome } from '#protocol/outcome.js';
 import { hasSdk, type TraceContext } from '#protocol/tracing.js';
 import { isFaultOfData } from '#queue/faults.js';
 import type { Chunk, ChunkReport, ChunkTicket, Disposal } from '#queue/work.js';
-import { MAX_ITEMS, runChunk } from '../batch/chunk.js';
-import type { Stop } from '../stop.js';
+import type { Stop } from '#runtime/system/stop.js';
 import { type Context, stalledOut } from './context.js';
+import { MAX_ITEMS, runChunk } from './run-chunk.js';
 import { recordSpans } from './spans.js';
 
 /** A fault of the worker's own, such as a file that it cannot read, may pass. After these tries it fails the items. */

@@ -6,23 +6,23 @@ import { hasSdk, type TraceContext } from '#protocol/tracing.js';
 import { isFaultOfData } from '#queue/faults.js';
 import type { Watch } from '#queue/wakeups.js';
 import type { Attempt, Caching, Disposal, JobTicket, Start } from '#queue/work.js';
-import type { Stop } from '../stop.js';
+import type { Stop } from '#runtime/system/stop.js';
 import type { InputValue } from '../thread/messages.js';
 import { fingerprintFor, worthKeeping } from './caching.js';
 import { type Context, stalledOut } from './context.js';
 import { recordSpans } from './spans.js';
-import type { Turn } from './turn.js';
 
 /** The store writes a result of up to this size in one step. */
 const SMALL_RUN_BYTES = 65_536;
 
-/** A job's place in a turn. */
+const NOT_RUN: Run = { outcome: CANCELLED, events: [] };
+
+/** A job's place in a lane. */
 export interface Place {
   /** Ends the run. */
   stop: Stop;
-  turn: Turn;
-  /** Lets the lane take its next tickets before this one has been disposed of. */
-  leave(): void;
+  /** Lets the lane take its next ticket before this one has been disposed of. */
+  freeLane(): void;
 }
 
 /** A job that has started, and what running it needs. */
@@ -52,11 +52,10 @@ export async function handleJob(context: Context, ticket: JobTicket, place: Plac
     const began = performance.now();
     const running: Running = { start, ticket, place, watch, fingerprint };
     const ended = await run(context, running);
-    if (ended.interrupted) place.turn.noteHandBack();
     if (ended.interrupted && !start.attempt.begun) return { next: 'handBack' };
     const storing = store(ticket, start.attempt, ended);
     // The result and the request for more then go to the store together.
-    if (!('failure' in ended.outcome) && sizeOfRun(ended) <= SMALL_RUN_BYTES) place.leave();
+    if (!('failure' in ended.outcome) && sizeOfRun(ended) <= SMALL_RUN_BYTES) place.freeLane();
     const state = await storing;
     if (!ended.interrupted) await report(context, running, ended.outcome, state, performance.now() - began);
     else if (state === 'queued') context.activity.emit('putBack', ticket);
@@ -94,7 +93,7 @@ async function run(context: Context, running: Running): Promise<Ended> {
 
 async function runInPool(
   { pool, links }: Context,
-  { start: { attempt, disposable }, place: { stop, turn }, watch, fingerprint }: Running,
+  { start: { attempt }, place: { stop }, watch, fingerprint }: Running,
   { call, values, caching }: { call: Call; values: InputValue[] | undefined; caching: Caching | undefined },
 ): Promise<Ended> {
   const events: OutputEvent[] = [];
@@ -105,11 +104,12 @@ async function runInPool(
     for (const event of more) events.push(event);
     watch.wake();
   };
-  const onEnd = (last: Run): void => {
-    outcome = last.outcome;
-    onEvents(last.events);
-  };
-  turn.run({ call, values, stop, disposable, onEvents, onEnd });
+  const { args, inputs, seed } = call;
+  const work = { common: { ...call, args: [] }, calls: [{ args, inputs, seed }] };
+  void pool.run(work, { stop, values, onEvents }).then(({ runs: [run = NOT_RUN] }) => {
+    outcome = run.outcome;
+    onEvents(run.events);
+  });
   // Woken by output, by a cancel, and in Redis once a second: each write also tells whether to go on.
   for (await watch.next(); !outcome; await watch.next()) {
     const fresh = events.slice(stored);

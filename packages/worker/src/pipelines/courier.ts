@@ -2,7 +2,7 @@ import { setMaxListeners } from 'node:events';
 import pTimeout from 'p-timeout';
 import { forbiddenWebhook, isListed } from '#protocol/webhook-url.js';
 import type { Deliveries, Delivery, DeliveryReport } from '#queue/webhooks.js';
-import type { RuntimeOptions } from '../options.js';
+import type { RuntimeOptions } from '../options/options.js';
 import { DEADLINE_MS, sendWebhook } from './webhook-request.js';
 
 const MOST_AT_ONCE = 100;

@@ -2,7 +2,7 @@ import type { Call } from '#protocol/call.js';
 import { MIB } from '#protocol/limits.js';
 import { forbiddenWebhook, isListed } from '#protocol/webhook-url.js';
 import type { WorkStore } from '#queue/work.js';
-import type { RuntimeOptions } from '../options.js';
+import type { RuntimeOptions } from '../options/options.js';
 import type { InputValue } from '../thread/messages.js';
 import { Inputs, type Trust } from './inputs.js';
 import { Signer } from './signer.js';

@@ -1,45 +1,23 @@
 import { EventEmitter } from 'node:events';
 import { hostname } from 'node:os';
-import type { Call } from '#protocol/call.js';
-import { fromFailure, messageOf } from '#protocol/errors.js';
-import type { OutputEvent } from '#protocol/events.js';
-import { CANCELLED, failed, type Run } from '#protocol/outcome.js';
+import { DroverError, fromFailure, messageOf } from '#protocol/errors.js';
+import { MIB } from '#protocol/limits.js';
 import type { WorkerInfo } from '#queue/backend.js';
-import { Installation } from '../libraries/installation.js';
-import type { RuntimeOptions } from '../options.js';
-import type { Stop } from '../stop.js';
-import type {
-  ChunkResult,
-  ChunkWork,
-  Finished,
-  InputValue,
-  Report,
-  RuntimeInfo,
-  Settings,
-  Task,
-  Work,
-} from '../thread/messages.js';
+import type { EnvironmentOptions } from '#runtime/environment/environment.js';
+import { Installation } from '#runtime/environment/installation.js';
+import type { RuntimeInfo } from '#runtime/runtime/runtime.js';
+import { type Settings, toSettings } from '#runtime/runtime/settings.js';
+import { RootFolder } from '#runtime/system/root-folder.js';
+import type { RuntimeOptions } from '../options/options.js';
+import { Signer } from '../pipelines/signer.js';
+import { NOTHING_RUN, type Policy, type Report, type Task, type TaskResult, type Work } from '../thread/messages.js';
 import { Health } from './health.js';
-import { RootFolder } from './root-folder.js';
-import { toSettings } from './settings.js';
-import { type Sending, Threads } from './threads.js';
+import { type RunOptions, Tasks } from './tasks.js';
+import { Threads } from './threads.js';
 import { Warnings } from './warnings.js';
 
-export interface RunOptions {
-  /** Stops the work, whether it is waiting or running. */
-  stop?: Stop;
-  onEvents?: (events: OutputEvent[]) => void;
-  /** Memory of the work's that no one reads afterwards, which the thread may have without a copy. */
-  disposable?: ArrayBuffer;
-  /** What the work's arguments refer to. */
-  values?: InputValue[];
-}
-
-export interface CallToRun extends RunOptions {
-  call: Call;
-  /** Its `events` are those not yet given to `onEvents`. A call that was stopped, or not begun, ends as `CANCELLED`. */
-  onEnd(run: Run): void;
-}
+/** The name of the environment that the worker's own options make. */
+const OWN = '';
 
 interface PoolEvents {
   /** A process that ran calls had to be ended. If it `restarts`, R starts anew, with its prologue. */
@@ -48,46 +26,34 @@ interface PoolEvents {
   trouble: [message: string];
 }
 
-/** A task, or a call taken ahead, that has not finished. */
-interface Pending {
-  sending?: Sending;
-  onEvents: RunOptions['onEvents'];
-  finish(end: Finished | undefined): void;
-  cancel(): void;
-}
-
-/** How long a stopped chunk's thread may take to give the runs of the items that had ended. */
-const LAST_RUNS_MS = 1500;
-
-const NOT_RUN: Run = { outcome: CANCELLED, events: [] };
-
-/** Piscina threads that each host one R. This side runs on the main thread. */
+/** Piscina threads that host R, and the environments that they can start it from. This side runs on the main thread. */
 export class Pool extends EventEmitter<PoolEvents> {
-  readonly settings: Settings;
+  readonly policy: Policy;
   readonly threads: number;
+  /** That of the worker's own options. */
   readonly installation: Installation;
   readonly health = new Health();
+  readonly warnings = new Warnings();
   /** Whether work that finds no R ends as if it was stopped, for another worker to run. If not, it fails with the cause. */
   handsBack = false;
   /** The isolation that R uses, and why that is not the default. */
   isolation: Pick<RuntimeInfo, 'isolation' | 'whyNotSnapshot'>;
-  readonly warnings = new Warnings();
+  readonly #options: RuntimeOptions;
+  readonly #settings: Settings;
+  readonly #root: RootFolder;
+  readonly #installations = new Map<string, Installation>();
   readonly #ended: Record<string, number> = {};
-  readonly #root = new RootFolder();
-  #remaking: Promise<void> | undefined;
-  readonly #pending = new Map<number, Pending>();
-  #threads: Threads | undefined;
   readonly #startedAt = Date.now();
-  #nextId = 1;
+  #running: { threads: Threads; tasks: Tasks } | undefined;
   #closing: Promise<void> | undefined;
 
   /** Resolves once `warm` of the `threads` have a warm R. The others start when they are needed. */
   static async start(options: RuntimeOptions, threads: number, warm: number): Promise<Pool> {
-    const pool = new Pool(toSettings(options, threads), threads);
+    const pool = new Pool(options, threads);
     try {
-      await pool.installation.prepare(options);
+      await pool.installation.prepare();
       pool.#spawn(warm);
-      await Promise.all(Array.from({ length: warm }, () => pool.#warm()));
+      await pool.#warm(pool.installation, warm);
       if (options.watch) pool.#watch();
       return pool;
     } catch (error) {
@@ -96,13 +62,22 @@ export class Pool extends EventEmitter<PoolEvents> {
     }
   }
 
-  private constructor(settings: Settings, threads: number) {
+  private constructor(options: RuntimeOptions, threads: number) {
     super();
-    this.settings = settings;
+    const { allow, allowCode = allow === undefined, maxOutput = 4 * MIB } = options;
+    this.#options = options;
+    this.#settings = toSettings(options, threads);
+    if (options.webhookOrigins?.length && options.webhookSecret === undefined) {
+      throw new DroverError('INVALID_CALL', "'webhookOrigins' needs 'webhookSecret', with which webhooks are signed.");
+    }
+    this.policy = { allow, allowCode, maxOutput };
     this.threads = threads;
-    this.isolation = { isolation: settings.isolation };
-    this.installation = new Installation(this.#root.path, settings);
-    this.installation.on('change', () => this.#threads?.command({ type: 'code', code: this.installation.code }));
+    this.isolation = { isolation: this.#settings.isolation };
+    this.#root = new RootFolder(
+      () => this.#refill(),
+      (error) => this.emit('trouble', `The temporary folder could not be made again: ${messageOf(error)}`),
+    );
+    this.installation = this.#install(OWN, options);
   }
 
   /** How many calls it can run at once now. */
@@ -110,43 +85,37 @@ export class Pool extends EventEmitter<PoolEvents> {
     return this.threads - this.health.sickThreads;
   }
 
-  /** Lets a thread wake up while its call is still being built. */
-  rouse(): void {
-    if (this.#pending.size === 0) this.#threads?.rouse();
+  /** Adds an environment that `run` can name. Resolves once R has started from it on one thread. */
+  async addEnvironment(name: string, options: EnvironmentOptions): Promise<Installation> {
+    if (this.#installations.has(name)) throw new Error(`There is already an environment named '${name}'.`);
+    const installation = this.#install(name, options);
+    try {
+      await installation.prepare();
+      await this.#warm(installation, 1);
+      return installation;
+    } catch (error) {
+      this.#installations.delete(name);
+      throw error;
+    }
   }
 
-  /** Runs calls in order on one thread. Those after the first are begun only while the ones before them prove quick. */
-  runTurn([first, ...ahead]: CallToRun[]): void {
+  /** Runs the work's calls in order on one thread. If it is stopped, or ends early, it has fewer runs than calls. */
+  run(work: Work, options: RunOptions & { environment?: string } = {}): Promise<TaskResult> {
+    const { environment = OWN } = options;
     // A pinned call must meet the package that is on disk now.
-    if (first.call.hash || ahead.some(({ call }) => call.hash)) this.installation.refresh();
-    this.#runOnWellThread(
-      { kind: 'call', call: first.call },
-      first,
-      (end) => first.onEnd(end?.runs[0] ?? NOT_RUN),
-      ahead,
-    );
-  }
-
-  /** Runs a chunk's items in order. It may stop early, and then resolves with fewer runs than items. */
-  async runChunk(work: ChunkWork, options: RunOptions): Promise<ChunkResult> {
-    if (work.call.hash) this.installation.refresh();
-    const end = await new Promise<Finished | undefined>((resolve) => this.#runOnWellThread(work, options, resolve));
-    return end ?? { runs: [], runMs: 0, totalMs: 0 };
+    if (work.common.hash) this.#installationOf(environment).refresh();
+    return this.#runOnWellThread({ environment, work }, options);
   }
 
   describe(id: string, busy: number): WorkerInfo {
-    const { runtime, webhookOrigins } = this.settings;
-    const { rVersion, fingerprint } = this.installation;
-    const place = { id, host: hostname(), pid: process.pid, startedAt: this.#startedAt };
+    const { webhookOrigins } = this.#options;
+    const { rVersion, fingerprint, environment } = this.installation;
     const sick = this.health.sickness;
     const warnings = this.warnings.all;
-    const isolation = { ...this.isolation, ended: { ...this.#ended } };
     return {
-      ...place,
-      runtime,
-      rVersion,
-      ...isolation,
-      packages: this.installation.code.packages.slice(1).map(({ name }) => name),
+      ...{ id, host: hostname(), pid: process.pid, startedAt: this.#startedAt },
+      ...{ runtime: this.#settings.runtime, rVersion, ...this.isolation, ended: { ...this.#ended } },
+      packages: environment.packages.slice(1).map(({ name }) => name),
       ...(webhookOrigins && { webhookOrigins }),
       ...(warnings.length > 0 && { warnings }),
       threads: this.threads,
@@ -158,7 +127,7 @@ export class Pool extends EventEmitter<PoolEvents> {
 
   /** Gives up every start of R, now and later, so that no work waits for one. Running calls go on. */
   stopStarting(): void {
-    this.#threads?.command({ type: 'stopStarting' });
+    this.#running?.threads.command({ type: 'stopStarting' });
   }
 
   /** Stops all work and every R. */
@@ -167,27 +136,62 @@ export class Pool extends EventEmitter<PoolEvents> {
     return this.#closing;
   }
 
+  #install(name: string, options: EnvironmentOptions): Installation {
+    const { allow, allowCode } = this.policy;
+    const { secret } = this.#options;
+    // A cached result must obey the policy too.
+    const salt = [allow?.toSorted(), allowCode, secret && new Signer(secret).tag];
+    const { runtime } = this.#settings;
+    const installation = new Installation({ ...options, name, runtime, root: this.#root.path, salt });
+    this.#installations.set(name, installation);
+    return installation.on('change', () => this.#announce(installation));
+  }
+
+  #installationOf(name: string): Installation {
+    const installation = this.#installations.get(name);
+    if (!installation) throw new Error(`There is no environment named '${name}'.`);
+    return installation;
+  }
+
+  #announce({ environment }: Installation): void {
+    this.#running?.threads.command({ type: 'environment', environment });
+  }
+
+  async #refill(): Promise<void> {
+    for (const installation of this.#installations.values()) {
+      await installation.restore();
+      this.#announce(installation);
+    }
+  }
+
   #spawn(least: number): void {
-    this.#threads = new Threads({
+    const { environment } = this.installation;
+    const threads = new Threads({
       least,
       most: this.threads,
-      data: { settings: this.settings, root: this.#root.path },
+      data: { settings: this.#settings, policy: this.policy, root: this.#root.path, environment },
       health: this.health,
-      code: () => this.installation.code,
+      environmentOf: (name) => this.#installationOf(name).environment,
       onReport: (report) => this.#onReport(report),
       onError: (error) => this.emit('trouble', `A pool thread failed: ${messageOf(error)}`),
     });
+    this.#running = { threads, tasks: new Tasks(threads) };
   }
 
-  async #warm(): Promise<void> {
-    const end = await new Promise<Finished | undefined>((resolve) => this.#dispatch({ kind: 'start' }, {}, resolve));
-    if (end?.startFailure) throw fromFailure(end.startFailure);
-    const outcome = end?.runs[0]?.outcome;
-    if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
-    if (!end?.info) return;
-    this.installation.identify(end.info);
-    this.warnings.replace('code', this.installation.warnings());
-    this.#noteStart(end.info);
+  async #warm(installation: Installation, threads: number): Promise<void> {
+    const warmOne = async (): Promise<void> => {
+      const task = { environment: installation.environment.name, work: 'start', handBack: false } as const;
+      const { startFailure, runs, info } = await this.#dispatch(task, {});
+      const outcome = runs[0]?.outcome;
+      if (startFailure) throw fromFailure(startFailure);
+      if (outcome && 'failure' in outcome) throw fromFailure(outcome.failure);
+      if (!info) return;
+      installation.identify(info);
+      if (installation !== this.installation) return;
+      this.warnings.replace('code', installation.warnings());
+      this.#noteStart(info);
+    };
+    await Promise.all(Array.from({ length: threads }, warmOne));
   }
 
   #noteStart({ isolation, whyNotSnapshot, warnings = [] }: RuntimeInfo): void {
@@ -197,133 +201,54 @@ export class Pool extends EventEmitter<PoolEvents> {
 
   #watch(): void {
     const report = (error: unknown): boolean => this.emit('trouble', `Reloading failed: ${messageOf(error)}`);
-    const warmAll = (): Promise<unknown> =>
-      Promise.all(Array.from({ length: this.#threads?.loaded ?? 0 }, () => this.#warm()));
+    const warmAll = (): Promise<void> => this.#warm(this.installation, this.#running?.threads.loaded ?? 0);
     this.installation.watch(() => warmAll().catch(report), report);
   }
 
-  /** Work whose thread could not start R goes to another thread. With none left, its call or first item fails. */
-  #runOnWellThread(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead?: CallToRun[]): void {
-    // Work that has given its memory away cannot be sent again.
-    const disposable = this.handsBack ? options.disposable : undefined;
-    const onThisEnd = (end: Finished | undefined): void => {
-      if (!end?.startFailure || end.runs.length > 0) onEnd(end);
-      else if (this.handsBack || disposable) onEnd(undefined);
-      else if (this.#threads?.hasWellThread) this.#runOnWellThread(work, options, onEnd);
-      else onEnd({ ...end, runs: [{ outcome: { failure: end.startFailure }, events: [] }] });
-    };
-    const { stop, onEvents, values } = options;
-    this.#dispatch(work, { stop, onEvents, values, disposable }, onThisEnd, ahead);
+  /** Work whose thread has become sick goes to another thread. With none left, its first call fails. */
+  async #runOnWellThread(task: Pick<Task, 'environment' | 'work'>, options: RunOptions): Promise<TaskResult> {
+    // Only the worker's own environment makes a thread sick.
+    const isOwn = task.environment === OWN;
+    const result = await this.#dispatch({ ...task, handBack: isOwn && this.handsBack }, options);
+    if (!result.startFailure || result.runs.length > 0) return result;
+    if (isOwn && this.handsBack) return NOTHING_RUN;
+    if (isOwn && this.#running?.threads.hasWellThread) return this.#runOnWellThread(task, options);
+    return { ...result, runs: [{ outcome: { failure: result.startFailure }, events: [] }] };
   }
 
-  #dispatch(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead: CallToRun[] = []): void {
-    const remaking = this.#remakeIfLost();
-    if (remaking) void remaking.then(() => this.#send(work, options, onEnd, ahead));
-    else this.#send(work, options, onEnd, ahead);
-  }
-
-  /** Never rejects: work then fails, as R cannot start. */
-  #remakeIfLost(): Promise<void> | undefined {
-    if (this.#remaking || this.#closing || !this.#root.isLost) return this.#remaking;
-    this.#remaking = this.#root
-      .remake(() => this.installation.restore())
-      .then(
-        () => this.#threads?.command({ type: 'code', code: this.installation.code }),
-        (error) => void this.emit('trouble', `The temporary folder could not be made again: ${messageOf(error)}`),
-      )
-      .finally(() => {
-        this.#remaking = undefined;
-      });
-    return this.#remaking;
-  }
-
-  #send(work: Work, options: RunOptions, onEnd: Pending['finish'], ahead: CallToRun[]): void {
-    const threads = this.#threads;
-    if (!threads || this.#closing || options.stop?.stopped) {
-      for (const each of ahead.toReversed()) each.onEnd(NOT_RUN);
-      onEnd(undefined);
-      return;
-    }
-    const handBack = this.handsBack && work.kind !== 'start';
-    const task: Task = { id: 0, work, ahead: [], code: undefined, sentAt: Date.now(), handBack };
-    const sending = { task, values: valuesOf(options, ahead), taken: false };
-    task.id = this.#expect(options, onEnd, sending);
-    for (const each of ahead) {
-      if (each.stop?.stopped) each.onEnd(NOT_RUN);
-      else task.ahead.push({ id: this.#expect(each, (end) => each.onEnd(end?.runs[0] ?? NOT_RUN)), call: each.call });
-    }
-    const handBackAhead = (): void => {
-      for (const { id } of task.ahead.splice(0).reverse()) this.#pending.get(id)?.finish(undefined);
-    };
-    threads.run(sending, options.disposable && [options.disposable]).then(
-      (report) => report && this.#onReport(report),
-      (error) => {
-        const outcome = failed('CRASHED', `The thread that hosted R failed: ${messageOf(error)}`);
-        handBackAhead();
-        this.#pending.get(task.id)?.finish({ id: task.id, runs: [{ outcome, events: [] }], runMs: 0, totalMs: 0 });
-      },
-    );
-    // No thread is ready, and one may not be for long.
-    if (!sending.taken) handBackAhead();
+  async #dispatch(task: Omit<Task, 'id' | 'sentAt'>, options: RunOptions): Promise<TaskResult> {
+    const remaking = this.#root.remakeIfLost();
+    if (remaking) await remaking;
+    if (!this.#running || this.#closing || options.stop?.stopped) return NOTHING_RUN;
+    const result = this.#running.tasks.run(task, options);
     this.#handBackExcess();
-  }
-
-  /** Returns the id under which a thread is to report. */
-  #expect({ stop, onEvents }: RunOptions, onEnd: Pending['finish'], sending?: Sending): number {
-    const id = this.#nextId++;
-    let lastRuns: NodeJS.Timeout | undefined;
-    const finish = (end: Finished | undefined): void => {
-      clearTimeout(lastRuns);
-      this.#pending.delete(id);
-      if (stop) stop.onStop = undefined;
-      onEnd(end);
-    };
-    // Piscina's own `signal` would terminate the thread, and leave its R running.
-    const cancel = (): void => {
-      const mayHaveRuns = sending?.taken && sending.task.work?.kind === 'chunk';
-      if (sending) sending.task.work = undefined;
-      this.#threads?.command({ type: 'cancel', id });
-      if (mayHaveRuns) lastRuns = setTimeout(() => finish(undefined), LAST_RUNS_MS);
-      else finish(undefined);
-    };
-    this.#pending.set(id, { sending, onEvents, finish, cancel });
-    if (stop) stop.onStop = cancel;
-    return id;
+    return result;
   }
 
   /** What would wait for a sick thread is better off on another worker. */
   #handBackExcess(): void {
-    if (!this.handsBack || this.health.sickThreads === 0) return;
-    const held = [...this.#pending.values()].filter(({ sending }) => sending && sending.task.work?.kind !== 'start');
-    for (const { sending, cancel } of held.slice(this.capacity)) if (!sending?.taken) cancel();
+    if (this.handsBack && this.health.sickThreads > 0) this.#running?.tasks.giveUpBeyond(this.capacity);
   }
 
   #onReport(report: Report): void {
-    if (report.type === 'finished') for (const end of report.ends) this.#pending.get(end.id)?.finish(end);
-    else if (report.type === 'events') this.#pending.get(report.id)?.onEvents?.(report.events);
+    if (report.type === 'finished' || report.type === 'events') this.#running?.tasks.hear(report);
     else if (report.type === 'started') this.#noteStart(report.info);
     else if (report.type === 'ended') {
       this.#ended[report.reason] = (this.#ended[report.reason] ?? 0) + 1;
       this.emit('ended', report.reason, report.restarts);
     } else if (report.type === 'health' && !this.#closing) {
-      // A worker whose threads are all sick is sent no work.
-      if (report.failure) void this.#remakeIfLost();
+      // A worker whose threads are all sick is sent no work, which would find that out.
+      if (report.failure) void this.#root.remakeIfLost();
       this.health.record(report.thread, report.failure);
       this.#handBackExcess();
-      this.#threads?.reconsider();
+      this.#running?.threads.requeue();
     }
   }
 
   async #close(): Promise<void> {
-    for (const pending of this.#pending.values()) pending.finish(undefined);
-    this.installation.close();
-    await this.#threads?.close();
-    await this.#remaking;
+    this.#running?.tasks.giveUpAll();
+    for (const installation of this.#installations.values()) installation.close();
+    await this.#running?.threads.close();
     await this.#root.remove();
   }
-}
-
-function valuesOf(first: RunOptions, ahead: RunOptions[]): InputValue[] | undefined {
-  const values = [first, ...ahead].flatMap((each) => each.values ?? []);
-  return values.length > 0 ? [...new Map(values.map((value) => [value.key, value])).values()] : undefined;
 }

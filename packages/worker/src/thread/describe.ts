@@ -3,20 +3,16 @@ import { isAllowed } from '#protocol/allow.js';
 import type { Call, Target } from '#protocol/call.js';
 import type { FunctionDescription, PackageDescription, ValueDescription } from '#protocol/description.js';
 import { DroverError } from '#protocol/errors.js';
-import type { Success } from '#protocol/outcome.js';
+import type { Outcome } from '#protocol/outcome.js';
 import { spell } from '#protocol/types/type.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { serialize } from '#protocol/values/serialize.js';
 import { toPlain } from '#protocol/values/to-plain.js';
 import { unserialize } from '#protocol/values/unserialize.js';
-import { type Entry, type FunctionDocs, noArgument } from '../libraries/docs/docs.js';
-import { sourcedTexts } from '../libraries/scripts.js';
-import type { Stop } from '../stop.js';
+import { type Entry, type FunctionDocs, noArgument } from '#runtime/libraries/docs/docs.js';
+import { sourcedTexts } from '#runtime/libraries/scripts.js';
+import { ask, type TaskContext } from './ask.js';
 import { badTypes, docsOf } from './documentation.js';
-import { execute } from './execute.js';
-import { OutputLog } from './output-log.js';
-import { vetArguments } from './policy.js';
-import type { Slot } from './slot.js';
 
 interface Described {
   version: string;
@@ -26,39 +22,39 @@ interface Described {
   functions: { name: string; args: string[]; defaults: string[] }[];
 }
 
-/** Turns R's account of a package into the public one, as JSON: with its hash, and only what may be called. */
-export async function toDescription(
-  slot: Slot,
-  success: Success,
-  { package: name, name: only, brief }: Extract<Target, { kind: 'describe' }>,
-  stop: Stop,
-): Promise<Success> {
-  const { version, title, hash, ...described } = read(slot, name, success);
-  const allowed = described.functions.filter((entry) => isAllowed(`${name}::${entry.name}`, slot.settings.allow));
-  const docs = brief ? undefined : await docsOf(slot, name, stop, only);
+/**
+ * Turns R's account of a package into the public one, as JSON: with its hash, and only what may be called.
+ * The outcome of any other target stays as it is.
+ */
+export async function toDescription(context: TaskContext, target: Target, outcome: Outcome): Promise<Outcome> {
+  if (target.kind !== 'describe' || 'failure' in outcome) return outcome;
+  const { package: name, name: only, brief } = target;
+  const { version, title, hash, ...described } = withHash(context, name, toPlain(unserialize(outcome.value)));
+  const allowed = described.functions.filter((entry) => isAllowed(`${name}::${entry.name}`, context.policy.allow));
+  const docs = brief ? undefined : await docsOf(context, name, only);
   const problems = new Set(allowed.flatMap((entry) => problemsIn(entry, docs?.get(entry.name))));
   if (problems.size > 0) throw badTypes(name, [...problems]);
   const functions = allowed.map((entry) => describeFunction(entry, docs?.get(entry.name)));
   const description: PackageDescription = { version, hash, title: title ?? undefined, functions };
-  return { ...success, value: serialize(fromJs(JSON.stringify(description))) };
+  return { ...outcome, value: serialize(fromJs(JSON.stringify(description))) };
 }
 
 /** Refuses a call that is pinned to another hash than its package's. It asks in the state for the call's `packages`. */
-export async function checkPin(slot: Slot, pinned: Call, packages: string[], stop: Stop): Promise<void> {
-  if (!pinned.hash || pinned.target.kind !== 'call') return;
-  const call: Call = { ...pinned, files: [], output: 'plain', seed: null };
-  const step = { call, args: vetArguments([], slot.settings), packages, hasMore: true, kind: 'identify' } as const;
-  const { hash, version } = read(slot, pinned.target.package, await execute(slot, step, new OutputLog(1024), stop));
+export async function checkPin(context: TaskContext, pinned: Call, packages: () => string[]): Promise<void> {
+  const { target, timeout } = pinned;
+  if (!pinned.hash || target.kind !== 'call') return;
+  const answer = await ask(context, { kind: 'identify', target, timeout, packages: packages(), hasMore: true });
+  const { hash, version } = withHash(context, target.package, answer);
   if (hash === pinned.hash) return;
   throw new DroverError(
     'PACKAGE_CHANGED',
-    `The package '${pinned.target.package}' (version ${version}) has the hash ${hash}, and the call is pinned to ${pinned.hash}.`,
+    `The package '${target.package}' (version ${version}) has the hash ${hash}, and the call is pinned to ${pinned.hash}.`,
   );
 }
 
-function read(slot: Slot, name: string, { value }: Success): Described & { hash: string } {
-  const described = toPlain(unserialize(value)) as Described;
-  const source = slot.code.packages.find((each) => each.name === name);
+function withHash({ slot }: TaskContext, name: string, answer: unknown): Described & { hash: string } {
+  const described = answer as Described;
+  const source = slot.environment.packages.find((each) => each.name === name);
   const identity = [...described.fields, ...(source ? sourcedTexts(source) : [])];
   return { ...described, hash: createHash('sha256').update(JSON.stringify(identity)).digest('hex') };
 }

@@ -1,20 +1,14 @@
 // A package's documentation, from the comments in its source or from its help pages, and the types that it declares.
 import { existsSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Call } from '#protocol/call.js';
 import { DroverError } from '#protocol/errors.js';
-import { toPlain } from '#protocol/values/to-plain.js';
-import { unserialize } from '#protocol/values/unserialize.js';
-import { parseDcf } from '../libraries/description.js';
-import { type Docs, declaresTypes, type FunctionDocs, withHelpPages } from '../libraries/docs/docs.js';
-import { type HelpPage, readHelpPages } from '../libraries/docs/help-pages.js';
-import { timeOf } from '../libraries/time-of.js';
-import { isWarmable } from '../runtime/warm/named.js';
-import type { Stop } from '../stop.js';
-import { execute } from './execute.js';
-import { OutputLog } from './output-log.js';
-import { vetArguments } from './policy.js';
-import type { Slot } from './slot.js';
+import type { Slot } from '#runtime/host/slot.js';
+import { parseDcf } from '#runtime/libraries/description.js';
+import { type Docs, declaresTypes, type FunctionDocs, withHelpPages } from '#runtime/libraries/docs/docs.js';
+import { type HelpPage, readHelpPages } from '#runtime/libraries/docs/help-pages.js';
+import { isWarmable } from '#runtime/libraries/named.js';
+import { timeOf } from '#runtime/system/time-of.js';
+import { ask, type TaskContext } from './ask.js';
 
 /** Reading help pages is no part of a call's own time. */
 const READING_MS = 120_000;
@@ -31,27 +25,23 @@ interface Known {
   docs?: Docs;
 }
 
-const known = new Map<string, Known>();
+/** By the package's name, for each environment. */
+const knownIn = new WeakMap<Slot, Map<string, Known>>();
 
 /** What a function declares, if its package has its types enforced. Throws if one of them is bad. */
-export async function typedDocsOf(
-  slot: Slot,
-  name: string,
-  fun: string,
-  stop: Stop,
-): Promise<FunctionDocs | undefined> {
-  if (!isWarmable(name) || !(await lookUp(slot, name)).isTyped) return undefined;
-  const docs = (await docsOf(slot, name, stop)).get(fun);
+export async function typedDocsOf(context: TaskContext, name: string, fun: string): Promise<FunctionDocs | undefined> {
+  if (!isWarmable(name) || !(await lookUp(context.slot, name)).isTyped) return undefined;
+  const docs = (await docsOf(context, name)).get(fun);
   if (docs?.problems.length) throw badTypes(name, docs.problems);
   return docs;
 }
 
 /** With `only`, the other functions may be left out. */
-export async function docsOf(slot: Slot, name: string, stop: Stop, only?: string): Promise<Docs> {
-  const entry = await lookUp(slot, name);
+export async function docsOf(context: TaskContext, name: string, only?: string): Promise<Docs> {
+  const entry = await lookUp(context.slot, name);
   if (entry.docs) return entry.docs;
   const fun = entry.isTyped ? undefined : only;
-  const pages = await helpPagesOf(slot, name, fun, stop);
+  const pages = await helpPagesOf(context, name, fun);
   if (!pages && entry.isTyped && entry.file) {
     throw new DroverError(
       'INVALID_CALL',
@@ -68,11 +58,13 @@ export function badTypes(name: string, problems: string[]): DroverError {
 }
 
 async function lookUp(slot: Slot, name: string): Promise<Known> {
-  const { generation, packages } = slot.code;
+  const { generation, packages } = slot.environment;
+  const known = knownIn.get(slot) ?? new Map<string, Known>();
+  knownIn.set(slot, known);
   const last = known.get(name);
   if (last?.generation === generation && (!last.file || timeOf(last.file) === last.time)) return last;
   const source = packages.find((each) => each.name === name);
-  const { libraries, bundled } = slot.info ?? (await slot.acquire()).info;
+  const { libraries, bundled } = slot.info ?? (await slot.prepare());
   const file = (source ? [] : libraries)
     .map((library) => join(library, name, 'DESCRIPTION'))
     .find((path) => timeOf(path) > 0);
@@ -97,10 +89,7 @@ function readDescription(file: string | undefined): Record<string, string> {
   }
 }
 
-async function helpPagesOf(slot: Slot, name: string, only: string | undefined, stop: Stop): Promise<HelpPage[] | null> {
+function helpPagesOf(context: TaskContext, name: string, only: string | undefined): Promise<HelpPage[] | null> {
   const target = { kind: 'describe', package: name, name: only } as const;
-  const settings = { output: 'plain', plots: null, seed: null, hash: null, timeout: READING_MS, cache: null } as const;
-  const call: Call = { target, args: [], files: [], ...settings };
-  const step = { call, args: vetArguments([], slot.settings), packages: [], kind: 'document' as const };
-  return toPlain(unserialize((await execute(slot, step, new OutputLog(1024), stop)).value)) as HelpPage[] | null;
+  return ask(context, { kind: 'document', target, timeout: READING_MS, packages: [] }) as Promise<HelpPage[] | null>;
 }

@@ -1,119 +1,52 @@
 // What crosses between the main thread and a pool thread.
-import type { MessagePort } from 'node:worker_threads';
 import type { Call } from '#protocol/call.js';
 import type { Failure } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
-import type { Run, RuntimeName } from '#protocol/outcome.js';
+import type { Run } from '#protocol/outcome.js';
 import type { Argument } from '#protocol/values/arguments.js';
-import type { Isolation } from '#queue/backend.js';
-import type { Docs } from '../libraries/docs/docs.js';
-
-/** The runtime options, with their defaults filled in. */
-export interface Settings {
-  runtime: RuntimeName;
-  rscript: string;
-  /** The one to try. `RuntimeInfo` has the one that R uses. */
-  isolation: Isolation;
-  whyNotSnapshot?: string;
-  fork: boolean;
-  /** Whether these were asked for by name. */
-  mustSnapshot: boolean;
-  mustFork: boolean;
-  /** Bytes that each thread's warm states may take. */
-  warmMemory: number;
-  preload: string[];
-  prologue: string | undefined;
-  /** The worker's own folder, in which native R runs the prologue. */
-  directory: string;
-  /** Where what is built for R is kept between runs. */
-  cacheFolder: string | undefined;
-  mounts: Record<string, string>;
-  allow: string[] | undefined;
-  allowCode: boolean;
-  /** Names the `secret`, which no thread is given. */
-  secretTag: string | undefined;
-  webhookOrigins: string[] | undefined;
-  maxTimeout: number;
-  startTimeout: number;
-  maxMemory: number | undefined;
-  maxResult: number;
-  maxOutput: number;
-  /** The variables that the `env` option names. */
-  namedEnv: Record<string, string>;
-  env: Record<string, string>;
-}
-
-export interface SourcePackage {
-  name: string;
-  path: string;
-  hash: string;
-  compiled: boolean;
-  description: Record<string, string>;
-  /** From its roxygen comments. One that has Rd files instead has them read by R. */
-  docs: Docs | undefined;
-  /** The `.R` file that it was made of, and when. */
-  script?: { file: string; copiedAt: number };
-}
-
-/** The R code on disk. A thread replaces an R that started under another `generation`. */
-export interface Code {
-  generation: number;
-  libraries: string[];
-  /** Drover's helpers, then the user's own packages, each after those that it needs. */
-  packages: SourcePackage[];
-  /** The library that `packages` are installed into. */
-  staged: string;
-}
+import type { Environment } from '#runtime/environment/environment.js';
+import type { RuntimeInfo } from '#runtime/runtime/runtime.js';
+import type { Settings } from '#runtime/runtime/settings.js';
 
 /** How long the main thread counts on a pool thread to have the inputs that it was sent. The thread keeps them longer. */
 export const INPUTS_KEPT_MS = 10_000;
 
+/** What a worker lets its callers do. */
+export interface Policy {
+  allow: string[] | undefined;
+  allowCode: boolean;
+  maxOutput: number;
+}
+
 export interface ThreadData {
   settings: Settings;
+  policy: Policy;
   /** The pool's temporary folder. */
   root: string;
+  /** The name of the channel that carries commands. */
   channel: string;
-  code: Code;
+  /** The one that the thread starts R from at once, and that its health is about. */
+  environment: Environment;
 }
 
-export interface RuntimeInfo {
-  version: string;
-  /** `R.home()`. */
-  home: string;
-  /** Where the harness looks for its C routines. */
-  library: string | null;
-  /** Whether it found those, and its own bytecode. */
-  isCompiled: boolean;
-  /** R's library folders on the host. */
-  libraries: string[];
-  /** The packages that R has in no folder of the host's. */
-  bundled: string[];
-  isolation: Isolation;
-  /** Why the default has fallen back to `'process'`. */
-  whyNotSnapshot?: string;
-  /** Whether an R runs one call only, even of a batch. */
-  isSingleUse?: boolean;
-  /** About what its start has left outside R's memory. */
-  warnings?: string[];
+/** A list of calls of one function: a job's one call, or the items of a batch's chunk. */
+export interface Work {
+  /** What the calls have in common. Its arguments are the shared ones. */
+  common: Call;
+  calls: { args: Argument[]; inputs?: string[]; seed: Call['seed'] }[];
+  /** Without it, output is reported as it comes, and no call is tried twice. */
+  chunk?: {
+    attempts: number;
+    /** No request is sent to R after the calls have run for this long. */
+    budgetMs: number;
+    /** Names the batch, if its chunks may share a process with each other. */
+    batch: string | undefined;
+  };
 }
-
-export interface ChunkWork {
-  kind: 'chunk';
-  /** What the items have in common; its arguments are the shared ones. */
-  call: Call;
-  items: { args: Argument[]; inputs?: string[]; seed: Call['seed'] }[];
-  attempts: number;
-  /** No item starts after the chunk has run for this long. */
-  budgetMs: number;
-  /** Names the batch, if its chunks may share a process with each other. */
-  batch: string | undefined;
-}
-
-export type Work = { kind: 'start' } | { kind: 'call'; call: Call } | ChunkWork;
 
 /** The value of a job, a batch or a stored value. */
 export interface InputValue {
-  /** Equal for equal values. Calls and items name their inputs by it. */
+  /** Equal for equal values. Calls name their inputs by it. */
   key: string;
   bytes: Uint8Array;
   /** Of a batch, where each item's value ends. */
@@ -122,14 +55,14 @@ export interface InputValue {
   isTrusted: boolean;
 }
 
+/** What Piscina gives a thread. */
 export interface Task {
   id: number;
-  /** Gone if the task was cancelled while it waited. */
-  work: Work | undefined;
-  /** Calls for the same thread to go on to, for as long as its turn lasts. */
-  ahead: { id: number; call: Call }[];
-  /** Left out if the thread has had it with an earlier task. */
-  code: Code | undefined;
+  /** The environment's name, and the environment itself unless the thread has had it with an earlier task. */
+  environment: string;
+  newest?: Environment;
+  /** `'start'` asks only that R has started. */
+  work: Work | 'start';
   /** The inputs of its work. A key stands for one that the thread has from its last task with inputs. */
   values?: (InputValue | string)[];
   /** When it began to wait for a thread, in milliseconds since the epoch. */
@@ -138,44 +71,35 @@ export interface Task {
   handBack: boolean;
 }
 
-export interface ChunkResult {
+export interface TaskResult {
+  /** Of the first calls, or of all. */
   runs: Run[];
-  /** Time in the items themselves, and with all that was done for them. */
+  /** Time in the calls themselves, and with all that was done for them. */
   runMs: number;
   totalMs: number;
-}
-
-export type Command =
-  | { type: 'cancel'; id: number }
-  /** The code on disk has changed. A sick thread gets no task that would tell it so. */
-  | { type: 'code'; code: Code }
-  | { type: 'stopStarting' }
-  | { type: 'close' };
-
-export interface TaskResult extends ChunkResult {
+  /** The answer to `'start'`. */
   info?: RuntimeInfo;
-  /** Why R could not start. The work that `runs` does not cover was not done. */
+  /** Why R could not start. The calls that `runs` does not cover were not begun. */
   startFailure?: Failure;
 }
 
-/** The end of a task, or of a call that was taken ahead. One that was not begun has no runs. */
-export interface Finished extends TaskResult {
-  id: number;
-}
+export const NOTHING_RUN: TaskResult = { runs: [], runMs: 0, totalMs: 0 };
 
+/** From the main thread to every thread. */
+export type Command =
+  | { type: 'cancel'; id: number }
+  /** The code on disk has changed. A sick thread gets no task that would tell it so. */
+  | { type: 'environment'; environment: Environment }
+  | { type: 'stopStarting' }
+  | { type: 'close' };
+
+/** From a thread to the main thread. The last two are about the first environment's R. */
 export type Report =
-  /** With no events, it says that a call which was taken ahead is running, and proves long. */
   | { type: 'events'; id: number; events: OutputEvent[] }
-  | { type: 'finished'; ends: Finished[] }
-  /** A start failed or, with no `failure`, one worked after that. */
-  | { type: 'health'; thread: number; failure?: Failure }
-  /** R has started, as it does at first and again when its code changes. */
-  | { type: 'started'; info: RuntimeInfo }
+  | { type: 'finished'; id: number; result: TaskResult }
+  | { type: 'closed'; thread: number }
   /** A process that ran calls had to be ended. If it `restarts`, R starts anew, with its prologue. */
   | { type: 'ended'; reason: string; restarts: boolean }
-  /** The other end of a port on which the thread takes tasks too. */
-  | { type: 'line'; thread: number; port: MessagePort }
-  | { type: 'closed'; thread: number };
-
-/** What a thread answers a task with on that port. */
-export type Reply = Report | { type: 'threw'; error: unknown } | undefined;
+  /** A start failed or, with no `failure`, one worked after that. */
+  | { type: 'health'; thread: number; failure?: Failure }
+  | { type: 'started'; info: RuntimeInfo };

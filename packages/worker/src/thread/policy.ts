@@ -4,37 +4,19 @@ import { DroverError, messageOf } from '#protocol/errors.js';
 import { LIMITS, tooLarge } from '#protocol/limits.js';
 import type { Argument } from '#protocol/values/arguments.js';
 import { malformed } from '#protocol/values/byte-reader.js';
-import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
 import { isCodePart } from '#protocol/values/code.js';
-import { character, extentsOf, lengthOf, namedList, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
+import { extentsOf, lengthOf, type RValue, stringsOf, visit } from '#protocol/values/r-value.js';
 import { MAX_SERIALIZED } from '#protocol/values/serialize.js';
 import { unserialize } from '#protocol/values/unserialize.js';
-import { isWarmable, packagesIn } from '../runtime/warm/named.js';
+import type { Arguments } from '#runtime/lease/request.js';
+import { isWarmable, packagesIn } from '#runtime/libraries/named.js';
+import { Needs } from '#runtime/needs/needs.js';
+import { SKIPPED_ARGUMENT, type Written, writeArgument } from '#runtime/wire/written.js';
 import { inputAt, parseInput } from './input-values.js';
-import type { InputValue, Settings } from './messages.js';
-import { Needs } from './needs/needs.js';
-import { type Written, write, writeAsRaw } from './request-writer.js';
-import { asSmallVector, SMALL_BYTES } from './small-vector.js';
-
-type Policy = Pick<Settings, 'allow' | 'allowCode' | 'maxMemory'>;
-
-/** Arguments whose structure has been checked, so that R can trust what it unserializes. */
-export interface Vetted {
-  names: string[];
-  values: Written[];
-  /** References that are not on the allow list. R refuses them unless they are plain data. */
-  dataOnly: string[];
-  needs: Needs;
-  /** The packages that they name, in order. */
-  packages: string[];
-  /** Whether they hold only data, safe formulas that name no package, and R's own data sets. */
-  isPlain: boolean;
-  /** Their size as they were sent. */
-  bytes: number;
-}
+import type { InputValue, Policy } from './messages.js';
 
 /** One argument, ready for R. */
-interface VettedArgument extends Pick<Vetted, 'dataOnly' | 'packages' | 'isPlain'> {
+interface VettedArgument extends Pick<Arguments, 'dataOnly' | 'packages'> {
   written: Written;
   /** The size of the inputs in it. */
   inputBytes: number;
@@ -49,6 +31,7 @@ export interface Vetting {
   hooks?: VettedHooks;
   /** The keys of the values that they refer to. */
   inputs?: string[];
+  maxMemory?: number;
 }
 
 /** What is found by looking through a value. */
@@ -61,15 +44,7 @@ interface Traits extends Omit<VettedArgument, 'written'> {
 const vettedInputs = new WeakMap<InputValue, VettedArgument>();
 
 /** R's empty argument. It is a symbol, but names nothing, and so is not code. */
-const SKIPPED: VettedArgument = {
-  written: write(namedList(['expression'], [{ type: 'symbol', name: '' }])),
-  dataOnly: [],
-  packages: [],
-  isPlain: true,
-  inputBytes: 0,
-};
-
-const R_CLASSES = new Set('data.frame factor ordered table ts Date POSIXct POSIXt'.split(' '));
+const SKIPPED: VettedArgument = { written: SKIPPED_ARGUMENT, dataOnly: [], packages: [], inputBytes: 0 };
 
 export function checkTarget(target: Target, { allow, allowCode }: Policy): void {
   if (target.kind === 'call') requireAllowed(labelOf(target), allow);
@@ -77,33 +52,24 @@ export function checkTarget(target: Target, { allow, allowCode }: Policy): void 
   else if (!allowCode) throw codeRefused('R source');
 }
 
-export function vetArguments(
-  args: Argument[],
-  policy: Policy,
-  { needs = new Needs(), hooks, inputs }: Vetting = {},
-): Vetted {
-  const all: Vetted = { names: [], values: [], dataOnly: [], needs, packages: [], isPlain: true, bytes: 0 };
-  for (let index = 0; index < args.length; index++) {
-    const [name, bytes] = args[index];
-    const small = asSmallVector(bytes);
+/** Refuses what the policy does not allow, and checks each argument's structure, as R's `unserialize` does not. */
+export function vetArguments(args: Argument[], policy: Policy, vetting: Vetting = {}): Arguments {
+  const { needs = new Needs(), hooks } = vetting;
+  const all: Arguments = { names: [], values: [], dataOnly: [], needs, packages: [], bytes: 0 };
+  for (const [index, [name, bytes]] of args.entries()) {
     all.names.push(name);
     all.bytes += bytes.length;
-    if (small) {
-      all.values.push(small);
-      continue;
-    }
     try {
       const known = hooks?.[index];
       let vetted = known && Buffer.compare(known.bytes, bytes) === 0 ? known.vetted : undefined;
       if (!vetted) {
         const value = unserialize(bytes, { inPlace: 'all' });
-        vetted = vetValue(value, bytes.length, policy, needs, inputs);
+        vetted = vetValue(value, bytes.length, policy, { ...vetting, needs });
         if (hooks && 'source' in value && value.type !== 'input') hooks[index] = { bytes, vetted };
       }
       all.values.push(vetted.written);
       all.dataOnly.push(...vetted.dataOnly);
       for (const each of vetted.packages) if (!all.packages.includes(each)) all.packages.push(each);
-      all.isPlain &&= vetted.isPlain;
       all.bytes += vetted.inputBytes;
       if (vetted.inputBytes > 0 && all.bytes > MAX_SERIALIZED) throw tooLarge('the inputs', LIMITS.call);
     } catch (error) {
@@ -112,7 +78,6 @@ export function vetArguments(
     }
   }
   for (const name of needs.packages) if (isWarmable(name)) all.packages.push(name);
-  all.isPlain &&= all.packages.length === 0;
   return all;
 }
 
@@ -120,8 +85,7 @@ function vetValue(
   given: RValue,
   size: number,
   policy: Policy,
-  needs: Needs,
-  inputs: Vetting['inputs'],
+  { needs, inputs, maxMemory }: Vetting & { needs: Needs },
 ): VettedArgument {
   if (given.type === 'symbol' && given.name === '') return SKIPPED;
   const whole = given.type === 'input' ? inputAt(given, inputs) : undefined;
@@ -130,7 +94,6 @@ function vetValue(
   const traits: Traits = {
     dataOnly: [],
     packages: [],
-    isPlain: true,
     inputBytes: 0,
     isData: true,
     namesVariables: false,
@@ -150,10 +113,8 @@ function vetValue(
     }
   }
   const value = whole ? takeInput(whole) : given;
-  // R takes a string for a function's name, or for a formula.
-  if (value.type === 'character') traits.isPlain = false;
   if (traits.namesVariables) needs.take(value);
-  const vetted = { ...traits, written: toWritten(value, size + traits.inputBytes, traits.isData, policy) };
+  const vetted = { ...traits, written: writeArgument(value, size + traits.inputBytes, traits.isData, maxMemory) };
   if (whole && traits.isData) vettedInputs.set(whole, vetted);
   return vetted;
 }
@@ -173,7 +134,6 @@ function inspect(
     if (part.type === 'symbol') traits.namesVariables = true;
     const isCode = isCodePart(part);
     if (isCode || 'source' in part) traits.isData = false;
-    if (isCode || mayRunCode(part)) traits.isPlain = false;
     if (isCode && refusal) throw refusal(part);
     if (part.type === 'ref' && !isAllowed(part.source, allow)) traits.dataOnly.push(part.source);
     if (part.attributes) checkShape(part, part.attributes);
@@ -181,23 +141,6 @@ function inspect(
     if (stringsOf(part.attributes?.class)?.includes('integer64')) traits.packages.push('bit64');
   });
   return holders;
-}
-
-function toWritten(value: RValue, size: number, isAllData: boolean, { maxMemory }: Policy): Written {
-  if ('source' in value && value.type !== 'input') return write(character([value.type, value.source]));
-  if (isAllData && size <= SMALL_BYTES && value.type !== 'list' && !value.attributes) {
-    return write(namedList(['expression'], [value]));
-  }
-  // This spares R a copy. But R reads a request before the call begins, and cannot then report a lack of memory.
-  if (isAllData && size >= LARGE_BLOCK && maxMemory === undefined) {
-    return write(namedList(['bound'], [{ type: 'list', values: [value] }]));
-  }
-  return writeAsRaw(value);
-}
-
-function mayRunCode(part: RValue): boolean {
-  if (part.type === 'ref') return !part.source.startsWith('datasets::');
-  return stringsOf(part.attributes?.class)?.some((name) => !R_CLASSES.has(name ?? '')) ?? false;
 }
 
 /** What R loads as it reads this part of a value. */

@@ -4,16 +4,15 @@ import { parseType } from '#protocol/types/parse.js';
 import { cellOf, isOptional, optionsOf, spell, type Type } from '#protocol/types/type.js';
 import { fromJs } from '#protocol/values/from-js.js';
 import { character, NULL, namedList, type RValue } from '#protocol/values/r-value.js';
-import type { Stop } from '../stop.js';
+import { type Written, write } from '#runtime/wire/written.js';
+import type { TaskContext } from './ask.js';
 import { typedDocsOf } from './documentation.js';
-import { type Written, write } from './request-writer.js';
-import type { Slot } from './slot.js';
 
 const encoded = new WeakMap<Type, RValue>();
 
 /** `undefined` for a call that has no types. */
-export async function signatureOf(slot: Slot, { target, returns }: Call, stop: Stop): Promise<Written | undefined> {
-  const docs = target.kind === 'call' ? await typedDocsOf(slot, target.package, target.name, stop) : undefined;
+export async function signatureOf(context: TaskContext, { target, returns }: Call): Promise<Written | undefined> {
+  const docs = target.kind === 'call' ? await typedDocsOf(context, target.package, target.name) : undefined;
   if (!docs && !returns) return undefined;
   const value = returns ? parseType(returns) : docs?.value?.type;
   const params = [...(docs?.params ?? [])].flatMap(([name, { type }]) => (type ? [[name, type] as const] : []));

@@ -1,4 +1,4 @@
-/* Quicker twins of what the harness does before every call. It works without them: see ../compiled.R. */
+/* Reads a request as R's own connections cannot: it waits for one without taking it, and widens the pipe for a large one. */
 #define _GNU_SOURCE
 #define R_NO_REMAP
 #include <errno.h>
@@ -13,7 +13,6 @@
 #define PIPE_BYTES (256 * 1024)
 /* A request that takes this many reads is large. */
 #define MANY_READS 3
-#define TWISTER_WORDS 624
 
 struct source {
   int descriptor, reads;
@@ -66,24 +65,10 @@ static SEXP unserialize_from(void *data) {
 
 static void close_source(void *source) { close(((struct source *) source)->descriptor); }
 
-/* With no connection to make and close. */
 SEXP read_request(SEXP path) {
   struct source source;
   source.taken = source.filled = source.reads = 0;
   source.descriptor = open(CHAR(STRING_ELT(path, 0)), O_RDONLY | O_CLOEXEC);
   if (source.descriptor < 0) Rf_error("the pipe of requests cannot be opened: %s", strerror(errno));
   return R_ExecWithCleanup(unserialize_from, &source, close_source, &source);
-}
-
-/* For a call with no seed, on R's default generator. For any other it does nothing, and returns FALSE. */
-SEXP begin_call(SEXP directory, SEXP words, SEXP header) {
-  const int is_usual = !Rf_isNull(header) && XLENGTH(words) == TWISTER_WORDS;
-  if (!is_usual || chdir(CHAR(STRING_ELT(directory, 0))) != 0) return Rf_ScalarLogical(FALSE);
-  SEXP seed = PROTECT(Rf_allocVector(INTSXP, 2 + TWISTER_WORDS));
-  INTEGER(seed)[0] = INTEGER(header)[0];
-  INTEGER(seed)[1] = TWISTER_WORDS;
-  memcpy(INTEGER(seed) + 2, INTEGER(words), TWISTER_WORDS * sizeof(int));
-  Rf_defineVar(R_SeedsSymbol, seed, R_GlobalEnv);
-  UNPROTECT(1);
-  return Rf_ScalarLogical(TRUE);
 }

@@ -1,0 +1,94 @@
+// What may make the user's code give other results here than where it was written, though it loads.
+import { readFileSync, statSync } from 'node:fs';
+import { homedir } from 'node:os';
+import { basename, dirname, join } from 'node:path';
+import { decodeScript } from '../libraries/decode.js';
+import { uncheckedOf } from '../libraries/docs/docs.js';
+import { lockfileWarning, type Started } from '../libraries/lockfile.js';
+import { scriptText, sourcedTexts } from '../libraries/scripts.js';
+import type { SourcePackage } from '../libraries/source-package.js';
+import { type CopiedPackage, packageFiles } from '../libraries/source-packages.js';
+import type { Environment } from './environment.js';
+
+export function warningsOf(packages: CopiedPackage[], environment: Environment, started: Started): string[] {
+  const warnings = packages.flatMap((source) => {
+    const path = source.given;
+    const name = basename(path);
+    const folder = statSync(path, { throwIfNoEntry: false })?.isDirectory() ? path : dirname(path);
+    const code = codeOf(source);
+    return [
+      lockfileWarning(folder, started),
+      uncheckedTypes(source),
+      withheldVariables(`'${name}'`, `${code}\n${textOf(join(folder, 'config.yml'))}`, environment),
+      ...(source.script ? [unservedRoutes(name, code), unreadStartFiles(name, folder, code, environment)] : []),
+    ];
+  });
+  warnings.push(withheldVariables('The prologue', environment.prologue ?? '', environment));
+  return [...new Set(warnings.filter((warning) => warning !== undefined))];
+}
+
+function codeOf(source: SourcePackage): string {
+  if (source.script) return [scriptText(source), ...sourcedTexts(source).map(([, text]) => text)].join('\n');
+  const files = packageFiles(source.path).filter((file) => file.startsWith('R/') && /\.r$/i.test(file));
+  return files.map((file) => textOf(join(source.path, file))).join('\n');
+}
+
+function textOf(file: string): string {
+  try {
+    return decodeScript(readFileSync(file));
+  } catch {
+    return '';
+  }
+}
+
+function withoutComments(code: string): string {
+  return code.replace(/^[ \t]*#.*/gm, '');
+}
+
+function uncheckedTypes({ docs }: SourcePackage): string | undefined {
+  const [first, ...others] = docs ? uncheckedOf(docs) : [];
+  return others.length === 0 ? first : `${first} 'drover doctor' lists ${others.length} more like it.`;
+}
+
+const GETENV = /\bSys\.getenv\(\s*(?:x\s*=\s*)?(c\([^()]*\)|["']\w+["'])/g;
+
+/** R has values of its own for these, or is never to have the worker's. */
+const NOT_FOR_R = /^(PATH|HOME|USER|PWD|TMPDIR|LANG|LC_\w+|R_HOME|DROVER_\w+)$/;
+
+/** It gives names only: a value may be a secret. */
+function withheldVariables(reader: string, code: string, { variables }: Environment): string | undefined {
+  const read = [...withoutComments(code).matchAll(GETENV)].flatMap(([, names]) => names.match(/(?<=["'])\w+/g) ?? []);
+  const withheld = [...new Set(read)].filter(
+    (name) => Object.hasOwn(process.env, name) && !Object.hasOwn(variables, name) && !NOT_FOR_R.test(name),
+  );
+  if (withheld.length === 0) return undefined;
+  return `${reader} reads ${withheld.join(', ')}, which this process has and R is not given. Name each in the 'env' option (--env).`;
+}
+
+const PLUMBER_TAG = /^[ \t]*#[*'][ \t]*@(get|post|put|patch|delete|head|options|use|filter|assets|plumber)\b/m;
+
+function unservedRoutes(name: string, code: string): string | undefined {
+  if (PLUMBER_TAG.test(code)) {
+    return `'${name}' is a plumber file. Its #* routes and filters are not served, so a filter that checks callers guards nothing. Drover calls functions by name: assign each one, as in 'score <- function(x)'.`;
+  }
+  if (!/\bshinyApp\(/.test(withoutComments(code))) return undefined;
+  return `'${name}' makes a Shiny app, which is not served. Drover only calls the script's functions.`;
+}
+
+/** Rscript reads these in the folder that it starts in. Native R reads the `.Renviron` of the home folder here too. */
+function unreadStartFiles(name: string, folder: string, code: string, { directory }: Environment): string | undefined {
+  const seesHost = directory !== undefined;
+  const isUnread = (file: string): boolean => {
+    if (code.includes(file) || (file === '.Renviron' && seesHost && folder === homedir())) return false;
+    // What renv's own line does is told with the lockfile.
+    return (
+      withoutComments(textOf(join(folder, file)))
+        .replace(/source\(.renv\/activate\.R.\)/, '')
+        .trim() !== ''
+    );
+  };
+  const remedies = { '.Renviron': 'readRenviron(".Renviron")', '.Rprofile': 'source(".Rprofile")' };
+  const unread = Object.entries(remedies).filter(([file]) => isUnread(file));
+  if (unread.length === 0) return undefined;
+  return `R does not read the ${unread.map(([file]) => file).join(' and ')} beside '${name}'. If the script needs that, start it with ${unread.map(([, remedy]) => remedy).join(' and ')}.`;
+}

@@ -1,0 +1,98 @@
+import { type DroverError, fromFailure, toFailure } from '#protocol/errors.js';
+import type { OutputEvent } from '#protocol/events.js';
+import { CANCELLED, type Outcome } from '#protocol/outcome.js';
+import type { Verdict } from '../runtime/verdict.js';
+import { NO_SPACE } from '../system/full-disk.js';
+import type { Stop } from '../system/stop.js';
+import type { Reply } from '../wire/fields.js';
+import type { CallFolder } from './call-folder.js';
+import { collect } from './collect.js';
+import { encodeRequest, type Request, type Terms } from './request.js';
+import { type Supervised, supervise, timeoutOf } from './supervise.js';
+
+/** Hears of a request's calls, in order: each one's output, and then its outcome. */
+export interface Listener {
+  onOutput(event: OutputEvent): void;
+  onOutcome(outcome: Outcome): void;
+}
+
+/** How a lease has ended. */
+export interface LeaseEnd {
+  verdict: Verdict;
+  /** How many calls R ran, and for how long. */
+  calls: number;
+  ranMs: number;
+  /** Whether the last of them returned a value. */
+  hasCompleted: boolean;
+  /** R's death, if that came before it read the request. No call has then begun, or been given an outcome. */
+  unread?: DroverError;
+}
+
+/** The use of a clean R for one request. */
+export class Lease {
+  readonly #r: Supervised;
+  readonly #folder: CallFolder;
+  readonly #terms: Pick<Terms, 'cleanup' | 'holdsShared'>;
+
+  constructor(r: Supervised, folder: CallFolder, terms: Pick<Terms, 'cleanup' | 'holdsShared'>) {
+    this.#r = r;
+    this.#folder = folder;
+    this.#terms = terms;
+  }
+
+  /** Runs the request's first call, and those that R goes on to. It throws only before it has sent R anything. */
+  async run(request: Request, listener: Listener, stop: Stop): Promise<LeaseEnd> {
+    const { runtime, settings } = this.#r;
+    const folder = this.#folder;
+    if (stop.stopped) throw fromFailure(CANCELLED.failure);
+    const { directory, directoryTime } = folder.open(request.common.files);
+    const place = { directory: runtime.pathInR(directory), directoryTime };
+    const began = performance.now();
+    runtime.send(encodeRequest(request, { ...this.#terms, ...place, timeoutMs: timeoutOf(request, settings) }));
+    for (let calls = 1; ; calls++) {
+      let hasLostWrite = false;
+      runtime.channel.onOutput = (event) => {
+        if (event.type === 'warning' && NO_SPACE.test(event.message)) hasLostWrite = true;
+        listener.onOutput(event);
+      };
+      let reply: Reply;
+      try {
+        reply = await supervise(this.#r, request, stop);
+      } catch (error) {
+        return { calls, ranMs: performance.now() - began, ...this.#halt(error as DroverError, listener) };
+      } finally {
+        runtime.channel.onOutput = undefined;
+      }
+      const ranMs = performance.now() - began;
+      // Node may read the replies to several calls at once, long after each ended.
+      const durationMs = request.calls.length > 1 ? Math.max(0, reply.microseconds / 1000) : ranMs;
+      const verdict = reply.going_on ? undefined : await this.#judge(reply);
+      if (reply.status !== 'not begun') {
+        const warn = (message: string): void => listener.onOutput({ type: 'warning', message, call: null });
+        listener.onOutcome(collect(reply, { request, settings, folder, durationMs, hasLostWrite, warn }));
+      }
+      if (!verdict) continue;
+      folder.retire();
+      return { verdict, calls, ranMs, hasCompleted: reply.status === 'ok' || reply.status === 'needy' };
+    }
+  }
+
+  #halt(error: DroverError, listener: Listener): Omit<LeaseEnd, 'calls' | 'ranMs'> {
+    const { runtime } = this.#r;
+    const state = error.code === 'CRASHED' ? 'crashed' : 'stopped';
+    runtime.halt();
+    this.#folder.abandon();
+    const unread = state === 'crashed' && runtime.hasUnreadRequest() ? error : undefined;
+    if (!unread) listener.onOutcome({ failure: toFailure(error) });
+    return { verdict: { state, reason: state }, hasCompleted: false, unread };
+  }
+
+  /** Also ends the processes that the last call left running, before its files are read. */
+  async #judge({ status, flaw, is_bare }: Reply): Promise<Verdict> {
+    const { runtime } = this.#r;
+    const interruption = status === 'interrupted' ? 'signals' : undefined;
+    const reason = runtime.channel.damaged ?? interruption ?? runtime.copies?.flaw ?? (flaw || undefined);
+    const isClean = is_bare ? !reason : await runtime.endChildren(!reason);
+    return isClean ? { state: 'clean' } : { state: 'spent', reason: reason ?? 'children' };
+  }
+}

@@ -1,0 +1,48 @@
+import { dirname, join } from 'node:path';
+import { LIMITS } from '#protocol/limits.js';
+import { list } from '#protocol/values/from-js.js';
+import { brand } from '#protocol/values/r-value.js';
+import { toPlain } from '#protocol/values/to-plain.js';
+import { unserialize } from '#protocol/values/unserialize.js';
+import { REPLY_FIELDS } from '../wire/fields.js';
+import { encodeOrder } from '../wire/order.js';
+import { readPayload } from '../wire/payload.js';
+import type { Launch, Runtime, RuntimeInfo } from './runtime.js';
+
+/** Gives the harness its settings and its environment, and waits until R has started from that. */
+export async function greet(
+  runtime: Runtime,
+  { settings, environment, scratchFolder }: Launch,
+  built?: string,
+): Promise<RuntimeInfo> {
+  const packages = environment.packages.map(({ docs: _docs, script, ...source }) => ({
+    ...source,
+    path: runtime.pathInR(source.path),
+    script: script && { file: runtime.scriptInR?.(script.file) ?? script.file, host_folder: dirname(script.file) },
+  }));
+  const valueFile = join(scratchFolder, 'value');
+  const strings = (items: string[]): string[] | null => (items.length > 0 ? items : null);
+  runtime.send(
+    encodeOrder({
+      token: runtime.channel.token,
+      reply_fields: REPLY_FIELDS,
+      scratch_folder: runtime.pathInR(scratchFolder),
+      staged: runtime.pathInR(environment.staged),
+      libraries: strings(environment.libraries.map((library) => runtime.pathInR(library))),
+      packages: brand(list(packages)),
+      attach: [...environment.preload, ...packages.slice(1).map(({ name }) => name)],
+      prologue: environment.prologue ?? null,
+      directory: environment.directory ?? null,
+      value_file: runtime.pathInR(valueFile),
+      built,
+      fork: settings.fork,
+      snapshot: settings.isolation === 'snapshot',
+      max_depth: LIMITS.depth,
+      max_result: settings.maxResult,
+      max_memory: settings.maxMemory ?? null,
+    }),
+  );
+  const [payload] = await runtime.channel.expect('started');
+  const { isolation, whyNotSnapshot } = settings;
+  return { ...(toPlain(unserialize(readPayload(payload, valueFile))) as RuntimeInfo), isolation, whyNotSnapshot };
+}

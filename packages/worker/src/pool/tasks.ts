@@ -1,0 +1,83 @@
+import { messageOf } from '#protocol/errors.js';
+import type { OutputEvent } from '#protocol/events.js';
+import { failed } from '#protocol/outcome.js';
+import type { Stop } from '#runtime/system/stop.js';
+import { type InputValue, NOTHING_RUN, type Report, type Task, type TaskResult } from '../thread/messages.js';
+import type { Sending, Threads } from './threads.js';
+
+/** How long a stopped chunk's thread may take to give the runs of the items that had ended. */
+const LAST_RUNS_MS = 1500;
+
+export interface RunOptions {
+  /** Stops the work, whether it is waiting or running. */
+  stop?: Stop;
+  onEvents?: (events: OutputEvent[]) => void;
+  /** What the work's arguments refer to. */
+  values?: InputValue[];
+}
+
+interface Unfinished {
+  sending: Sending;
+  onEvents: RunOptions['onEvents'];
+  finish(result: TaskResult): void;
+  cancel(): void;
+}
+
+/** The tasks that have been given to Piscina and have not finished. */
+export class Tasks {
+  readonly #threads: Threads;
+  readonly #unfinished = new Map<number, Unfinished>();
+  #lastId = 0;
+
+  constructor(threads: Threads) {
+    this.#threads = threads;
+  }
+
+  /** Never rejects. Work that is stopped, or is given up, has fewer runs than calls. */
+  run(given: Omit<Task, 'id' | 'sentAt'>, { stop, onEvents, values }: RunOptions): Promise<TaskResult> {
+    const id = ++this.#lastId;
+    const sending = { task: { ...given, id, sentAt: Date.now() }, values };
+    const threads = this.#threads;
+    return new Promise((resolve) => {
+      let lastRuns: NodeJS.Timeout | undefined;
+      const finish = (result: TaskResult): void => {
+        if (!this.#unfinished.delete(id)) return;
+        clearTimeout(lastRuns);
+        if (stop) stop.onStop = undefined;
+        resolve(result);
+      };
+      const cancel = (): void => {
+        const isWaiting = threads.isWaiting(sending);
+        if (isWaiting) threads.withdraw(sending);
+        else threads.command({ type: 'cancel', id });
+        if (isWaiting || given.work === 'start' || !given.work.chunk) finish(NOTHING_RUN);
+        else lastRuns = setTimeout(() => finish(NOTHING_RUN), LAST_RUNS_MS);
+      };
+      this.#unfinished.set(id, { sending, onEvents, finish, cancel });
+      if (stop) stop.onStop = cancel;
+      threads.run(sending).then(
+        (result) => result && finish(result),
+        (error) => {
+          const outcome = failed('CRASHED', `The thread that hosted R failed: ${messageOf(error)}`);
+          finish({ ...NOTHING_RUN, runs: [{ outcome, events: [] }] });
+        },
+      );
+    });
+  }
+
+  hear(report: Extract<Report, { id: number }>): void {
+    const task = this.#unfinished.get(report.id);
+    if (report.type === 'events') task?.onEvents?.(report.events);
+    else task?.finish(report.result);
+  }
+
+  /** Gives up the work that waits for a thread, beyond the first `count` of all work. */
+  giveUpBeyond(count: number): void {
+    const works = [...this.#unfinished.values()].filter(({ sending }) => sending.task.work !== 'start');
+    for (const { sending, cancel } of works.slice(count)) if (this.#threads.isWaiting(sending)) cancel();
+  }
+
+  giveUpAll(): void {
+    for (const { finish } of this.#unfinished.values()) finish(NOTHING_RUN);
+  }
+}

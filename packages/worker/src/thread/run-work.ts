@@ -1,0 +1,75 @@
+import { toFailure } from '#protocol/errors.js';
+import type { OutputEvent } from '#protocol/events.js';
+import { MIB } from '#protocol/limits.js';
+import { isRetryable, type Outcome, type Run, sizeOfRun } from '#protocol/outcome.js';
+import type { Request } from '#runtime/lease/request.js';
+import type { TaskContext } from './ask.js';
+import { checkPin, toDescription } from './describe.js';
+import type { TaskResult, Work } from './messages.js';
+import { OutputLog } from './output-log.js';
+import { checkTarget } from './policy.js';
+import { Requests } from './requests.js';
+import { signatureOf } from './signature.js';
+
+/** A chunk ends early once its results are this large. */
+const CHUNK_BYTES = 16 * MIB;
+
+type OnEvents = (events: OutputEvent[]) => void;
+
+/** Runs the work's calls in order. It ends early if it is stopped, has used up its budget, or finds that R cannot start. */
+export async function runWork(work: Work, context: TaskContext, onEvents?: OnEvents): Promise<TaskResult> {
+  const { common, calls, chunk } = work;
+  const { slot, stop, policy } = context;
+  const began = performance.now();
+  const result: TaskResult = { runs: [], runMs: 0, totalMs: 0 };
+  try {
+    checkTarget(common.target, policy);
+    const requests = new Requests(work, context);
+    const signature = await signatureOf(context, common);
+    await checkPin(context, common, () => requests.packagesAt(0));
+    let bytes = 0;
+    let tries = 1;
+    while (result.runs.length < calls.length && !stop.stopped) {
+      const ended = await runRequest(() => ({ ...requests.from(result.runs.length), signature }), context, onEvents);
+      for (const { run, milliseconds } of ended) {
+        result.runMs += milliseconds;
+        // R stops after a call that fails, so one that is to be tried again is the last of these.
+        tries = isRetryable(run.outcome) && tries < (chunk?.attempts ?? 1) ? tries + 1 : 1;
+        if (tries > 1) break;
+        result.runs.push(run);
+        bytes += sizeOfRun(run);
+      }
+      if (tries === 1 && (result.runMs > (chunk?.budgetMs ?? Infinity) || bytes > CHUNK_BYTES)) break;
+    }
+    for (const run of result.runs) run.outcome = await toDescription(context, common.target, run.outcome);
+  } catch (error) {
+    const failure = toFailure(error);
+    if (error === slot.failure) result.startFailure = failure;
+    else result.runs = calls.map(() => ({ outcome: { failure }, events: [] }));
+  }
+  return { ...result, totalMs: performance.now() - began };
+}
+
+/** The runs of the calls that R gets to, and at least of the first. Throws only if R cannot start. */
+async function runRequest(
+  makeRequest: () => Request,
+  { slot, stop, policy }: TaskContext,
+  onEvents: OnEvents | undefined,
+): Promise<{ run: Run; milliseconds: number }[]> {
+  const ended: { run: Run; milliseconds: number }[] = [];
+  let log = new OutputLog(policy.maxOutput, onEvents);
+  let began = performance.now();
+  const onOutcome = (outcome: Outcome): void => {
+    const milliseconds = 'failure' in outcome ? performance.now() - began : outcome.durationMs;
+    ended.push({ run: { outcome, events: log.finish() }, milliseconds });
+    log = new OutputLog(policy.maxOutput, onEvents);
+    began = performance.now();
+  };
+  try {
+    await slot.run(makeRequest(), { onOutput: (event) => log.add(event), onOutcome }, stop);
+  } catch (error) {
+    if (error === slot.failure) throw error;
+    onOutcome({ failure: toFailure(error) });
+  }
+  return ended;
+}
