@@ -111,9 +111,11 @@ export class Consumer {
   async #handle(ticket: Ticket, place: Place): Promise<Disposal> {
     try {
       const context = this.#context;
-      return await (ticket.kind === 'job'
+      const disposal = await (ticket.kind === 'job'
         ? handleJob(context, ticket, place)
         : handleChunk(context, ticket, place.stop));
+      if (disposal.next === 'handBack') this.#prefetch.empty();
+      return disposal;
     } catch (error) {
       place.stop.stop();
       throw error;

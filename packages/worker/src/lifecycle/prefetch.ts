@@ -23,7 +23,7 @@ interface Held {
  * - Filling: it is empty, and a lane waits for the store, which gives more than one ticket only if they are small jobs
  *   that can go back unseen. It asks for twice as many as it last got, and no more than fit `TARGET_MS`.
  * - Holding: lanes take its tickets in order. All go back to the front of the queue if one has waited for `HOLD_MS`,
- *   or may have been cancelled.
+ *   if one may have been cancelled, or if the job before them goes back.
  * - Off: it takes one at a time for good, and hands back any that were on their way.
  */
 export class PrefetchBuffer {
@@ -48,7 +48,7 @@ export class PrefetchBuffer {
     const [first, ...early] = await this.#subscription.take(most);
     if (first) this.#lastTaken = 1 + early.length;
     for (const ticket of early) this.#hold(ticket);
-    if (this.#isOff) this.#empty();
+    if (this.#isOff) this.empty();
     // Lanes that wait for the store can have these instead.
     else if (early.length > 0) this.#subscription.interrupt();
     return first;
@@ -59,21 +59,22 @@ export class PrefetchBuffer {
     this.#fitting = kind === 'job' ? Math.floor(TARGET_MS / milliseconds) : 0;
   }
 
-  turnOff(): void {
-    this.#isOff = true;
-    this.#empty();
-  }
-
-  #hold(ticket: Ticket): void {
-    const held = { ticket, watch: ticket.watch(), timer: setTimeout(() => this.#empty(), HOLD_MS) };
-    this.#held.push(held);
-    void held.watch.next().then(() => this.#held.includes(held) && this.#empty());
-  }
-
-  #empty(): void {
+  /** Hands back all that it holds. */
+  empty(): void {
     this.#lastTaken = 0;
     // The last first, as each goes to the front of the queue.
     for (const held of this.#held.splice(0).reverse()) this.#handBack(release(held));
+  }
+
+  turnOff(): void {
+    this.#isOff = true;
+    this.empty();
+  }
+
+  #hold(ticket: Ticket): void {
+    const held = { ticket, watch: ticket.watch(), timer: setTimeout(() => this.empty(), HOLD_MS) };
+    this.#held.push(held);
+    void held.watch.next().then(() => this.#held.includes(held) && this.empty());
   }
 }
 

@@ -1,4 +1,4 @@
-// A thread takes several quick calls at once. None of that may show when one of them proves long.
+// A worker takes several quick calls at once. None of that may show when one of them proves long.
 import { connect } from 'drover';
 import { describe, expect, onTestFinished, test } from 'vitest';
 import { runsLog } from '../behaviour/runs-log.js';
@@ -21,13 +21,13 @@ const WAYS = {
 };
 
 /** Quick calls, then one that holds, then more. The last are submitted before the first run, so they are taken ahead. */
-async function holdAmongQuickCalls(R, after) {
+async function holdAmongQuickCalls(R, after, variables = {}) {
   const [gate, held] = [runsLog(tempFolder()), runsLog(tempFolder())];
   await R.submitEval(gate.hold);
   const quick = await Promise.all(range(200).map((n) => R.submitEval('n', { n })));
   const long = await R.submitEval(`${held.mark}; ${held.hold}; 7`);
   const later = [];
-  for (const source of after) later.push(await R.submitEval(source));
+  for (const source of after) later.push(await R.submitEval(source, variables));
   gate.release();
   expect(await Promise.all(quick.map(endOf))).toEqual(range(200));
   await expect.poll(() => long.status()).toMatchObject({ state: 'running', attempt: 1 });
@@ -47,7 +47,7 @@ describe.each(Object.keys(WAYS))('%s', (way) => {
     expect([await historyOf(long), await historyOf(later[0]), held.count()]).toEqual([PLAIN_HISTORY, PLAIN_HISTORY, 1]);
   });
 
-  test('lets no call of a turn spoil another', async () => {
+  test('lets no quick call spoil another', async () => {
     const R = await WAYS[way]();
     const log = runsLog(tempFolder());
     const odd = {
@@ -78,6 +78,16 @@ test('gives a new worker the calls that another took ahead of a long one', async
   await worker();
   expect(await Promise.all(later.map(endOf))).toEqual([1, 2, 3]);
   expect(await historyOf(later[0])).toEqual(PLAIN_HISTORY);
+  held.release();
+  expect(await endOf(long)).toBe(7);
+});
+
+test('gives it those that take a stored value too', async () => {
+  const { R, worker } = await startFleet();
+  await worker();
+  const { long, later, held } = await holdAmongQuickCalls(R, ['x + 1', 'x + 2', 'x + 3'], { x: await R.put(10) });
+  await worker();
+  expect(await Promise.all(later.map(endOf))).toEqual([11, 12, 13]);
   held.release();
   expect(await endOf(long)).toBe(7);
 });
