@@ -66,7 +66,9 @@ test('past warmMemory the R that was used longest ago goes, and starts again whe
   const names = [];
   for (const environment of ['c', undefined, 'b', 'b']) names.push(await run(environment, evalTarget('name')));
   expect([names.join(''), readFileSync(starts, 'utf8')]).toEqual(['cabb', 'abcb']);
-  await expect.poll(() => descendantsOf(process.pid).filter(({ command }) => command.includes('main.R')).length).toBe(2);
+  await expect
+    .poll(() => descendantsOf(process.pid).filter(({ command }) => command.includes('main.R')).length)
+    .toBe(2);
 });
 
 test('an environment that cannot start, or whose R dies, does no harm to the others', async () => {

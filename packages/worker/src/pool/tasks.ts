@@ -1,8 +1,17 @@
 import { messageOf } from '#protocol/errors.js';
 import type { OutputEvent } from '#protocol/events.js';
 import { failed } from '#protocol/outcome.js';
+import type { Argument } from '#protocol/values/arguments.js';
+import { LARGE_BLOCK } from '#protocol/values/byte-writer.js';
 import type { Stop } from '#runtime/system/stop.js';
-import { type InputValue, NOTHING_RUN, type Report, type Task, type TaskResult } from '../thread/messages.js';
+import {
+  type InputValue,
+  NOTHING_RUN,
+  type Report,
+  type Task,
+  type TaskResult,
+  type Work,
+} from '../thread/messages.js';
 import type { Sending, Threads } from './threads.js';
 
 /** How long a stopped chunk's thread may take to give the runs of the items that had ended. */
@@ -36,7 +45,9 @@ export class Tasks {
   /** Never rejects. Work that is stopped, or is given up, has fewer runs than calls. */
   run(given: Omit<Task, 'id' | 'sentAt'>, { stop, onEvents, values }: RunOptions): Promise<TaskResult> {
     const id = ++this.#lastId;
-    const sending = { task: { ...given, id, sentAt: Date.now() }, values };
+    const transferList: ArrayBuffer[] = [];
+    const work = given.work === 'start' ? given.work : withOwnMemory(given.work, transferList);
+    const sending = { task: { ...given, work, id, sentAt: Date.now() }, values, transferList };
     const threads = this.#threads;
     return new Promise((resolve) => {
       let lastRuns: NodeJS.Timeout | undefined;
@@ -50,7 +61,7 @@ export class Tasks {
         const isWaiting = threads.isWaiting(sending);
         if (isWaiting) threads.withdraw(sending);
         else threads.command({ type: 'cancel', id });
-        if (isWaiting || given.work === 'start' || !given.work.chunk) finish(NOTHING_RUN);
+        if (isWaiting || work === 'start' || !work.chunk) finish(NOTHING_RUN);
         else lastRuns = setTimeout(() => finish(NOTHING_RUN), LAST_RUNS_MS);
       };
       this.#unfinished.set(id, { sending, onEvents, finish, cancel });
@@ -80,4 +91,20 @@ export class Tasks {
   giveUpAll(): void {
     for (const { finish } of this.#unfinished.values()) finish(NOTHING_RUN);
   }
+}
+
+/** Node copies twice what it sends a thread. So each large argument is copied once, and that copy is handed over. */
+function withOwnMemory(work: Work, transferList: ArrayBuffer[]): Work {
+  const own = ([name, bytes]: Argument): Argument => {
+    if (bytes.length < LARGE_BLOCK) return [name, bytes];
+    const copy = Buffer.allocUnsafeSlow(bytes.length);
+    copy.set(bytes);
+    transferList.push(copy.buffer as ArrayBuffer);
+    return [name, copy];
+  };
+  return {
+    ...work,
+    common: { ...work.common, args: work.common.args.map(own) },
+    calls: work.calls.map((call) => ({ ...call, args: call.args.map(own) })),
+  };
 }

@@ -32,6 +32,8 @@ export interface ThreadsOptions {
 export interface Sending {
   task: Task;
   values?: InputValue[];
+  /** Memory in the task that is the thread's from then on. */
+  transferList: ArrayBuffer[];
 }
 
 /** What a thread has been sent, and need not be sent again. */
@@ -90,10 +92,11 @@ export class Threads {
 
   /** Resolves to the task's result, unless the thread has reported that, or the task was withdrawn. */
   async run(sending: Sending): Promise<TaskResult | undefined> {
+    const { task, transferList } = sending;
     const signal = new EventEmitter();
     this.#waiting.set(sending, signal);
     try {
-      return await this.#piscina.run(Object.assign(sending.task, { [queueOptionsSymbol]: sending }), { signal });
+      return await this.#piscina.run(Object.assign(task, { [queueOptionsSymbol]: sending }), { signal, transferList });
     } catch (error) {
       const isWaiting = this.#waiting.delete(sending);
       if ((error as Error).name !== 'AbortError' || this.#closing) throw error;

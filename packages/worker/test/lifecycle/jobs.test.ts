@@ -125,5 +125,9 @@ test('a drain waits for the running job and takes no other, and a close puts it 
   const drained = worker.consumer.drain().then(() => 'drained');
   expect(await Promise.race([drained, settle().then(settle)])).toBeUndefined();
   await worker.consumer.close();
-  expect([await drained, await store.stateOf('a'), await store.stateOf('b')]).toEqual(['drained', 'queued:1', 'queued:0']);
+  expect([await drained, await store.stateOf('a'), await store.stateOf('b')]).toEqual([
+    'drained',
+    'queued:1',
+    'queued:0',
+  ]);
 });

@@ -42,7 +42,13 @@ export function startWorker(store, { threads = 1, maxStalls = 3, isQuick = () =>
         resolve({ runs: outcomes.map((outcome) => ({ outcome, events: [] })), runMs: 0, totalMs: 0 });
         return settle();
       };
-      const work = { name, onEvents, complete: () => end(VALUE), fail: (code) => end(failed(code, 'x')), giveUp: () => end() };
+      const work = {
+        name,
+        onEvents,
+        complete: () => end(VALUE),
+        fail: (code) => end(failed(code, 'x')),
+        giveUp: () => end(),
+      };
       begun.push(name);
       if (isQuick(name)) return work.complete();
       running.push(work);
