@@ -20,6 +20,9 @@ import { warningsOf } from './warnings.js';
 /** For this long after a library changes, a package may still be on its way in. */
 const SETTLE_MS = 5000;
 
+/** One count for all, as a name may be given up and used again. */
+let lastGeneration = 0;
+
 /** What has changed: an installed package, or one of the `packages` option. */
 type Cause = 'libraries' | 'packages';
 
@@ -64,7 +67,7 @@ export class Installation extends EventEmitter<{ change: [cause: Cause] }> {
     this.#options = { ...options, env: namedVariables(options.env) };
     this.#environment = {
       name,
-      generation: 0,
+      generation: ++lastGeneration,
       fingerprint: '',
       libraries: [],
       packages: [],
@@ -203,7 +206,7 @@ export class Installation extends EventEmitter<{ change: [cause: Cause] }> {
 
   /** Has each thread's next call get a new R. */
   #advance(): void {
-    this.#update({ generation: this.#environment.generation + 1 });
+    this.#update({ generation: ++lastGeneration });
   }
 
   async #toFolder(library: string): Promise<string> {
