@@ -46,21 +46,29 @@ run_calls <- function(request, place, following_at, began) {
       request[names(call)] <- call
     }
     outcome <- attempt(request)
-    has_next <- place[["done"]] < place[["following"]] && .Internal(Sys.time()) < place[["until"]] &&
-      rides_in_frame(outcome$bytes)
-    left <- clean_up(request, outcome, has_next, place[["kept"]] == 1)
+    left <- clean_up(request, outcome, may_go_on(outcome, place), place[["kept"]] == 1)
     now <- .Internal(Sys.time())
     send_reply(outcome, left, request, now - began)
     if (left$going_on && is_too_late(request, place)) {
       left <- clean_up(request, outcome, FALSE, FALSE)
       send_reply(list(status = "not begun"), left, request, 0)
     }
-    if (!left$going_on) return(if (is.null(left$flaw)) request$kind == "share" && settle_before_snapshot() else left$flaw)
+    if (!left$going_on) return(end_request(request, left))
     place[c("done", "timed_from")] <- c(place[["done"]] + 1, now)
     if (left$must_restore) return(place)
     request["shared"] <- list(NULL)
     began <- now
   }
+}
+
+# A larger value goes by a file, which the next call would write again.
+may_go_on <- function(outcome, place) {
+  place[["done"]] < place[["following"]] && .Internal(Sys.time()) < place[["until"]] && rides_in_frame(outcome$bytes)
+}
+
+# Shared arguments that R has read become part of the snapshot.
+end_request <- function(request, left) {
+  if (is.null(left$flaw)) request$kind == "share" && settle_before_snapshot() else left$flaw
 }
 
 # Node looks for a call's reply once more before it stops R for a timeout. Had that come any later, Node could be
