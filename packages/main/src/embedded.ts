@@ -1,9 +1,9 @@
 import { randomUUID } from 'node:crypto';
+import { closedError } from '#protocol/errors.js';
 import type { Run } from '#protocol/outcome.js';
 import type { Backend, Stats, WorkerInfo } from '#queue/backend.js';
 import { MemoryStore } from '#queue/memory/memory-store.js';
 import { DEFAULT_RESULT_TTL } from '#queue/redis/constants.js';
-import { closedError } from '#queue/wakeups.js';
 import { Consumer } from '#worker/lifecycle/consumer.js';
 import { Activity } from '#worker/lifecycle/context.js';
 import type { RuntimeOptions } from '#worker/options/options.js';

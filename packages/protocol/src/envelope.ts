@@ -32,12 +32,6 @@ export interface Envelope {
   piece(index: number): Buffer;
 }
 
-export interface Opened {
-  value: unknown;
-  /** The memory that all of the value's bytes are views of. */
-  memory: ArrayBuffer;
-}
-
 /** A value with `{ $bytes: size }` in place of each of its byte arrays, and those arrays in order. */
 export function toSegments(whole: object): { value: unknown; segments: Segment[]; size: number } {
   const segments: Segment[] = [];
@@ -92,7 +86,7 @@ export function isEnvelope(stored: Uint8Array): boolean {
 export async function open(
   stored: Uint8Array,
   readPiece: (index: number) => Promise<Uint8Array | null>,
-): Promise<Opened> {
+): Promise<{ value: unknown }> {
   const { value, size } = (unpack(stored, ENVELOPE_FORMAT) ?? {}) as Header;
   checkSize(size);
   const read = async (index: number): Promise<Uint8Array> => {
@@ -106,7 +100,7 @@ export async function open(
   const whole = fromSegments(value, body);
   if (tail) body.set(tail, last * PIECE_BYTES);
   await eachPiece(last, async (index) => body.set(await read(index), index * PIECE_BYTES));
-  return { value: whole, memory: body.buffer as ArrayBuffer };
+  return { value: whole };
 }
 
 /** Moves pieces a few at a time: all at once, each would need memory of its own on the way. */

@@ -104,6 +104,10 @@ export function fromFailure(failure: Failure, details: ErrorDetails = {}): Drove
   });
 }
 
+export function closedError(): DroverError {
+  return new DroverError('UNAVAILABLE', 'The connection was closed.');
+}
+
 export function messageOf(error: unknown): string {
   return error instanceof Error ? error.message : String(error);
 }

@@ -34,7 +34,6 @@ export interface Backend {
 }
 
 export interface JobBackend {
-  /** The memory of the call's arguments is the store's from then on. */
   submit(submission: Submission): Promise<void>;
   /** The job's status and its events after `after`; `undefined` if there is no such job. */
   read(id: string, options: ReadOptions): Promise<Snapshot | undefined>;

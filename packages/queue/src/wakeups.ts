@@ -1,4 +1,3 @@
-import { DroverError } from '#protocol/errors.js';
 import type { Success } from '#protocol/outcome.js';
 
 /** A subscription to changes of one job or batch. A wake-up says that it is worth reading again. */
@@ -9,10 +8,6 @@ export interface Watch {
   next(): Promise<boolean>;
   wake(routine?: boolean): void;
   stop(): void;
-}
-
-export function closedError(): DroverError {
-  return new DroverError('UNAVAILABLE', 'The connection was closed.');
 }
 
 /** Who is watching what, in this process. */

@@ -70,13 +70,12 @@ export type Start =
   | { verdict: 'settled' | 'lost' }
   /** An identical cached call has been running for `elapsed` milliseconds. */
   | { verdict: 'follow'; elapsed: number }
-  /** `readCall` throws if what is stored is no call. `disposable` holds its bytes, if the store has no more use for them. */
+  /** `readCall` throws if what is stored is no call. */
   | {
       verdict: 'run';
       attempt: Attempt;
       waitedMs: number;
       readCall(): Call;
-      disposable?: ArrayBuffer;
       hit: Run | undefined;
     };
 
@@ -88,10 +87,7 @@ export interface Attempt {
   readonly begun: boolean;
   /** Stores output, and says whether anyone still waits for the run. One write at a time. */
   append(events: OutputEvent[]): Promise<'go' | 'stop' | 'lost'>;
-  /**
-   * Stores the last output and the outcome in one write. Resolves to the state that the job is now in.
-   * The memory of the outcome's value is the store's from then on.
-   */
+  /** Stores the last output and the outcome in one write. Resolves to the state that the job is now in. */
   finish(outcome: Outcome, events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;
   /** Ends the attempt, and leaves the job to be run again. */
   release(state: 'queued' | 'delayed', events: OutputEvent[], caching?: Caching): Promise<JobState | 'lost'>;

@@ -1,3 +1,4 @@
+import { closedError } from '#protocol/errors.js';
 import { fromNode } from '#protocol/inputs.js';
 import type { Run } from '#protocol/outcome.js';
 import {
@@ -10,7 +11,7 @@ import {
   STOPPING_MS,
 } from '../backend.js';
 import { itemNeeds, type Need, needsOf } from '../needs.js';
-import { closedError, Wakeups, type Watch } from '../wakeups.js';
+import { Wakeups, type Watch } from '../wakeups.js';
 import type { Chunk, ChunkReport, ChunkTicket } from '../work.js';
 import { BatchRecord } from './batch-record.js';
 import type { Parts } from './parts.js';

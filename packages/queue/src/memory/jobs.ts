@@ -1,6 +1,6 @@
 import { LRUCache } from 'lru-cache';
 import { type Call, mayReuse, sizeOf } from '#protocol/call.js';
-import { DroverError } from '#protocol/errors.js';
+import { closedError, DroverError } from '#protocol/errors.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
 import { fromNode } from '#protocol/inputs.js';
 import { LIMITS } from '#protocol/limits.js';
@@ -14,7 +14,7 @@ import {
   type Submission,
 } from '../backend.js';
 import { needsOf } from '../needs.js';
-import { closedError, Wakeups, type Watch } from '../wakeups.js';
+import { Wakeups, type Watch } from '../wakeups.js';
 import type { Attempt, Caching, Start } from '../work.js';
 import type { MemoryCache } from './cache.js';
 import { JobRecord } from './job-record.js';

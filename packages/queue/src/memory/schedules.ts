@@ -1,5 +1,5 @@
 import { labelOf } from '#protocol/call.js';
-import { messageOf } from '#protocol/errors.js';
+import { closedError, messageOf } from '#protocol/errors.js';
 import { MAX_MS } from '#protocol/validate.js';
 import type { JobBackend } from '../backend.js';
 import { needsOf } from '../needs.js';
@@ -11,7 +11,6 @@ import {
   submissionAt,
   type Template,
 } from '../schedules.js';
-import { closedError } from '../wakeups.js';
 import type { Graph } from './graph.js';
 
 interface Entry {

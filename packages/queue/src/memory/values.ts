@@ -1,7 +1,6 @@
-import { DroverError } from '#protocol/errors.js';
+import { closedError, DroverError } from '#protocol/errors.js';
 import { LIMITS } from '#protocol/limits.js';
 import type { ValueBackend } from '../values.js';
-import { closedError } from '../wakeups.js';
 import type { Graph, Vertex } from './graph.js';
 
 const MOST_BYTES = 4 * LIMITS.call;

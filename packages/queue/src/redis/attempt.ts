@@ -1,3 +1,4 @@
+import type { Call } from '#protocol/call.js';
 import { readCall, toCall } from '#protocol/call-schema.js';
 import { isEnvelope } from '#protocol/envelope.js';
 import type { JobState, OutputEvent } from '#protocol/events.js';
@@ -162,10 +163,10 @@ async function openCall(
   connection: RedisConnection,
   id: string,
   stored: Buffer,
-): Promise<Pick<Extract<Start, { verdict: 'run' }>, 'readCall' | 'disposable'> | undefined> {
+): Promise<{ readCall(): Call } | undefined> {
   try {
     const opened = await unpackField(connection, { key: `job:${id}`, field: 'call', stored }, connection.throughOutage);
-    return opened && { readCall: () => toCall(opened.value), disposable: opened.memory };
+    return opened && { readCall: () => toCall(opened.value) };
   } catch (error) {
     if (!isFaultOfData(error)) throw error;
     return {

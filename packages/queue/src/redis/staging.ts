@@ -1,7 +1,7 @@
 // Lua copies and hashes every string that a script touches, and Redis serves no one meanwhile.
 // So a large value is written and read by plain commands, and a script only moves it into place.
 import { randomUUID } from 'node:crypto';
-import { type Envelope, eachPiece, isEnvelope, type Opened, open } from '#protocol/envelope.js';
+import { type Envelope, eachPiece, isEnvelope, open } from '#protocol/envelope.js';
 import { unpack } from '#protocol/pack.js';
 import type { RedisConnection } from './connection.js';
 import { LARGE_BYTES, STAGED_MS } from './constants.js';
@@ -84,7 +84,7 @@ export async function unpackField(
   connection: RedisConnection,
   { key, field, stored }: { key: string; field: string; stored: Buffer },
   settle: Settle,
-): Promise<Partial<Opened> | undefined> {
+): Promise<{ value: unknown } | undefined> {
   if (!isEnvelope(stored) && !isPointer(stored)) return { value: unpack(stored) };
   const { redis, prefix } = connection;
   try {

@@ -55,7 +55,6 @@ interface Connection {
 
 interface Pointed {
   value: unknown;
-  memory: ArrayBuffer;
 }
 
 export function isPointer(stored: Uint8Array): boolean {
@@ -148,7 +147,7 @@ export class Storage {
       throw new DroverError('INVALID_CALL', `${object} is damaged: ${fault}.`);
     }
     const value = fromSegments(unpack(bytes.subarray(0, headerSize)), bytes.subarray(headerSize));
-    return { value, memory: bytes.buffer as ArrayBuffer };
+    return { value };
   }
 
   /** Removes the objects whose owners have expired, or point elsewhere. */

@@ -1,6 +1,6 @@
 import { setMaxListeners } from 'node:events';
 import { setTimeout as sleep } from 'node:timers/promises';
-import { closedError } from '../wakeups.js';
+import { closedError } from '#protocol/errors.js';
 import { StoreFailure } from './object-store.js';
 
 /** How long an operation is repeated after its first failure, by who is waiting for it. */

@@ -1,5 +1,5 @@
 import pTimeout from 'p-timeout';
-import { DroverError } from '#protocol/errors.js';
+import { closedError, DroverError } from '#protocol/errors.js';
 
 /** Holds each wait for R, other than for a call, to the option `startTimeout`. */
 export class StartTimeout {
@@ -29,6 +29,6 @@ export class StartTimeout {
 
   /** Fails the wait that is under way, and every later one. */
   stop(): void {
-    this.#stopping.abort(new DroverError('UNAVAILABLE', 'The connection was closed.'));
+    this.#stopping.abort(closedError());
   }
 }
