@@ -1,50 +1,20 @@
-// A fixture is written once, by RECORD_FORMAT=1, and every later release must read it.
+// A fixture is written once, and every later release must read it. RECORD_FORMAT=1 writes this build's format-N.json.
+// Those that are named for a commit were written by that release itself: see test/long/released.test.ts.
 import { readdirSync, readFileSync, writeFileSync } from 'node:fs';
+import { pathToFileURL } from 'node:url';
 import { Queue } from 'bullmq';
 import { r } from 'drover';
 import { expect, test } from 'vitest';
 import { ENVELOPE_FORMAT as FORMAT } from '#protocol/envelope.js';
 import { unpack } from '#protocol/pack.js';
 import { collect } from '../behaviour/output.js';
-import { BULL, endOf, historyOf, PREFIX, rawClient, startFleet } from './fleet.js';
-import { dump, restore } from './redis-dump.js';
+import { tempFolder } from '../support/processes.js';
+import { BULL, client, endOf, historyOf, PREFIX, rawClient, startFleet } from './fleet.js';
+import { dump, restore, restoreFolder } from './redis-dump.js';
+import { cachedCall, expectPipelines, expectSchedule, fill, itemsOf, LARGE } from './stored-work.js';
 
 const FIXTURES = new URL('fixtures/', import.meta.url);
 const load = (name) => JSON.parse(readFileSync(new URL(name, FIXTURES), 'utf8'));
-
-const HOLD = "if (nzchar(Sys.getenv('HOLD'))) Sys.sleep(600)";
-const BUSY = `cat('out'); message('err'); warning('careful'); drover::progress(0.5); plot.new()
-  writeLines(readLines('in.txt'), 'out.txt'); data.frame(x = c(0.1, NA), y = factor(c('a', 'b')))`;
-
-const LARGE = Uint8Array.from({ length: 1_200_000 }, (_, at) => at >> 14);
-
-const cachedCall = (R) => R.submit('base', 'paste', { x: [1, 2], collapse: '+' }, { cache: true, seed: 1 });
-
-/** Leaves in Redis a job in each state, a finished and an unfinished batch, a cache entry and a dead worker. */
-async function fill({ R, worker }) {
-  const running = await worker({ threads: 2, env: { HOLD: '1' }, lockDuration: 600_000 });
-  const plots = { format: 'svg', width: 200, height: 200 };
-  await R.eval(BUSY, {}, { id: 'completed', files: { 'in.txt': 'text\n' }, plots });
-  await endOf(await R.submitEval("stop('boom')", {}, { id: 'failed' }));
-  await (await cachedCall(R)).result();
-  await R.call('base', 'rev', [LARGE], { id: 'large result' });
-  await R.map('base', 'sqrt', [[4], [9]], { id: 'finished' });
-  await (await R.submitEval(`cat('started'); ${HOLD}; 7`, {}, { id: 'running', cache: true })).waitFor('started');
-  const lists = [[1], ['a'], [r.code(`${HOLD}; 3`)], [() => {}], [5]];
-  const batch = await R.batch('base', 'log', lists, { id: 'unfinished', shared: { base: 3 }, chunkSize: 2 });
-  await batch.results().next();
-  await expect.poll(() => batch.progress()).toMatchObject({ completed: 1, failed: 1 });
-  await expect.poll(() => R.stats()).toMatchObject({ running: 2, queued: 1 });
-  await running.stop('SIGKILL');
-  const options = { id: 'queued', priority: 3, attempts: 2, backoff: 10, files: { 'in.txt': 'text\n' } };
-  await R.submit('base', 'readLines', ['in.txt'], options);
-  await R.submit('base', 'rev', [LARGE], { id: 'large call' });
-  await R.submit('stats', 'runif', [1], { id: 'delayed', delay: 1e6, seed: 1 });
-  await (await R.submitEval('1', {}, { id: 'cancelled' })).cancel();
-  const stored = await R.put([1, 2]);
-  await R.submit('base', 'sum', [stored], { id: 'waiting', after: [await R.job('queued')] });
-  await R.batch('base', 'sum', [[stored]], { id: 'waiting', after: [await R.job('waiting')] });
-}
 
 /** Each kind of key with its type, and the name of every field in it, however deep. */
 function shapeOf(keys) {
@@ -68,8 +38,8 @@ function shapeOf(keys) {
 }
 
 test(`writes what the fixture of format ${FORMAT} holds, and nothing else`, async () => {
-  const fleet = await startFleet();
-  await fill(fleet);
+  const fleet = await startFleet({ isolation: 'reset' });
+  await fill({ ...fleet, r });
   const keys = await dump(rawClient(fleet.redis));
   const name = `format-${FORMAT}.json`;
   if (process.env.RECORD_FORMAT) writeFileSync(new URL(name, FIXTURES), `${JSON.stringify(keys, null, 2)}\n`);
@@ -77,20 +47,29 @@ test(`writes what the fixture of format ${FORMAT} holds, and nothing else`, asyn
 });
 
 test.each(readdirSync(FIXTURES))('reads %s, and finishes its work', async (name) => {
-  const { R, redis, worker } = await startFleet();
-  const raw = rawClient(redis);
-  const keys = load(name);
+  const { objects, ...keys } = load(name);
+  const storage = objects && pathToFileURL(restoreFolder(tempFolder(), objects)).href;
+  const { redis, worker } = await startFleet({ storage });
+  const [R, raw] = [await client({ redis: redis.url, storage }), rawClient(redis)];
+  const hasPipelines = !name.startsWith('format-');
   await restore(raw, keys);
-  // No time passes in a fixture: its locks must be run out, its delay ended and its worker's heartbeat renewed.
+  // No time passes in a fixture: its locks must be run out, its delays ended and its worker's heartbeat renewed.
   await raw.del(`${BULL}stalled-check`, ...(await raw.keys(`${BULL}*:lock`)));
-  const queue = new Queue('default', { connection: raw, prefix: `${PREFIX}bull` });
-  await queue.promoteJobs().finally(() => queue.close());
+  for (const [queueName, kind] of [
+    ['default', 'bull'],
+    ['ticks', 'schedulers'],
+  ]) {
+    const queue = new Queue(queueName, { connection: raw, prefix: PREFIX + kind });
+    await queue.promoteJobs().finally(() => queue.close());
+  }
   const [[id, entry]] = Object.entries(keys[`${PREFIX}workers`].hash);
   await raw.hset(`${PREFIX}workers`, id, entry.replace(/^\d+/, Date.now()));
 
   expect(await R.workers()).toMatchObject([{ id, runtime: 'rscript', threads: 2 }]);
   const large = name === 'format-1.json' ? [] : ['large result', 'large call'];
-  expect(await R.stats()).toMatchObject({ completed: 2 + large.length / 2, failed: 1, cancelled: 1, running: 2 });
+  const ended = hasPipelines ? { completed: 7, failed: 3 } : { completed: 2 + large.length / 2, failed: 1 };
+  expect(await R.stats()).toMatchObject({ ...ended, cancelled: 1, running: 2 });
+  if (hasPipelines) await expectPipelines(R, 'ended');
   expect(await (await cachedCall(R)).result()).toMatchObject({ value: '1+2', cached: true });
   const completed = await R.job('completed');
   const result = await completed.result();
@@ -117,9 +96,10 @@ test.each(readdirSync(FIXTURES))('reads %s, and finishes its work', async (name)
         .reverse()
         .equals(LARGE),
     ).toBe(true);
-  const itemsOf = async (batch) =>
-    (await collect((await R.getBatch(batch)).results())).map(({ value, error }) => error?.code ?? value);
-  if (large.length > 0) expect([await endOf(await R.job('waiting')), await itemsOf('waiting')]).toEqual([3, [3]]);
-  expect(await itemsOf('finished')).toEqual([2, 3]);
-  expect(await itemsOf('unfinished')).toEqual([0, 'R_ERROR', 1, 'INVALID_CALL', expect.closeTo(1.464973521, 8)]);
+  if (large.length > 0) expect([await endOf(await R.job('waiting')), await itemsOf(R, 'waiting')]).toEqual([3, [3]]);
+  expect(await itemsOf(R, 'finished')).toEqual([2, 3]);
+  expect(await itemsOf(R, 'unfinished')).toEqual([0, 'R_ERROR', 1, 'INVALID_CALL', expect.closeTo(1.464973521, 8)]);
+  if (!hasPipelines) return;
+  await expectPipelines(R, 'queued');
+  await expectSchedule(R);
 });

@@ -1,4 +1,6 @@
-// A Redis's keys as JSON that a person can read. Expiry is left out.
+// A Redis's keys, and the objects of a `storage` folder, as JSON that a person can read. Expiry is left out.
+import { mkdirSync, readdirSync, readFileSync, statSync, writeFileSync } from 'node:fs';
+import { dirname, join } from 'node:path';
 import { gunzipSync, gzipSync } from 'node:zlib';
 
 const READ = {
@@ -41,4 +43,17 @@ export async function restore(raw, keys) {
     const texts = Array.isArray(value) ? value : Object.entries(value).flat();
     await raw.call(WRITE[type], key, ...(type === 'zset' ? texts.toReversed() : texts).map(toBytes));
   }
+}
+
+export function dumpFolder(folder) {
+  const files = readdirSync(folder, { recursive: true }).filter((path) => statSync(join(folder, path)).isFile());
+  return Object.fromEntries(files.map((path) => [path, toText(readFileSync(join(folder, path)))]));
+}
+
+export function restoreFolder(folder, files) {
+  for (const [path, text] of Object.entries(files)) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), toBytes(text));
+  }
+  return folder;
 }

@@ -1,52 +1,52 @@
-// The released commit, installed from this repository's history, beside this build.
-import { execFileSync } from 'node:child_process';
+// Each released commit, installed from this repository's history, beside this build.
 import { randomBytes } from 'node:crypto';
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
 import * as current from 'drover';
 import { beforeAll, expect, onTestFinished, test } from 'vitest';
 import { collect } from '../behaviour/output.js';
 import { runsLog } from '../behaviour/runs-log.js';
+import { rawClient } from '../fleet/fleet.js';
+import { dump, dumpFolder } from '../fleet/redis-dump.js';
+import { expectPipelines, expectSchedule, fill, sendPipelines, setSchedule } from '../fleet/stored-work.js';
 import { DROVER, ROOT, start, tempFolder, until } from '../support/processes.js';
 import { startRedis } from '../support/redis.js';
+import { toFlags } from '../support/workers.js';
+import { installRelease } from './releases.js';
 
-const RELEASED_COMMIT = '344adcb';
+/** The first release reads format 1 alone. The later ones have envelopes (format 2), `storage` (3) and pipelines. */
+const [FIRST, ...LATER] = ['344adcb', '74aced8'];
+const RELEASES = [FIRST, ...LATER];
+const bothWays = (commit) => [
+  [commit, 'current'],
+  ['current', commit],
+];
+const inFormats2And3 = (row) => [2, 3].map((format) => [format, ...[row].flat()]);
+
 const LARGE = Float64Array.from({ length: 50_000 }, (_, at) => Math.sin(at));
 const ROWS = Array.from({ length: 20 }, (_, x) => ({ x, z: x % 3, y: 2 * x + (x % 3) }));
 
 const builds = { current: { ...current, command: DROVER } };
 beforeAll(async () => {
-  const app = tempFolder();
-  const commit = execFileSync('git', ['rev-parse', RELEASED_COMMIT], { cwd: ROOT, encoding: 'utf8' }).trim();
-  writeFileSync(join(app, 'package.json'), '{ "private": true }');
-  const flags = ['--no-audit', '--no-fund', '--prefer-offline'];
-  const { code, stderr } = await start('npm', ['install', ...flags, `git+file://${ROOT}#${commit}`], { cwd: app })
-    .exited;
-  if (code !== 0) throw new Error(stderr);
-  const main = join(app, 'node_modules/drover/dist/main/src');
-  builds.released = { ...(await import(join(main, 'index.js'))), command: join(main, 'cli/drover.js') };
-}, 600_000);
+  for (const commit of RELEASES) builds[commit] = await installRelease(commit);
+}, 1_200_000);
 
-async function startQueue() {
-  const redis = await startRedis();
-  onTestFinished(() => redis.stop());
+/** For format 3, every client and worker has the same `storage`. */
+async function startQueue(format) {
+  const [redis, folder] = [await startRedis(), tempFolder()];
+  const place = { redis: redis.url, ...(format === 3 && { storage: pathToFileURL(folder).href }) };
   return {
+    redis,
+    folder,
     async client(build) {
-      const R = await builds[build].connect({ redis: redis.url });
+      const R = await builds[build].connect(place);
       onTestFinished(() => R.close());
       return { R, r: builds[build].r };
     },
-    async worker(build, flags = []) {
-      const worker = start(process.execPath, [
-        builds[build].command,
-        'worker',
-        '--redis',
-        redis.url,
-        '--threads',
-        '1',
-        ...flags,
-      ]);
-      onTestFinished(() => worker.stop());
+    async worker(build, options) {
+      const flags = toFlags({ ...place, threads: 1, ...options });
+      const worker = start(process.execPath, [builds[build].command, 'worker', ...flags]);
       await worker.waitFor(/"msg":"ready"/);
       return worker;
     },
@@ -79,36 +79,36 @@ async function expectWhole({ R }) {
   expect([hit.cached, hit.value]).toEqual([true, [...LARGE]]);
 }
 
-test('what the release stored opens whole, with no worker', async () => {
+test.each(RELEASES)('what %s stored opens whole, with no worker', async (commit) => {
   const { client, worker } = await startQueue();
-  const [old, running] = await Promise.all([client('released'), worker('released')]);
+  const [old, running] = await Promise.all([client(commit), worker(commit)]);
   await send(old);
   await expectWhole(old);
   await running.stop();
   await expectWhole(await client('current'));
 });
 
-test.each([
-  ['released', 'current'],
-  ['current', 'released'],
-])('a %s client is served by a %s worker, and both clients read the results', async (clientBuild, workerBuild) => {
-  const { client, worker } = await startQueue();
-  const sender = await client(clientBuild);
-  await send(sender);
-  await worker(workerBuild);
-  await expectWhole(sender);
-  await expectWhole(await client(workerBuild));
-  const { R, r } = sender;
-  const { value: model } = await (await R.job('model')).result();
-  expect((await R.call('stats', 'predict', [model, [{ x: 0 }]]))[1]).toBeCloseTo(0.9, 10);
-  if (workerBuild !== 'current') return;
-  expect((await R.call('stats', 'update', [model, r.formula('. ~ . + z')])).coefficients.z).toBeCloseTo(1, 10);
-});
+test.each(RELEASES.flatMap(bothWays))(
+  'a %s client is served by a %s worker, and both clients read the results',
+  async (clientBuild, workerBuild) => {
+    const { client, worker } = await startQueue();
+    const sender = await client(clientBuild);
+    await send(sender);
+    await worker(workerBuild);
+    await expectWhole(sender);
+    await expectWhole(await client(workerBuild));
+    const { R, r } = sender;
+    const { value: model } = await (await R.job('model')).result();
+    expect((await R.call('stats', 'predict', [model, [{ x: 0 }]]))[1]).toBeCloseTo(0.9, 10);
+    if (workerBuild === FIRST) return;
+    expect((await R.call('stats', 'update', [model, r.formula('. ~ . + z')])).coefficients.z).toBeCloseTo(1, 10);
+  },
+);
 
 test('a value of megabytes goes in the form that its client reads, or the error says to upgrade the workers', async () => {
   const { client, worker } = await startQueue();
   const bytes = randomBytes(3e6);
-  const [old, fresh, oldWorker] = await Promise.all([client('released'), client('current'), worker('released')]);
+  const [old, fresh, oldWorker] = await Promise.all([client(FIRST), client('current'), worker(FIRST)]);
   const upgrade = { code: 'INVALID_CALL', message: expect.stringContaining("Upgrade the queue's workers") };
   await expect(fresh.R.call('base', 'identity', [bytes])).rejects.toMatchObject(upgrade);
   expect(await fresh.R.call('base', 'raw', [3e6])).toHaveLength(3e6);
@@ -119,15 +119,15 @@ test('a value of megabytes goes in the form that its client reads, or the error 
   expect(bytes.equals(await old.R.call('base', 'identity', [bytes]))).toBe(true);
 });
 
-test.each(['process', 'reset'])(
-  'a rolling upgrade under load, under %s, loses nothing and runs nothing twice',
+test.each([[FIRST, 'process'], [FIRST, 'reset'], ...LATER.map((commit) => [commit, 'snapshot'])])(
+  'a rolling upgrade from %s under load, under %s, loses nothing and runs nothing twice',
   { timeout: 300_000 },
-  async (isolation) => {
+  async (commit, isolation) => {
     const { client, worker: startWorker } = await startQueue();
-    const worker = (build) => startWorker(build, ['--isolation', isolation]);
+    const worker = (build) => startWorker(build, { isolation });
     const { mark, count } = runsLog(tempFolder());
-    const oldWorkers = await Promise.all([worker('released'), worker('released')]);
-    const senders = await Promise.all([client('released'), client('current')]);
+    const oldWorkers = await Promise.all([worker(commit), worker(commit)]);
+    const senders = await Promise.all([client(commit), client('current')]);
     let sent = 0;
     let upgrading = true;
     const keepSending = async ({ R, r }) => {
@@ -152,16 +152,16 @@ test.each(['process', 'reset'])(
   },
 );
 
-test('a released client copes with a job that waits, and a released worker may end what it waits for', async () => {
+test("the first release's client copes with a job that waits, and its worker may end what it waits for", async () => {
   const { client, worker } = await startQueue();
-  const [old, { R }] = await Promise.all([client('released'), client('current')]);
+  const [old, { R }] = await Promise.all([client(FIRST), client('current')]);
   const first = await R.job((await old.R.submit('base', 'sum', [1, 2], { output: 'exact' })).id);
   const [next, dropped] = [await R.submit('base', 'sqrt', [first]), await R.submitEval('1', {}, { after: [first] })];
   const doomed = await R.submitEval('1', {}, { after: [dropped] });
   expect((await (await old.R.job(next.id)).status()).state).toBe('waiting');
   expect([(await old.R.jobs()).map(({ id }) => id), (await old.R.stats()).queued]).toEqual([[first.id], 1]);
   expect(await (await old.R.job(dropped.id)).cancel()).toBe(true);
-  const oldWorker = await worker('released');
+  const oldWorker = await worker(FIRST);
   await first.result();
   await Promise.all([oldWorker.stop(), worker('current')]);
   expect((await (await old.R.job(next.id)).result()).value).toBe(Math.sqrt(3));
@@ -171,3 +171,46 @@ test('a released client copes with a job that waits, and a released worker may e
   ]);
   await expect((await old.R.job(doomed.id)).result()).rejects.toMatchObject({ name: 'DroverError' });
 });
+
+test.each(LATER.flatMap(bothWays).flatMap(inFormats2And3))(
+  'in format %i, the pipelines, large values and schedules of a %s client are served by a %s worker',
+  async (format, clientBuild, workerBuild) => {
+    const { client, worker, folder } = await startQueue(format);
+    const [{ R: sender }, { R: other }] = [await client(clientBuild), await client(workerBuild)];
+    await sendPipelines(sender, 'queued');
+    await setSchedule(sender);
+    const running = await worker(workerBuild);
+    await expectSchedule(other);
+    await expectPipelines(sender, 'queued');
+    await running.stop();
+    await expectPipelines(other, 'queued');
+    expect(Object.keys(dumpFolder(folder)).length > 0).toBe(format === 3);
+  },
+);
+
+// RECORD_RELEASE=COMMIT writes that release's fixtures, which test/fleet/formats.test.ts reads in CI.
+test.each(LATER.flatMap(inFormats2And3))(
+  'in format %i, this build takes over all that a client and a killed worker of %s have left',
+  { timeout: 300_000 },
+  async (format, commit) => {
+    const { client, worker, redis, folder } = await startQueue(format);
+    const old = await client(commit);
+    await sendPipelines(old.R, 'ended');
+    const first = await worker(commit, { threads: 2 });
+    await expectPipelines(old.R, 'ended');
+    await first.stop();
+    await fill({ ...old, worker: (options) => worker(commit, options) });
+    await sendPipelines(old.R, 'queued');
+    await setSchedule(old.R);
+    if (process.env.RECORD_RELEASE === commit) {
+      const stored = { ...(await dump(rawClient(redis))), ...(format === 3 && { objects: dumpFolder(folder) }) };
+      const file = join(ROOT, `test/fleet/fixtures/${commit}-format-${format}.json`);
+      writeFileSync(file, `${JSON.stringify(stored, null, 2)}\n`, { flag: 'wx' });
+    }
+    const { R } = await client('current');
+    await expectPipelines(R, 'ended');
+    await worker('current');
+    await expectSchedule(R);
+    for (const reader of [R, old.R]) await expectPipelines(reader, 'queued');
+  },
+);

@@ -24,7 +24,7 @@ export async function open({ redis, ...options }) {
   return { R, place, worker, pid: worker.pid, close: () => Promise.all([R.close(), worker.stop()]) };
 }
 
-function toFlags(options) {
+export function toFlags(options) {
   return Object.entries(options).flatMap(([name, value]) => {
     const flag = name.replace(/[A-Z]/g, (letter) => `-${letter.toLowerCase()}`);
     if (value === undefined) return [];
