@@ -36,8 +36,7 @@ export async function startFleet({ redisArgs, server, ...common } = {}) {
   return {
     redis,
     R: await client({ redis: redis.url }),
-    worker: (options) =>
-      startWorkerProcess({ redis: redis.url, runtime: 'rscript', isolation: 'reset', ...common, ...options }),
+    worker: (options) => startWorkerProcess({ redis: redis.url, runtime: 'rscript', ...common, ...options }),
     runs: () => runsLog(folder),
   };
 }

@@ -11,6 +11,9 @@ const readiness = async ({ metricsPort }) => (await fetch(`http://127.0.0.1:${me
 const sicknessOf = async (R, worker) => (await R.workers()).find(({ id }) => id === worker.id).sick;
 const crash = async (R) => expect(await endOf(await R.submitEval('quit()'))).toBe('CRASHED');
 
+/** Under it, an R that ends must run the prologue again. The default would only fork another. */
+const RESET = { isolation: 'reset' };
+
 test('a worker whose R cannot start leaves every job to a healthy one, says why, and recovers', async () => {
   const { R, redis, worker } = await startFleet({ isolation: 'process', maxStalls: 0 });
   const { prologue, become, mend, starts } = changingPrologue();
@@ -45,7 +48,7 @@ test('a worker whose R cannot start leaves every job to a healthy one, says why,
 });
 
 test('an R that dies while idle is missed at once, and a client that waits is told why', async () => {
-  const { R, redis, worker } = await startFleet();
+  const { R, redis, worker } = await startFleet(RESET);
   const { prologue, become, mend } = changingPrologue();
   const only = await worker({ prologue, metricsPort: 0 });
   const pid = await R.eval('Sys.getpid()');
@@ -64,7 +67,7 @@ test('an R that dies while idle is missed at once, and a client that waits is to
 });
 
 test('a worker with one sick thread stays ready, holds jobs for the other alone, and gets the thread back', async () => {
-  const fleet = await startFleet({ threads: 2 });
+  const fleet = await startFleet({ ...RESET, threads: 2 });
   const { R } = fleet;
   const { prologue, become, mend } = changingPrologue();
   const worker = await fleet.worker({ prologue, metricsPort: 0 });
@@ -85,7 +88,7 @@ test('a worker with one sick thread stays ready, holds jobs for the other alone,
 });
 
 test('a chunk whose R cannot restart hands back the items that it has left', async () => {
-  const { R, worker, runs } = await startFleet({ maxStalls: 0 });
+  const { R, worker, runs } = await startFleet({ ...RESET, maxStalls: 0 });
   const { mark, count } = runs();
   const { prologue, become } = changingPrologue();
   const sick = await worker({ prologue: `${prologue}; step <- function(n) { ${mark}; if (n == 2) quit(); n }` });
@@ -98,8 +101,8 @@ test('a chunk whose R cannot restart hands back the items that it has left', asy
   expect([ends, count()]).toEqual([[0, 1, 'CRASHED', 3, 4, 5], 6]);
 });
 
-test('a restart that hangs ends at startTimeout, and its job goes to another worker', async () => {
-  const { R, worker } = await startFleet();
+test('a restart that hangs ends at startTimeout, and its job goes to another worker [long]', async () => {
+  const { R, worker } = await startFleet(RESET);
   const { prologue, become } = changingPrologue();
   const hung = await worker({ prologue, startTimeout: 5000 });
   become(HANG);
@@ -112,7 +115,7 @@ test('a restart that hangs ends at startTimeout, and its job goes to another wor
 });
 
 test('a cancel and SIGTERM do not wait for a start that hangs', async () => {
-  const { R, redis, worker } = await startFleet();
+  const { R, redis, worker } = await startFleet(RESET);
   const { prologue, become, starts } = changingPrologue();
   const hung = await worker({ prologue, grace: 600_000 });
   become(HANG);
@@ -128,7 +131,7 @@ test('a cancel and SIGTERM do not wait for a start that hangs', async () => {
   expect(await starting.stop()).toMatchObject({ code: 0 });
 });
 
-test('a broken edit under watch fails calls only when no other worker can run them', async () => {
+test('a broken edit under watch fails calls only when no other worker can run them [long]', async () => {
   const { R, worker } = await startFleet();
   const answering = (value) => ({ 'R/answer.R': `answer <- function() ${value}\n` });
   const folder = writePackage('edited', answering(1));

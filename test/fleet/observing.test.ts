@@ -4,7 +4,7 @@ import { startDrover, tempFolder } from '../support/processes.js';
 import { endOf, startFleet, startHeld } from './fleet.js';
 
 test('serves metrics, liveness and readiness, and logs JSON with no arguments in it', async () => {
-  const fleet = await startFleet({ redisArgs: ['--appendonly', 'yes'] });
+  const fleet = await startFleet({ isolation: 'reset', redisArgs: ['--appendonly', 'yes'] });
   const { R, redis } = fleet;
   const worker = await fleet.worker({ metricsPort: 0, grace: 600_000 });
   const get = (path) => fetch(`http://127.0.0.1:${worker.metricsPort}${path}`);
@@ -125,8 +125,8 @@ test('shows and cancels jobs, lists workers and clears the cache, from the comma
   expect(await stdout('cache', 'clear', '--package', 'base')).toBe('Cleared 1 cached result.\n');
 });
 
-test('has a doctor that passes a sound fleet, and names what is wrong with another', async () => {
-  const { redis, worker } = await startFleet();
+test('has a doctor that passes a sound fleet, and names what is wrong with another [long]', async () => {
+  const { redis, worker } = await startFleet({ isolation: 'reset' });
   const doctor = (...args) => startDrover(['doctor', '--redis', redis.url, ...args]).exited;
   await worker();
   expect(await doctor()).toMatchObject({
