@@ -7,7 +7,7 @@ import { connectForTest, copyFixture, fixture, writePackage } from '../r-work/pa
 import { drover, tempFolder } from '../support/processes.js';
 import { onEachMode } from './modes.js';
 
-onEachMode(['native R under reset'], (context) => {
+onEachMode([], (context) => {
   const { run, native, options } = context;
 
   test.each([

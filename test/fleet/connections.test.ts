@@ -78,7 +78,7 @@ test('resumes when a password that was withdrawn works again, and logs it nowher
   expect(await worker.stop()).toMatchObject({ code: 0, stderr: expect.not.stringContaining('hunter2') });
 });
 
-test('watches 1,000 jobs on two connections', async () => {
+test('watches 1,000 jobs on two connections [long]', async () => {
   const { R, redis, worker } = await startFleet();
   const jobs = await Promise.all(range(1000).map((n) => R.submit('base', 'identity', [n])));
   const [ends, histories] = [jobs.map(endOf), jobs.map(historyOf)];

@@ -77,7 +77,7 @@ test('reconnects when a TLS stream is damaged', async () => {
   expect(await R.stats()).toMatchObject({ queued: 0 });
 });
 
-test('names a certificate that is for another name or is not trusted, and takes ?servername=', async () => {
+test('names a certificate that is for another name or is not trusted, and takes ?servername= [long]', async () => {
   const certificate = makeCertificate('DNS:redis.test,DNS:localhost');
   const { port } = await startTlsRedis([], certificate);
   const [cluster, sentinel] = await Promise.all([startTlsCluster(certificate), startTlsSentinel(port, certificate)]);

@@ -10,12 +10,15 @@ test.each([
   ['a fork', { runtime: 'rscript', isolation: 'process' }, 2],
   ['a spare', { runtime: 'rscript', fork: false }, 1],
   ['a new webR', { runtime: 'webr', isolation: 'process' }, 1],
-])("%s starts each call clean, even inside a package's namespace", async (_name, options, rounds) => {
-  await using R = await connect({ threads: 1, ...options });
-  await expectNoTrace(R, rounds);
-  await R.eval("setHook('mine', identity); loadNamespace('splines'); 1");
-  expect(await R.eval("c(length(getHook('mine')), isNamespaceLoaded('splines'))")).toEqual([0, 0]);
-});
+])(
+  "%s starts each call clean, even inside a package's namespace [long for a new webR]",
+  async (_name, options, rounds) => {
+    await using R = await connect({ threads: 1, ...options });
+    await expectNoTrace(R, rounds);
+    await R.eval("setHook('mine', identity); loadNamespace('splines'); 1");
+    expect(await R.eval("c(length(getHook('mine')), isNamespaceLoaded('splines'))")).toEqual([0, 0]);
+  },
+);
 
 test.each(['rscript', 'webr'])(
   '%s under reset reuses its process, and puts back what the prologue made',

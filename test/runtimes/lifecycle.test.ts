@@ -38,7 +38,7 @@ describe.each([
     expect(readdirSync(TMPDIR)).toEqual([]);
   });
 
-  test('an idle connection does not keep Node alive, and leaves nothing', async () => {
+  test('an idle connection does not keep Node alive, and leaves nothing [long for webr]', async () => {
     const { exited, TMPDIR } = script("console.log(await (await connect(options)).eval('1'))");
     expect(await exited).toMatchObject({ code: 0, stdout: '1\n', stderr: '' });
     await expect.poll(() => readdirSync(TMPDIR)).toEqual([]);
