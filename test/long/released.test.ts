@@ -196,7 +196,8 @@ test.each(LATER.flatMap(inFormats2And3))(
     const { client, worker, redis, folder } = await startQueue(format);
     const old = await client(commit);
     await sendPipelines(old.R, 'ended');
-    const first = await worker(commit, { threads: 2 });
+    // With the `env` of the worker that `fill` starts, as the cache is kept by fingerprint.
+    const first = await worker(commit, { env: { HOLD: '1' }, threads: 2 });
     await expectPipelines(old.R, 'ended');
     await first.stop();
     await fill({ ...old, worker: (options) => worker(commit, options) });
