@@ -92,7 +92,7 @@ test('gives it those that take a stored value too', async () => {
   expect(await endOf(long)).toBe(7);
 });
 
-test('loses and repeats no quick call when workers drain under load', async () => {
+test('loses and repeats no quick call when workers drain under load [long]', async () => {
   const { R, worker, runs } = await startFleet();
   const log = runs();
   const jobs = await Promise.all(range(1500).map((n) => R.submitEval(`${log.mark}; n`, { n })));
