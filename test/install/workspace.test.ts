@@ -62,7 +62,7 @@ test('the build refuses an import that its package does not declare', async () =
   expect(stderr.replaceAll('packages/client/src/stray.ts imports ', '').trim().split('\n')).toEqual([
     "'piscina', but its package.json does not declare piscina.",
     "'fastify', but its package.json does not declare fastify.",
-    "'#worker/options.js', but its package.json does not declare @drover/worker.",
+    "'#worker/options/options.js', but its package.json does not declare @drover/worker.",
     expect.stringContaining("csv.js', which is outside its package"),
     expect.stringContaining("pack.js', which only pnpm can find"),
     "'@opentelemetry/api/experimental', but its package.json does not declare @opentelemetry/api.",
