@@ -2,6 +2,7 @@ import type { Call } from '../call.js';
 import { DroverError, messageOf } from '../errors.js';
 import type { InputList } from '../inputs.js';
 import { LIMITS } from '../limits.js';
+import { Conversion } from './conversion.js';
 import { fromJs, isRecord } from './from-js.js';
 import { serialize } from './serialize.js';
 
@@ -68,7 +69,7 @@ function newEncoder(inputs: InputList | undefined): Encode {
   let room: number = LIMITS.call;
   return (value, label) => {
     try {
-      const bytes = serialize(fromJs(value), inputs, room);
+      const bytes = serialize(fromJs(value, new Conversion({ isForSerializing: true })), inputs, room);
       room -= bytes.length;
       return bytes;
     } catch (error) {

@@ -3,9 +3,15 @@ import { LIMITS, MIB, tooLarge } from '../limits.js';
 /** From this size on, a block of bytes is worth more care than a copy. */
 export const LARGE_BLOCK = 65_536;
 
+/** Bytes that are made only once there is a place for them. `fill` must write all of `target`. */
+export interface Deferred {
+  length: number;
+  fill(target: Uint8Array): void;
+}
+
 /** Gathers little-endian data. Large blocks are kept as views, so they must not change until the end. */
 export class ByteWriter {
-  readonly #parts: Uint8Array[] = [];
+  readonly #parts: (Uint8Array | Deferred)[] = [];
   #inParts = 0;
   #buffer: Buffer;
   #start = 0;
@@ -31,15 +37,19 @@ export class ByteWriter {
     const size = view.byteLength;
     const bytes = view instanceof Uint8Array ? view : new Uint8Array(view.buffer, view.byteOffset, size);
     if (size >= LARGE_BLOCK) {
-      this.#cut();
-      this.#parts.push(bytes);
-      this.#inParts += size;
-      this.#check(0);
+      this.block(bytes);
       return;
     }
     this.#reserve(size);
     this.#buffer.set(bytes, this.#end);
     this.#end += size;
+  }
+
+  block(block: Uint8Array | Deferred): void {
+    this.#cut();
+    this.#parts.push(block);
+    this.#inParts += block.length;
+    this.#check(0);
   }
 
   /** UTF-8 text, after its length. */
@@ -51,7 +61,14 @@ export class ByteWriter {
 
   finish(): Uint8Array[] {
     this.#cut();
-    return this.#parts;
+    return this.#parts.map((part) => (isBytes(part) ? part : join([part])));
+  }
+
+  /** All that was written, in one buffer, which is no view of a block that was given. */
+  finishWhole(): Buffer {
+    if (this.#parts.length === 0) return this.#buffer.subarray(0, this.#end);
+    this.#cut();
+    return join(this.#parts);
   }
 
   #cut(): void {
@@ -77,7 +94,22 @@ export class ByteWriter {
   }
 }
 
-export function lengthOfParts(parts: readonly Uint8Array[]): number {
+function isBytes(part: Uint8Array | Deferred): part is Uint8Array {
+  return ArrayBuffer.isView(part);
+}
+
+function join(parts: readonly (Uint8Array | Deferred)[]): Buffer {
+  const whole = Buffer.allocUnsafeSlow(lengthOfParts(parts));
+  let at = 0;
+  for (const part of parts) {
+    if (isBytes(part)) whole.set(part, at);
+    else part.fill(whole.subarray(at, at + part.length));
+    at += part.length;
+  }
+  return whole;
+}
+
+export function lengthOfParts(parts: readonly { length: number }[]): number {
   let length = 0;
   for (const part of parts) length += part.length;
   return length;

@@ -10,10 +10,16 @@ const MOST_REMEMBERED = 1_000_000;
  * are shared or its rows are sparse. So memory is reserved before it is taken, and a shared part is converted once.
  */
 export class Conversion {
+  /** Whether the R value is serialized at once, and is used for nothing else. */
+  readonly isForSerializing: boolean;
   #room: number = LIMITS.call;
   /** The containers that hold the value in hand. */
   readonly #parents: object[] = [];
   #converted: Map<object, { value: RValue; depth: number }> | undefined;
+
+  constructor({ isForSerializing = false } = {}) {
+    this.isForSerializing = isForSerializing;
+  }
 
   /** Throws `LIMIT` unless this many more bytes would fit in a call. */
   requireRoom(bytes: number): void {

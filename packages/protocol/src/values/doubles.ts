@@ -16,6 +16,23 @@ export function toDoubles<Item>(items: ArrayLike<Item>, toNumber: (item: Item) =
   return values;
 }
 
+/** Fills `target` with the bytes of `toDoubles`. It need not be aligned. */
+export function writeDoubles<Item>(
+  items: ArrayLike<Item>,
+  toNumber: (item: Item) => number | null,
+  target: Uint8Array,
+): void {
+  const view = new DataView(target.buffer, target.byteOffset, target.length);
+  for (let index = 0; index < target.length / 8; index++) {
+    const item = toNumber(items[index]);
+    if (item !== null && !Number.isNaN(item)) view.setFloat64(index * 8, item, true);
+    else {
+      view.setUint32(index * 8, item === null ? NA_LOW : 0, true);
+      view.setUint32(index * 8 + 4, item === null ? NA_HIGH : NAN_HIGH, true);
+    }
+  }
+}
+
 /** `words` are those of `values`. */
 export function setDouble(values: Float64Array, words: Uint32Array, index: number, item: number | null): void {
   if (item !== null && !Number.isNaN(item)) values[index] = item;

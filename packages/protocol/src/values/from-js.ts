@@ -2,7 +2,9 @@ import { types } from 'node:util';
 import { DroverError } from '../errors.js';
 import { inputOf } from '../inputs.js';
 import { LIMITS, tooLarge } from '../limits.js';
+import { LARGE_BLOCK } from './byte-writer.js';
 import { Conversion, cannotHold } from './conversion.js';
+import { deferredDoubles } from './deferred-doubles.js';
 import { toDoubles } from './doubles.js';
 import { character, integer, isRValue, NA_INTEGER, NULL, namedList, type RValue } from './r-value.js';
 import { isTypedCell, joinTypedCells } from './typed-cells.js';
@@ -101,6 +103,9 @@ function vector(kind: ScalarKind, items: ArrayLike<unknown>, conversion: Convers
   if (kind === 'string') return character(Array.from(items, (item) => (item as string | undefined) ?? null));
   if (kind === 'boolean')
     return { type: 'logical', values: Int32Array.from(items, (item) => Number(item ?? NA_INTEGER)) };
+  if (kind === 'number' && conversion.isForSerializing && items.length * WIDE >= LARGE_BLOCK) {
+    return deferredDoubles(items, toNumber);
+  }
   const values = toDoubles(items, toNumber);
   if (kind === 'number') return { type: 'double', values };
   return { type: 'double', values, attributes: { class: character(['POSIXct', 'POSIXt']), tzone: character(['UTC']) } };

@@ -1,5 +1,6 @@
 import { checkDepth, LIMITS } from '../limits.js';
 import { lengthOfParts } from './byte-writer.js';
+import { deferredBytesOf } from './deferred-doubles.js';
 import { packedPartsOf } from './packed-strings.js';
 import type { RValue } from './r-value.js';
 
@@ -18,7 +19,7 @@ export function isLargerThan(root: RValue, limit: number): boolean {
     // An environment is written once, however often it is used.
     if (typeof value !== 'object' || !value || value.type === 'environment') return 4;
     checkDepth(depth, LIMITS.structure);
-    let size = 4 + lengthOfParts(packedPartsOf(value));
+    let size = 4 + lengthOfParts(packedPartsOf(value)) + (deferredBytesOf(value)?.length ?? 0);
     const values: unknown = size === 4 && 'values' in value ? value.values : undefined;
     if (!Array.isArray(values)) size += (values as ArrayBufferView | undefined)?.byteLength ?? 0;
     else if (value.type === 'character') for (const text of values) size += 8 + (text?.length ?? 0);

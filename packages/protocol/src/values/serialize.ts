@@ -3,6 +3,7 @@ import type { InputList } from '../inputs.js';
 import { checkDepth, LIMITS, MIB, tooLarge } from '../limits.js';
 import { malformed } from './byte-reader.js';
 import { ByteWriter } from './byte-writer.js';
+import { deferredBytesOf } from './deferred-doubles.js';
 import { ENVIRONMENT_CODES, FLAG, HEADER, TYPE } from './format.js';
 import { isLargerThan } from './least-size.js';
 import { writePacked } from './packed-strings.js';
@@ -11,18 +12,20 @@ import { lengthOf, type RValue, type RValueOf } from './r-value.js';
 /** The bytes that R's `unserialize` turns into this value. Equal values give equal bytes. */
 export function serialize(value: RValue, inputs?: InputList, room = MAX_SERIALIZED): Buffer {
   if (isLargerThan(value, room)) throw tooLarge('the arguments', LIMITS.call);
-  const parts = serializeToParts(value, inputs);
-  // A single part is the writer's own, as the header comes first.
-  return parts.length === 1 ? (parts[0] as Buffer) : Buffer.concat(parts);
+  return write(value, inputs).finishWhole();
 }
 
 /** The same bytes, of which the large blocks are views of the value's own. */
 export function serializeToParts(value: RValue, inputs?: InputList): Uint8Array[] {
+  return write(value, inputs).finish();
+}
+
+function write(value: RValue, inputs: InputList | undefined): ByteWriter {
   const serializer = new Serializer(true);
   serializer.inputs = inputs;
   serializer.out.bytes(HEADER);
   serializer.value(value, 0);
-  return serializer.out.finish();
+  return serializer.out;
 }
 
 /** Writes data that holds no environment, without a header and with no reference to another part of the stream. */
@@ -114,13 +117,16 @@ class Serializer {
       case 'integer':
       case 'double':
       case 'complex':
-      case 'raw':
+      case 'raw': {
         if (value.values?.[Symbol.toStringTag] !== ARRAYS[value.type].name || !Number.isInteger(lengthOf(value))) {
           throw malformed(`the values of a ${value.type} vector must be a whole ${ARRAYS[value.type].name}`);
         }
-        out.int(lengthOf(value) ?? 0);
-        out.bytes(value.values);
+        const deferred = deferredBytesOf(value);
+        out.int(deferred ? deferred.length / 8 : (lengthOf(value) ?? 0));
+        if (deferred) out.block(deferred);
+        else out.bytes(value.values);
         break;
+      }
       case 'character':
         if (writePacked(out, value)) break;
         out.int(value.values.length);
