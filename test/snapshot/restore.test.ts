@@ -6,7 +6,7 @@ const PROLOGUE = `
   calls <- new.env()
   count <- function() calls$n <- sum(calls$n, 1)
   mine <- function(n, ...) contr.sum(n) * count()
-  meddle <- function(code) { before <- list(getOption('digits'), exists('left'), Sys.getenv('LEFT')); eval(code, globalenv()); before }
+  meddle <- function(code) { before <- list(getOption('digits'), exists('left'), Sys.getenv('LEFT'), any(.libPaths() == tempdir())); eval(code, globalenv()); before }
 `;
 
 describe.each(['rscript', 'webr'])('on %s', (runtime) => {
@@ -31,12 +31,21 @@ describe.each(['rscript', 'webr'])('on %s', (runtime) => {
   });
 
   test("with 'chunk' an item still gets no variable, setting or failure of another", async () => {
-    const codes = ['left <- 1', 'options(digits = 3)', '1', "Sys.setenv(LEFT = 'x')", "stop('x')", "file.create('f')"];
+    const codes = [
+      'left <- 1',
+      'options(digits = 3)',
+      '.libPaths(tempdir())',
+      "Sys.setenv(LEFT = 'x')",
+      "stop('x')",
+      "file.create('f')",
+    ];
     const items = [...codes, ...codes].map((code) => [r.code('meddle'), r.code(`list(expression(${code}))`)]);
     const batch = await R.batch('base', 'do.call', items, { restore: 'chunk', chunkSize: 12 });
     const ends = [];
     for await (const { index, value, error } of batch.results()) ends[index] = error?.code ?? value;
-    expect(ends).toEqual([...codes, ...codes].map((code) => (code === "stop('x')" ? 'R_ERROR' : [7, false, ''])));
+    expect(ends).toEqual(
+      [...codes, ...codes].map((code) => (code === "stop('x')" ? 'R_ERROR' : [7, false, '', false])),
+    );
   });
 
   test("a value that was cached with 'chunk' is not given to a caller who asks for a clean R", async () => {

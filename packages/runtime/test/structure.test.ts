@@ -17,7 +17,7 @@ test("the harness reads each of a request's fields and no other, and writes each
     .join('\n');
   const read = new Set([...source.matchAll(/\brequest\$(\w+)/g)].map(([, name]) => name));
   expect([...read].sort()).toEqual(REQUEST_FIELDS.toSorted());
-  const [, reply] = /reply <- c\((.*?)\n {2}\)/s.exec(source);
+  const [, reply] = /reply <- list\((.*?)\n {2}\)/s.exec(source);
   expect([...reply.matchAll(/^ {4}(\w+) = /gm)].map(([, name]) => name).sort()).toEqual(REPLY_FIELDS.toSorted());
 });
 

@@ -91,13 +91,16 @@ left_behind <- function(flaw = NULL, is_bare = FALSE, going_on = FALSE, must_res
 
 send_reply <- function(outcome, left, request, seconds) {
   if (state$has_read) send_reads()
-  reply <- c(
+  reply <- list(
     status = outcome$status,
     flaw = if (is.null(left$flaw)) "" else left$flaw,
-    payload = if (is.null(outcome$bytes)) "" else encode_payload(outcome$bytes, value_file(request)),
-    microseconds = sprintf("%.0f", 1e6 * seconds),
+    payload = if (is.null(outcome$bytes)) "" else outcome$bytes,
+    microseconds = 1e6 * seconds,
     going_on = left$going_on,
     is_bare = left$is_bare
-  )
-  send_frame("done", paste(reply[state$reply_fields], collapse = "\037"))
+  )[state$reply_fields]
+  if (isTRUE(call_native("send_small_reply", state$token, reply))) return()
+  if (is.raw(reply$payload)) reply$payload <- encode_payload(reply$payload, value_file(request))
+  reply$microseconds <- sprintf("%.0f", reply$microseconds)
+  send_frame("done", paste(reply, collapse = "\037"))
 }

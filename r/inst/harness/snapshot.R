@@ -8,7 +8,7 @@ serve_snapshots <- function(requests) {
   settle_before_snapshot()
   repeat {
     place <- .Call(native$take_snapshot, min(2^27, state$max_memory / 16))
-    if (is.character(place)) return(place)
+    if (is.character(place)) break
     state$pid <- .Internal(Sys.getpid())
     .Call(native$is_childless)
     restore_table_threads()
@@ -18,6 +18,9 @@ serve_snapshots <- function(requests) {
     while (is.character(served)) Sys.sleep(60)
     if (!isTRUE(served)) .Call(native$rewind_to_snapshot, if (is.numeric(served)) served)
   }
+  # The first reset is to be a thorough one.
+  state$settings <- NULL
+  place
 }
 
 settle_before_snapshot <- function() {
@@ -44,15 +47,19 @@ resume_calls <- function(place) {
 }
 
 leave_for_restore <- function(request, outcome, has_next, is_kept) {
-  flaw <- complete_outside()
+  flaw <- complete_outside(request)
   is_bare <- is.null(flaw) && left_nothing(outcome, request)
   going_on <- is_bare && has_next
-  if (going_on && request$cleanup == "restore_last" && has_same_settings()) {
+  if (going_on && request$cleanup == "restore_last" && can_do_without_restore()) {
     clear_variables()
     return(left_behind(is_bare = TRUE, going_on = TRUE))
   }
   if (is.null(flaw)) flaw <- why_not_restorable(request, is_bare)
   if (is.null(flaw)) left_behind(NULL, is_bare, going_on && is_kept, must_restore = TRUE) else left_behind(flaw)
+}
+
+can_do_without_restore <- function() {
+  !state$is_spent && has_same_settings() && identical(.libPaths(), state$baseline$libraries)
 }
 
 why_not_restorable <- function(request, is_bare) {
@@ -62,18 +69,19 @@ why_not_restorable <- function(request, is_bare) {
 }
 
 # Completes what lies outside R's memory. Returns what could not be, or NULL.
-complete_outside <- function() {
+complete_outside <- function(request) {
   if (!state$shares_outside && identical(connections_now(), state$connections)) {
     .Internal(printDeferredWarnings())
   } else if (is.null(guarded(leave_thoroughly(FALSE))$value) || state$is_spent) {
     return("connections")
   }
-  if (has_left_files() && !is.null(guarded(clear_scratch_folder())$condition)) "descriptors"
+  if (has_left_files(request) && !is.null(guarded(clear_scratch_folder())$condition)) "descriptors"
 }
 
 # In R's temporary folder, or in the one above it, which is `TMPDIR`.
-has_left_files <- function() {
+has_left_files <- function(request) {
   if (!is_unchanged_since(state$baseline$temp, state$temp_time)) return(TRUE)
+  if (is_unchanged_since(state$scratch_folder, request$directory_time)) return(FALSE)
   files <- list.files(state$scratch_folder, all.files = TRUE, no.. = TRUE)
   !all(startsWith(files, "call-") | files %in% state$scratch_names)
 }

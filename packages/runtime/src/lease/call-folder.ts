@@ -23,7 +23,7 @@ let count = 0;
 export interface CallPaths {
   /** Its working directory. */
   directory: string;
-  /** If it is empty, the time in seconds that it was set back to. R sees by that whether the call has touched it. */
+  /** If it is empty, the time in seconds that it and its parent were set back to. R sees by that what a call has touched. */
   directoryTime: number | undefined;
   /** The folder that R makes for its pages, and the file that R writes a large value to. */
   plots: string;
@@ -108,9 +108,14 @@ export class CallFolder {
     try {
       renameSync(this.#path, path);
       this.#path = path;
+      this.#setBack(this.#parent);
     } catch {
       this.#remove();
     }
+  }
+
+  #setBack(folder: string): void {
+    if (this.#time) utimesSync(folder, this.#time, this.#time);
   }
 
   #newPath(): string {
@@ -125,7 +130,8 @@ export class CallFolder {
       throw isLackOfSpace(error) ? diskFull("the call's directory") : error;
     }
     this.#time = files.length > 0 ? undefined : Math.floor(Date.now() / 1000) - 10;
-    if (this.#time) utimesSync(path, this.#time, this.#time);
+    this.#setBack(path);
+    this.#setBack(this.#parent);
     this.#path = path;
     try {
       for (const file of files) write(path, file);

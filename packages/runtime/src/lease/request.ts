@@ -81,9 +81,16 @@ export function encodeRequest({ common, calls, shared, signature, kind }: Reques
   });
 }
 
+/** Asking the system for random bytes costs mostly by the time, not by the byte. */
+let randomWords = new Int32Array(0);
+
 /** A whole state: a seed has 31 bits, so among 50,000 calls two would likely draw the same numbers. */
 function randomState(): Int32Array {
-  const words = randomFillSync(new Int32Array(STATE_WORDS));
-  for (let at = words.indexOf(NA_INTEGER); at >= 0; at = words.indexOf(NA_INTEGER)) words[at] = 1;
-  return words;
+  if (randomWords.length === 0) {
+    randomWords = randomFillSync(new Int32Array(64 * STATE_WORDS));
+    for (let at = randomWords.indexOf(NA_INTEGER); at >= 0; at = randomWords.indexOf(NA_INTEGER)) randomWords[at] = 1;
+  }
+  const state = randomWords.subarray(0, STATE_WORDS);
+  randomWords = randomWords.subarray(STATE_WORDS);
+  return state;
 }

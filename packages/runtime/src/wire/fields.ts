@@ -2,8 +2,8 @@
 import type { Output, PlotSettings } from '#protocol/call.js';
 import { ByteWriter } from '#protocol/values/byte-writer.js';
 import { FLAG, HEADER, TYPE } from '#protocol/values/format.js';
-import { character, NULL, type RValue } from '#protocol/values/r-value.js';
-import { writeData } from '#protocol/values/serialize.js';
+import { character, type RValue } from '#protocol/values/r-value.js';
+import { writeData, writeString } from '#protocol/values/serialize.js';
 import { type Written, write } from './written.js';
 
 /** What R does after each call of a request. */
@@ -21,18 +21,32 @@ export type Cleanup =
 type Field<Value> = (out: ByteWriter, value: Value) => void;
 type ValuesOf<Fields> = { [Name in keyof Fields]: Fields[Name] extends Field<infer Value> ? Value : never };
 
+const NAMED_LIST = TYPE.list | FLAG.attributes;
+
 const data: Field<RValue> = writeData;
-const texts: Field<string[]> = (out, values) => data(out, character(values));
+const texts: Field<string[]> = (out, values) => {
+  begin(out, TYPE.character, values.length);
+  for (const value of values) writeString(out, value);
+};
 const text: Field<string> = (out, value) => texts(out, [value]);
-const flag: Field<boolean> = (out, value) => data(out, { type: 'logical', values: Int32Array.of(Number(value)) });
-const number: Field<number> = (out, value) => data(out, { type: 'double', values: Float64Array.of(value) });
-const integers: Field<Int32Array> = (out, values) => data(out, { type: 'integer', values });
+const flag: Field<boolean> = (out, value) => {
+  begin(out, TYPE.logical, 1);
+  out.int(Number(value));
+};
+const number: Field<number> = (out, value) => {
+  begin(out, TYPE.double, 1);
+  out.double(value);
+};
+const integers: Field<Int32Array> = (out, values) => {
+  begin(out, TYPE.integer, values.length);
+  out.bytes(values);
+};
 const written: Field<Written> = (out, parts) => {
   for (const part of parts) out.bytes(part);
 };
 const list: Field<{ values: Written[]; names?: string[] }> = (out, { values, names }) => {
   const isNamed = names?.some(Boolean);
-  beginList(out, values.length, isNamed);
+  begin(out, isNamed ? NAMED_LIST : TYPE.list, values.length);
   for (const value of values) written(out, value);
   if (names && isNamed) written(out, writeNames(names));
 };
@@ -68,7 +82,7 @@ const REQUEST = {
   /** When it was sent, and each call's timeout, in seconds. */
   sent: number,
   timeout: number,
-  /** The calls' working directory. If that is empty, the time that it was set back to, by which R sees a change. */
+  /** The calls' working directory. If that is empty, the time that it and its parent were set back to, by which R sees a change. */
   directory: text,
   directory_time: optional(number),
 };
@@ -101,7 +115,7 @@ export function readReply(fields: string[]): Reply {
 }
 
 function optional<Value>(field: Field<Value>): Field<Value | undefined> {
-  return (out, value) => (value === undefined ? data(out, NULL) : field(out, value));
+  return (out, value) => (value === undefined ? out.int(TYPE.null) : field(out, value));
 }
 
 /** A list with these names. */
@@ -109,7 +123,7 @@ function record<Fields extends Record<string, Field<never>>>(fields: Fields): Fi
   const entries = Object.entries(fields);
   const names = writeNames(Object.keys(fields));
   return (out, values) => {
-    beginList(out, entries.length, true);
+    begin(out, NAMED_LIST, entries.length);
     for (const [name, field] of entries) field(out, values[name] as never);
     written(out, names);
   };
@@ -124,8 +138,8 @@ function serializer<Value>(field: Field<Value>): (value: Value) => Uint8Array[] 
   };
 }
 
-function beginList(out: ByteWriter, length: number, isNamed = false): void {
-  out.int(isNamed ? TYPE.list | FLAG.attributes : TYPE.list);
+function begin(out: ByteWriter, type: number, length: number): void {
+  out.int(type);
   out.int(length);
 }
 

@@ -102,8 +102,9 @@ export class Pool extends EventEmitter<PoolEvents> {
   /** Runs the work's calls in order on one thread. If it is stopped, or ends early, it has fewer runs than calls. */
   run(work: Work, options: RunOptions & { environment?: string } = {}): Promise<TaskResult> {
     const { environment = OWN } = options;
+    const installation = this.#installationOf(environment);
     // A pinned call must meet the package that is on disk now.
-    if (work.common.hash) this.#installationOf(environment).refresh();
+    if (work.common.hash) installation.refresh();
     return this.#runOnWellThread({ environment, work }, options);
   }
 

@@ -1,5 +1,4 @@
 import type { Target } from '#protocol/call.js';
-import { MIB } from '#protocol/limits.js';
 import type { Arguments, Request } from '#runtime/lease/request.js';
 import { isWarmable, packagesIn, reachedBy } from '#runtime/libraries/named.js';
 import { Needs } from '#runtime/needs/needs.js';
@@ -7,8 +6,11 @@ import type { TaskContext } from './ask.js';
 import type { Work } from './messages.js';
 import { type VettedHooks, vetArguments } from './policy.js';
 
-/** R reads a whole request within its first call's timeout and memory, so the calls after that one are kept to this. */
-const FOLLOWING_BYTES = MIB;
+/**
+ * A request takes no further call past this size. R reads them all within the first one's timeout and memory, and a
+ * snapshot compares the pages that they filled after every later call.
+ */
+const FOLLOWING_BYTES = 262_144;
 /** What a call takes besides its arguments, which is mostly its random state. */
 const CALL_BYTES = 2700;
 /** Calls that R does not get to are sent again, so a request has at most this many times as many as R last ran. */
@@ -63,7 +65,7 @@ export class Requests {
   /** Up to the first that is too large, is refused or names other packages. That one starts a request of its own. */
   #following(from: number, to: number, first: Arguments): Request['calls'] {
     const following: Request['calls'] = [];
-    let bytes = 0;
+    let bytes = first.bytes;
     for (const call of this.#work.calls.slice(from, to)) {
       bytes += call.args.reduce((sum, [, value]) => sum + value.length, CALL_BYTES);
       if (call.inputs || bytes > FOLLOWING_BYTES) break;

@@ -36,12 +36,11 @@ export async function runWork(work: Work, context: TaskContext, onEvents?: OnEve
         // R stops after a call that fails, so one that is to be tried again is the last of these.
         tries = isRetryable(run.outcome) && tries < (chunk?.attempts ?? 1) ? tries + 1 : 1;
         if (tries > 1) break;
-        result.runs.push(run);
+        result.runs.push({ ...run, outcome: await toDescription(context, common.target, run.outcome) });
         bytes += sizeOfRun(run);
       }
       if (tries === 1 && (result.runMs > (chunk?.budgetMs ?? Infinity) || bytes > CHUNK_BYTES)) break;
     }
-    for (const run of result.runs) run.outcome = await toDescription(context, common.target, run.outcome);
   } catch (error) {
     const failure = toFailure(error);
     if (error === slot.failure) result.startFailure = failure;

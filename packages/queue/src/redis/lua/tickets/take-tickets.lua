@@ -24,7 +24,7 @@ end
 local concurrency, rateLimit = unpack(call('HMGET', bullKey('meta'), 'concurrency', 'max'))
 if concurrency or rateLimit then most = 1 end
 
-local reply, isAhead = {0, concurrency and 1 or 0}, false
+local reply = {0, concurrency and 1 or 0}
 for count = 1, most do
   local taken, fields, dueInMs = takeNext()
   if not taken then
@@ -37,8 +37,7 @@ for count = 1, most do
   local id = prefetchableJobOf(fields.data, fields.stc)
   if not id then break end
   selectJob(id)
-  taken[7] = startAttempt({ticket = ticket, token = token, worker = worker, isAhead = isAhead, isPrefetchable = true})
-  isAhead = isAhead or taken[7][1] == 'run'
+  taken[7] = startAttempt({ticket = ticket, token = token, worker = worker, isAhead = count > 1, isPrefetchable = true})
   -- Only `wait` is looked at. Tickets with a priority are not in it, and BullMQ would hand those back out of order.
   local following = count < most and call('LINDEX', bullKey('wait'), '-1')
   if not following or not prefetchableJobOf(unpack(call('HMGET', bullKey(following), 'data', 'stc'))) then break end
