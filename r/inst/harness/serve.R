@@ -1,8 +1,8 @@
-# The one loop that serves Node's requests. packages/runtime/src/wire/fields.ts describes a request's fields, and those
-# of the reply to each of its calls.
+# Serves a request, under every isolation: `run_calls` is the one loop over its calls. Requests are read by `serve`, or
+# with a snapshot by snapshot.R. packages/runtime/src/wire/fields.ts describes their fields, and those of the replies.
 
 # A request's calls run without waiting for Node, until they have taken this long.
-ahead_seconds <- 0.5
+request_seconds <- 0.5
 
 serve <- function(requests) repeat serve_request(read_request(requests))
 
@@ -32,7 +32,7 @@ begin_calls <- function(request) {
   if (request$kind == "share") state$unshared <- holdings()
   place <- c(
     done = 0, following = length(following), kept = keep_for_restores(request, following),
-    until = began + ahead_seconds, timed_from = request$sent
+    until = began + request_seconds, timed_from = request$sent
   )
   run_calls(request, place, function(position) following[[position]], began)
 }
