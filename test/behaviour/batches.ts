@@ -148,7 +148,7 @@ export function batches(context) {
     await expect.poll(() => source.closed).toBe(true);
   });
 
-  test('after a cancel, gives every item that ended: before, between and after the items that hang', async () => {
+  test('after a cancel, gives every item that ended: before, between and after the items that hang [long for webr]', async () => {
     const { R, runs } = context;
     const [first, second] = [runs(), runs()];
     const special = { 6: `${first.mark}; ${first.hold}`, 17: `${second.mark}; ${second.hold}` };

@@ -88,7 +88,7 @@ export function cache(context) {
     expect(await patient.result()).toMatchObject({ value: 7, cached: false });
   });
 
-  test('does not let a hit get round a pinned hash', async () => {
+  test('does not let a hit get round a pinned hash [long for webr]', async () => {
     const { R } = context;
     const { hash, version, functions } = await R.describe('stats', { brief: true });
     expect([version, functions.find(({ name }) => name === 'sd')]).toMatchObject([

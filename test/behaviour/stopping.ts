@@ -37,7 +37,7 @@ export function stopping(context) {
     expect(await context.R.eval('file.create(tempfile())')).toBe(true);
   });
 
-  test('lets a healthy job finish while 20 others time out, and leaves no zombie [long for reset]', async () => {
+  test('lets a healthy job finish while 20 others time out, and leaves no zombie [long for reset] [long for webr]', async () => {
     const { hold, release } = context.runs();
     const healthy = await context.R.submitEval(`cat('go'); ${hold}; 'healthy'`);
     await healthy.waitFor('go');

@@ -71,7 +71,7 @@ describe.each(Object.keys(WAYS))('%s', (way) => {
   });
 });
 
-test('gives a new worker the calls that another took ahead of a long one', async () => {
+test('gives a new worker the calls that another took ahead of a long one [long]', async () => {
   const { R, worker } = await startFleet();
   await worker();
   const { long, later, held } = await holdAmongQuickCalls(R, ['1', '2', '3']);
@@ -82,7 +82,7 @@ test('gives a new worker the calls that another took ahead of a long one', async
   expect(await endOf(long)).toBe(7);
 });
 
-test('gives it those that take a stored value too', async () => {
+test('gives a new worker those that take a stored value too', async () => {
   const { R, worker } = await startFleet();
   await worker();
   const { long, later, held } = await holdAmongQuickCalls(R, ['x + 1', 'x + 2', 'x + 3'], { x: await R.put(10) });

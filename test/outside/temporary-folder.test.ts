@@ -15,7 +15,8 @@ const packages = [join(project, 'main.R')];
 
 const within = (folder, prefix) =>
   readdirSync(folder).flatMap((name) => (name.startsWith(prefix) ? join(folder, name) : []));
-const remove = (path) => rmSync(path, { recursive: true });
+// The thread may still be renaming the last call's directory.
+const remove = (path) => rmSync(path, { recursive: true, maxRetries: 3 });
 
 const DELETIONS = {
   whole: remove,
